@@ -1,0 +1,52 @@
+/* Probability laws, and the sources of uncertainty that apply them to named quantities. */
+#ifndef TENSORBIT_LAW_H
+#define TENSORBIT_LAW_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Beside each family: the order of its numbers in tb_law.fields. */
+typedef enum {
+    TB_DEGENERATE,          /* value */
+    TB_UNIFORM,             /* lower, upper */
+    TB_NORMAL,              /* sigma, mean */
+    TB_LAPLACE,             /* sigma (the standard deviation), mean */
+    TB_TRUNCATED_NORMAL,    /* sigma, mean (both of the parent), lower, upper (may be infinite) */
+    TB_TRIANGULAR,          /* lower, mode, upper */
+    TB_GAMMA,               /* shape, rate */
+    TB_CHI_SQUARED,         /* dof */
+    TB_EXPONENTIAL,         /* rate */
+    TB_BETA,                /* alpha, beta */
+    TB_BERNOULLI,           /* p */
+    TB_BINOMIAL,            /* n, p */
+    TB_POISSON,             /* rate */
+    TB_GEOMETRIC,           /* p, first (0 counts failures, 1 counts trials) */
+    TB_MULTIVARIATE_NORMAL, /* none: uses values and mean */
+    TB_MGF,                 /* none: uses expression */
+    TB_MOMENTS,             /* none: uses values */
+} tb_family;
+
+enum { TB_LAW_FIELDS = 4 };
+
+/* All pointers are borrowed. Zero-initialise: later versions add members. */
+typedef struct {
+    tb_family family;
+    double fields[TB_LAW_FIELDS];
+    const char *expression; /* TB_MGF: a function of s */
+    /* TB_MOMENTS: E[X], E[X^2], ... TB_MULTIVARIATE_NORMAL: the full covariance, by rows. */
+    const double *values;
+    size_t value_count;
+    const double *mean; /* TB_MULTIVARIATE_NORMAL: one per quantity, or NULL for zeros */
+} tb_law;
+
+/* A draw from `law`, times `scale`, is added to each quantity named in `on`. A one-variable law
+ * gives each of them an independent copy. Sources are independent of each other. */
+typedef struct {
+    tb_law law;
+    const char *const *on;
+    size_t on_count;
+    double scale;  /* 1 leaves the draw as it is */
+    bool relative; /* also multiply by the quantity's given value */
+} tb_source;
+
+#endif

@@ -1,0 +1,46 @@
+/* Moment tables: all that propagation needs to know about a one-variable law. */
+#ifndef TENSORBIT_MOMENT_TABLE_H
+#define TENSORBIT_MOMENT_TABLE_H
+
+#include <tensorbit/law.h>
+#include <tensorbit/status.h>
+
+enum { TB_MAX_TABLE_DEGREE = 72 }; /* the sixth moment of a map of order 12 */
+
+/* The law is standardised to z, of mean 0 and variance 1, so that a table depends on its shape
+ * alone. With p_j the law's orthonormal polynomials, z^i = sum over j of factor[i][j] p_j(z): the
+ * factor is L in H = L L', H being the Hankel matrix of the moments. A law on n points has zero
+ * columns from n on. A table serves every degree up to its own. */
+typedef struct {
+    unsigned degree;
+    double *moments; /* [degree + 1]: E[z^i] */
+    double *factor;  /* [degree + 1][degree / 2 + 1]; zero where j > i or i + j > degree */
+} tb_moment_table;
+
+/* A zero-filled table, or NULL without memory or above TB_MAX_TABLE_DEGREE. */
+tb_moment_table *tb_moment_table_create(unsigned degree);
+/* An independent copy, or NULL without memory. */
+tb_moment_table *tb_moment_table_copy(const tb_moment_table *table);
+void tb_moment_table_free(tb_moment_table *table);
+
+/* Somewhere to keep tables between problems. `key` is printable text that starts with the
+ * family's name and is equal for laws of equal shape. Both calls come from the thread that runs
+ * the problem, and may block. */
+typedef struct {
+    /* A table of at least `degree`, which the caller then owns, or NULL. */
+    tb_moment_table *(*fetch)(void *user, const char *key, unsigned degree);
+    /* Offers a table that was just computed. It is borrowed for the call. */
+    void (*keep)(void *user, const char *key, const tb_moment_table *table);
+    void *user;
+} tb_table_cache;
+
+/* The key of a one-variable law's table, to be released with free().
+ * TB_INVALID if the law is faulty or has no spread; the place is relative to the law ("/sigma"). */
+tb_status tb_law_key(char **key, const tb_law *law, tb_error *error);
+
+/* The law's table to at least `degree`: from `cache` (which may be NULL) if it is there, and
+ * otherwise computed and offered to it. `*hit` says which. Errors as for tb_law_key. */
+tb_status tb_moment_table_obtain(tb_moment_table **table, bool *hit, const tb_law *law,
+                                 unsigned degree, const tb_table_cache *cache, tb_error *error);
+
+#endif
