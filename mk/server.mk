@@ -1,0 +1,33 @@
+# The tensorbit program and its unit tests.
+
+PROGRAM := $(BUILD)/tensorbit
+SERVER_LIBS := -lmicrohttpd -luv -ljansson -lsqlite3
+SERVER_FLAGS := -Iserver
+
+SERVER_SOURCES := $(filter-out server/main.c,$(wildcard server/*.c server/*/*.c))
+SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o)
+SERVER_ARCHIVE := $(BUILD)/obj/server.a
+
+$(BUILD)/obj/server/%.o: LOCAL_FLAGS = $(SERVER_FLAGS)
+
+$(SERVER_ARCHIVE): $(SERVER_OBJECTS)
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(PROGRAM): $(BUILD)/obj/server/main.o $(SERVER_ARCHIVE) $(LIBRARY)
+	@echo "LINK $@"
+	@$(LINK) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@
+
+# Each tests/server/test_*.c is a cmocka program.
+SERVER_TEST_FLAGS := $(SERVER_FLAGS) -Itests/core
+SERVER_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/server/test_*.c))
+
+$(BUILD)/obj/tests/server/%.o: LOCAL_FLAGS = $(SERVER_TEST_FLAGS)
+
+$(BUILD)/tests/server/%: $(BUILD)/obj/tests/server/%.o $(SERVER_ARCHIVE) $(LIBRARY)
+	@mkdir -p $(@D)
+	@$(LINK) $^ -lcmocka $(SERVER_LIBS) $(CORE_LIBS) -o $@
+
+.PHONY: test-server
+test-server: $(SERVER_TESTS) ## the program's unit tests
+	@set -e; for test in $^; do $$test; done
