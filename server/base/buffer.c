@@ -40,6 +40,14 @@ void buffer_append(buffer *out, const void *bytes, size_t size)
     }
 }
 
+void buffer_repeat(buffer *out, size_t offset, size_t size)
+{
+    /* Growing may move the bytes, so it comes first. */
+    if (buffer_reserve(out, size)) {
+        buffer_append(out, out->data + offset, size);
+    }
+}
+
 void buffer_append_text(buffer *out, const char *text)
 {
     buffer_append(out, text, strlen(text));

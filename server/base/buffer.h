@@ -16,6 +16,8 @@ typedef struct {
 /* Makes room for `extra` more bytes and the NUL. False if that fails. */
 bool buffer_reserve(buffer *out, size_t extra);
 void buffer_append(buffer *out, const void *bytes, size_t size);
+/* Appends a copy of `size` bytes that the buffer already holds at `offset`. */
+void buffer_repeat(buffer *out, size_t offset, size_t size);
 void buffer_append_text(buffer *out, const char *text);
 void buffer_printf(buffer *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Appends `text` as a quoted JSON string. Bytes that are not UTF-8 become U+FFFD. */

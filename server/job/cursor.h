@@ -1,0 +1,57 @@
+/* A place in a request: its value, and the way there, so that a refusal can point at it.
+ *
+ * Every function that returns bool gives false after filling the refusal. A reader refuses a value
+ * that is absent, so an optional field reads as `!field.value || cursor_number(&field, &x)`.
+ * Texts and arrays that are read last as long as the document. */
+#ifndef SERVER_JOB_CURSOR_H
+#define SERVER_JOB_CURSOR_H
+
+#include "job/document.h"
+
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
+/* A cursor must not outlive its parent. */
+typedef struct cursor {
+    json_t *value; /* NULL if absent */
+    const struct cursor *parent;
+    const char *key; /* in the parent; NULL in a list */
+    size_t index;
+    document *request;
+    fault *refusal;
+} cursor;
+
+cursor cursor_root(document *request, fault *refusal);
+cursor cursor_field(const cursor *object, const char *key);
+cursor cursor_item(const cursor *list, size_t index);
+
+/* Refuse the value as `invalid`, or as `too_large`. */
+bool cursor_refuse(const cursor *at, const char *format, ...) __attribute__((format(printf, 2, 3)));
+bool cursor_refuse_size(const cursor *at, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+/* Refuses a value that is absent or is not what is `wanted`, such as "a list of names". */
+bool cursor_refuse_type(const cursor *at, const char *wanted);
+/* Refuses `name` as an unknown `kind` of thing, and offers the nearest known name, or all. */
+bool cursor_refuse_name(const cursor *at, const char *kind, const char *name,
+                        const char *const *known, size_t count);
+
+/* As document_allocate; NULL comes with the refusal filled. */
+void *cursor_allocate(const cursor *at, size_t count, size_t size);
+
+/* Requires an object with no fields but the `known`. */
+bool cursor_object(const cursor *at, const char *const *known, size_t count);
+/* Requires a list; `wanted` is as for cursor_refuse_type. */
+bool cursor_list(const cursor *at, const char *wanted, size_t *count);
+
+bool cursor_number(const cursor *at, double *number);
+/* A whole number within inclusive bounds, however it is written: 4, 4.0 or 4e0. */
+bool cursor_whole(const cursor *at, unsigned least, unsigned most, unsigned *number);
+bool cursor_flag(const cursor *at, bool *flag);
+bool cursor_text(const cursor *at, const char **text);
+/* A text that is one of the `known`, which are each a `kind` of thing. */
+bool cursor_choice(const cursor *at, const char *kind, const char *const *known, size_t count,
+                   size_t *choice);
+
+bool cursor_numbers(const cursor *at, const double **numbers, size_t *count);
+bool cursor_texts(const cursor *at, const char *const **texts, size_t *count);
+
+#endif

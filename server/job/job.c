@@ -1,0 +1,152 @@
+#include "job/job.h"
+
+#include "job/read.h"
+
+#include <stdlib.h>
+
+#define MEBIBYTE ((size_t)1 << 20U)
+
+enum { LONGEST_NAME = 256 }; /* characters */
+
+const job_limits job_default_limits = {
+    .memory_bytes = 2048 * MEBIBYTE,
+    .result_bytes = 256 * MEBIBYTE,
+    .times = 100000,
+};
+
+struct job {
+    document request; /* owns all that `name` and `problem` point to */
+    const char *name;
+    tb_problem problem;
+    tensor_layout layout;
+    tb_plan *plan;
+    size_t result_bytes, memory_bytes;
+};
+
+static bool read_name(const cursor *at, const char **name)
+{
+    if (!cursor_text(at, name)) {
+        return false;
+    }
+    size_t characters = 0;
+    for (const char *byte = *name; *byte; byte++) {
+        characters += ((unsigned char)*byte & 0xC0U) != 0x80U;
+    }
+    return characters <= LONGEST_NAME ||
+           cursor_refuse(at, "The name has %zu characters. Shorten it to %d or fewer.", characters,
+                         LONGEST_NAME);
+}
+
+static bool read_job(job *work, const job_limits *limits, fault *refusal)
+{
+    static const char *const fields[] = {
+        "name",  "dynamics", "state",   "parameters", "uncertainty", "start",     "times",
+        "order", "moments",  "outputs", "include",    "expand_in",   "tolerance", "layout",
+    };
+    const cursor root = cursor_root(&work->request, refusal);
+    const cursor name = cursor_field(&root, "name");
+    tb_problem *problem = &work->problem;
+    return cursor_object(&root, fields, COUNT_OF(fields)) &&
+           (!name.value || read_name(&name, &work->name)) && read_system(&root, problem) &&
+           read_uncertainty(&root, problem) && read_times(&root, limits->times, problem) &&
+           read_precision(&root, problem) && read_outputs(&root, problem, &work->layout);
+}
+
+typedef struct {
+    double result_bytes, memory_bytes;
+} footprint;
+
+static footprint measure(const job *work, tensor_layout layout)
+{
+    const tb_plan_size size = tb_plan_measure(work->plan);
+    const double text = write_result_bytes(&work->problem, &size, layout);
+    const double scratch = tensor_writer_bytes(layout, size.output_count, size.moments);
+    return (footprint){text, (double)size.memory_bytes + scratch + text};
+}
+
+static bool fits(footprint needed, const job_limits *limits)
+{
+    return needed.result_bytes < (double)limits->result_bytes &&
+           needed.memory_bytes < (double)limits->memory_bytes;
+}
+
+static bool refuse_size(const job *work, footprint needed, const job_limits *limits, fault *refusal)
+{
+    const bool text_fits = needed.result_bytes < (double)limits->result_bytes;
+    const bool packing_helps = fits(measure(work, LAYOUT_PACKED), limits);
+    return fault_set(refusal, 422, tb_status_code(TB_TOO_LARGE), "",
+                     "The %s up to %.4g MiB, and the limit is %.4g MiB. %s for fewer outputs, "
+                     "moments or times%s.",
+                     text_fits ? "run and its result need" : "result's text takes",
+                     (text_fits ? needed.memory_bytes : needed.result_bytes) / MEBIBYTE,
+                     (double)(text_fits ? limits->memory_bytes : limits->result_bytes) / MEBIBYTE,
+                     packing_helps ? "Set \"layout\" to \"packed\", or ask" : "Ask",
+                     work->problem.keep_map ? ", or leave out the map" : "");
+}
+
+static bool plan_job(job *work, const job_limits *limits, fault *refusal)
+{
+    tb_error error;
+    if (tb_plan_create(&work->plan, &work->problem, limits->memory_bytes, &error) != TB_OK) {
+        return document_blame(&work->request, &error, refusal);
+    }
+    const footprint needed = measure(work, work->layout);
+    if (!fits(needed, limits)) {
+        return refuse_size(work, needed, limits, refusal);
+    }
+    work->result_bytes = (size_t)needed.result_bytes;
+    work->memory_bytes = (size_t)needed.memory_bytes;
+    return true;
+}
+
+job *job_read(const char *text, size_t size, const job_limits *limits, fault *refusal)
+{
+    job *work = calloc(1, sizeof *work);
+    if (!work) {
+        fault_out_of_memory(refusal);
+        return NULL;
+    }
+    if (!document_parse(&work->request, text, size, refusal) || !read_job(work, limits, refusal) ||
+        !plan_job(work, limits, refusal)) {
+        job_free(work);
+        return NULL;
+    }
+    return work;
+}
+
+const char *job_name(const job *work)
+{
+    return work->name;
+}
+
+size_t job_memory(const job *work)
+{
+    return work->memory_bytes;
+}
+
+bool job_run(const job *work, const tb_context *context, buffer *result, fault *failure)
+{
+    tb_result *answer = NULL;
+    tb_error error;
+    if (tb_propagate(&answer, work->plan, context, &error) != TB_OK) {
+        return document_blame(&work->request, &error, failure);
+    }
+    /* Growing by doubling could take twice what job_memory promised. */
+    if (buffer_reserve(result, work->result_bytes)) {
+        write_result(result, answer, work->layout);
+    }
+    tb_result_free(answer);
+    return !result->failed || fault_out_of_memory(failure);
+}
+
+void job_free(job *work)
+{
+    if (!work) {
+        return;
+    }
+    if (work->plan) {
+        tb_plan_free(work->plan);
+    }
+    document_free(&work->request);
+    free(work);
+}

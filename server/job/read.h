@@ -1,0 +1,29 @@
+/* The readers of a job's parts. They check shapes and types; the library checks meanings.
+ * Each takes the cursor of the whole job unless it says otherwise, and fails as cursor.h does. */
+#ifndef SERVER_JOB_READ_H
+#define SERVER_JOB_READ_H
+
+#include "job/cursor.h"
+#include "job/write.h"
+
+/* `dynamics`, `state` and `parameters`. */
+bool read_system(const cursor *root, tb_problem *problem);
+/* `uncertainty`. */
+bool read_uncertainty(const cursor *root, tb_problem *problem);
+/* `start` and `times`. */
+bool read_times(const cursor *root, size_t most_times, tb_problem *problem);
+/* `order`, `moments` and `tolerance`. */
+bool read_precision(const cursor *root, tb_problem *problem);
+/* `outputs`, `include`, `expand_in` and `layout`. */
+bool read_outputs(const cursor *root, tb_problem *problem, tensor_layout *layout);
+
+enum { MOST_FIELDS_BESIDE_LAW = 4 };
+
+/* The family of the object `at`, which may hold that family's fields and those `beside` them. */
+bool read_family(const cursor *at, const char *const *beside, size_t beside_count, tb_law *law);
+/* Then the family's fields, for a law that acts on `dimension` quantities. */
+bool read_law(const cursor *at, size_t dimension, tb_law *law);
+/* A covariance in any of its forms, as a full matrix by rows. */
+bool read_covariance(const cursor *at, size_t dimension, const double **matrix);
+
+#endif

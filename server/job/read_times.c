@@ -1,0 +1,76 @@
+#include "job/read.h"
+
+#include <math.h>
+
+static bool check_count(const cursor *at, double count, size_t most)
+{
+    if (count < 1) {
+        return cursor_refuse(at, "There are no output times. Ask for at least one.");
+    }
+    return count <= (double)most ||
+           cursor_refuse_size(at,
+                              "The job asks for %.15g output times, and the limit is %zu. Ask for "
+                              "fewer, or divide them among several jobs.",
+                              count, most);
+}
+
+static void space_evenly(double *times, size_t count, double from, double to)
+{
+    const double intervals = (double)(count - 1);
+    for (size_t i = 1; i + 1 < count; i++) {
+        /* Dividing last gives 0.3 rather than 0.30000000000000004, but can overflow. */
+        const double offset = (to - from) * (double)i / intervals;
+        const double share = (double)i / intervals;
+        times[i] = isfinite(offset) ? from + offset : from * (1 - share) + to * share;
+    }
+    times[0] = from;
+    times[count - 1] = to;
+}
+
+static bool read_range(const cursor *at, size_t most, tb_problem *problem)
+{
+    static const char *const fields[] = {"from", "to", "count"};
+    const cursor from_field = cursor_field(at, "from");
+    const cursor to_field = cursor_field(at, "to");
+    const cursor count_field = cursor_field(at, "count");
+    double from = 0;
+    double to = 0;
+    double count = 0;
+    if (!cursor_object(at, fields, COUNT_OF(fields)) || !cursor_number(&from_field, &from) ||
+        !cursor_number(&to_field, &to) || !cursor_number(&count_field, &count)) {
+        return false;
+    }
+    if (count != floor(count)) {
+        return cursor_refuse_type(&count_field, "a whole number");
+    }
+    if (count == 1 && from != to) {
+        return cursor_refuse(&count_field, "One time cannot be both \"from\" and \"to\". Give a "
+                                           "count of 2 or more, or a list of one time.");
+    }
+    if (!check_count(&count_field, count, most)) {
+        return false;
+    }
+    problem->time_count = (size_t)count;
+    double *times = cursor_allocate(at, problem->time_count, sizeof *times);
+    if (times) {
+        space_evenly(times, problem->time_count, from, to);
+    }
+    problem->times = times;
+    return times != NULL;
+}
+
+bool read_times(const cursor *root, size_t most_times, tb_problem *problem)
+{
+    const cursor start = cursor_field(root, "start");
+    const cursor times = cursor_field(root, "times");
+    if (start.value && !cursor_number(&start, &problem->start)) {
+        return false;
+    }
+    if (json_is_object(times.value)) {
+        return read_range(&times, most_times, problem);
+    }
+    size_t count = 0;
+    return cursor_list(&times, "a list of numbers, or {\"from\", \"to\", \"count\"}", &count) &&
+           check_count(&times, (double)count, most_times) &&
+           cursor_numbers(&times, &problem->times, &problem->time_count);
+}

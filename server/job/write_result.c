@@ -1,0 +1,199 @@
+#include "job/write.h"
+
+#include "base/number.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    buffer *out;
+    const tb_result *result;
+    tensor_writer tensors;
+    size_t terms_offset, terms_size; /* of the text that every point's map starts with */
+} result_writer;
+
+void write_texts(buffer *out, const char *const *texts, size_t count)
+{
+    buffer_append_text(out, "[");
+    for (size_t i = 0; i < count; i++) {
+        buffer_append_text(out, i > 0 ? "," : "");
+        buffer_append_json_string(out, texts[i]);
+    }
+    buffer_append_text(out, "]");
+}
+
+/* `lead` is the punctuation and the key that come before the value. */
+static void write_number(buffer *out, const char *lead, double value)
+{
+    buffer_append_text(out, lead);
+    number_append(out, value);
+}
+
+static void write_per_output(result_writer *writer, const char *lead, const double *values)
+{
+    buffer_append_text(writer->out, lead);
+    number_append_list(writer->out, values, writer->result->output_count);
+}
+
+static void write_moments(result_writer *writer, const tb_moments *moments)
+{
+    buffer *out = writer->out;
+    write_per_output(writer, ",\"mean\":", moments->mean);
+    buffer_append_text(out, ",\"covariance\":");
+    tensor_write(out, &writer->tensors, moments->central[2], 2);
+    buffer_append_text(out, ",\"central_moments\":{");
+    for (unsigned rank = 3; rank <= writer->result->moments; rank++) {
+        write_number(out, rank > 3 ? ",\"" : "\"", rank);
+        buffer_append_text(out, "\":");
+        tensor_write(out, &writer->tensors, moments->central[rank], rank);
+    }
+    buffer_append_text(out, "}");
+}
+
+static void write_terms(buffer *out, const tb_result *result)
+{
+    buffer_append_text(out, ",\"map\":{\"variables\":");
+    write_texts(out, result->variables, result->variable_count);
+    buffer_append_text(out, ",\"exponents\":[");
+    for (size_t term = 0; term < result->term_count; term++) {
+        buffer_append_text(out, term > 0 ? ",[" : "[");
+        for (size_t j = 0; j < result->variable_count; j++) {
+            write_number(out, j > 0 ? "," : "",
+                         result->exponents[term * result->variable_count + j]);
+        }
+        buffer_append_text(out, "]");
+    }
+    buffer_append_text(out, "],\"coefficients\":[");
+}
+
+static void write_map(result_writer *writer, const double *coefficients)
+{
+    buffer *out = writer->out;
+    const tb_result *result = writer->result;
+    if (writer->terms_size > 0) {
+        buffer_repeat(out, writer->terms_offset, writer->terms_size);
+    } else {
+        writer->terms_offset = out->size;
+        write_terms(out, result);
+        writer->terms_size = out->size - writer->terms_offset;
+    }
+    for (size_t i = 0; i < result->output_count; i++) {
+        buffer_append_text(out, i > 0 ? "," : "");
+        number_append_list(out, coefficients + i * result->term_count, result->term_count);
+    }
+    buffer_append_text(out, "]}");
+}
+
+static void write_point(result_writer *writer, const tb_point *point)
+{
+    write_number(writer->out, "{\"t\":", point->t);
+    write_per_output(writer, ",\"nominal\":", point->nominal);
+    write_per_output(writer, ",\"std\":", point->std);
+    write_per_output(writer, ",\"skewness\":", point->skewness);
+    write_per_output(writer, ",\"excess_kurtosis\":", point->excess_kurtosis);
+    write_moments(writer, &point->moments);
+    if (point->map) {
+        write_map(writer, point->map);
+    }
+    buffer_append_text(writer->out, "}");
+}
+
+static void write_warnings(buffer *out, const tb_result *result)
+{
+    buffer_append_text(out, ",\"warnings\":[");
+    for (size_t i = 0; i < result->warning_count; i++) {
+        buffer_append_text(out, i > 0 ? ",{\"code\":" : "{\"code\":");
+        buffer_append_json_string(out, result->warnings[i].code);
+        buffer_append_text(out, ",\"detail\":");
+        buffer_append_json_string(out, result->warnings[i].detail);
+        buffer_append_text(out, "}");
+    }
+    buffer_append_text(out, "]");
+}
+
+static double to_nanosecond(double milliseconds)
+{
+    return round(milliseconds * 1e6) / 1e6;
+}
+
+static void write_costs(buffer *out, const tb_result *result)
+{
+    write_number(out, ",\"cache\":{\"hits\":", (double)result->cache_hits);
+    write_number(out, ",\"misses\":", (double)result->cache_misses);
+    write_number(out, "},\"timing\":{\"flow_ms\":", to_nanosecond(result->flow_ms));
+    write_number(out, ",\"moments_ms\":", to_nanosecond(result->moments_ms));
+    write_number(out, ",\"total_ms\":", to_nanosecond(result->total_ms));
+    buffer_append_text(out, "}");
+}
+
+void write_result(buffer *out, const tb_result *result, tensor_layout layout)
+{
+    result_writer writer = {.out = out, .result = result};
+    if (!tensor_writer_init(&writer.tensors, layout, result->output_count, result->moments)) {
+        out->failed = true;
+    }
+    buffer_append_text(out, "{\"outputs\":");
+    write_texts(out, result->outputs, result->output_count);
+    write_number(out, ",\"order\":", result->order);
+    buffer_append_text(out, ",\"points\":[");
+    for (size_t i = 0; i < result->point_count && !out->failed; i++) {
+        buffer_append_text(out, i > 0 ? "," : "");
+        write_point(&writer, &result->points[i]);
+    }
+    buffer_append_text(out, "]");
+    write_warnings(out, result);
+    write_costs(out, result);
+    buffer_append_text(out, ",\"version\":\"" TB_VERSION "\"}");
+    tensor_writer_free(&writer.tensors);
+}
+
+enum {
+    KEY_BYTES = 512,      /* the keys and lone numbers of a point, or of the rest of a result */
+    LISTS_PER_OUTPUT = 5, /* nominal, std, skewness, excess_kurtosis, mean */
+    LONGEST_ESCAPE = 6,   /* \u0001 */
+    SPARE_WARNINGS = 4,   /* beside one for each source */
+};
+
+static double list_bytes(size_t count, double item_bytes)
+{
+    return (double)count * (item_bytes + 1) + 2;
+}
+
+/* Of a name in a list. States and parameters are identifiers, which need no escapes. */
+static double name_bytes(const char *name, size_t bytes_per_letter)
+{
+    return (double)(strlen(name) * bytes_per_letter + 3);
+}
+
+static double quantity_names_bytes(const tb_problem *problem)
+{
+    double bytes = 0;
+    for (size_t i = 0; i < problem->dynamics.state_count; i++) {
+        bytes += name_bytes(problem->dynamics.states[i], 1);
+    }
+    for (size_t i = 0; i < problem->parameter_count; i++) {
+        bytes += name_bytes(problem->parameters[i].name, 1);
+    }
+    return bytes;
+}
+
+double write_result_bytes(const tb_problem *problem, const tb_plan_size *size, tensor_layout layout)
+{
+    const double quantity_names = quantity_names_bytes(problem);
+    double point = KEY_BYTES + LISTS_PER_OUTPUT * list_bytes(size->output_count, NUMBER_LONGEST);
+    for (unsigned rank = 2; rank <= size->moments; rank++) {
+        point += tensor_text_bytes(layout, size->output_count, rank);
+    }
+    if (problem->keep_map) {
+        /* Only one exponent of a term can have two digits. */
+        point += quantity_names +
+                 list_bytes(size->term_count, list_bytes(size->variable_count, 1) + 1) +
+                 list_bytes(size->output_count, list_bytes(size->term_count, NUMBER_LONGEST));
+    }
+    double rest = KEY_BYTES + quantity_names +
+                  list_bytes(problem->source_count + SPARE_WARNINGS, 2.0 * TB_DETAIL_SIZE);
+    for (size_t i = 0; i < problem->output_count; i++) {
+        rest += name_bytes(problem->outputs[i].name, LONGEST_ESCAPE);
+    }
+    return (double)size->point_count * point + rest;
+}
