@@ -84,6 +84,20 @@ void *tb_arena_copy(tb_arena *arena, const void *items, size_t count, size_t cap
     return copy;
 }
 
+void *tb_arena_grow(tb_arena *arena, const void *items, uint32_t *capacity, size_t size)
+{
+    if (*capacity > UINT32_MAX / 4) {
+        arena->failed = true;
+        return NULL;
+    }
+    const uint32_t larger = 2 * *capacity + 32;
+    void *copy = tb_arena_copy(arena, items, *capacity, larger, size);
+    if (copy) {
+        *capacity = larger;
+    }
+    return copy;
+}
+
 char *tb_arena_text(tb_arena *arena, const char *text)
 {
     const size_t length = strlen(text);

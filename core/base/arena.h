@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* Zero-initialise. After one failure every allocation fails, so checking the last of a run of
  * allocations, or `failed`, checks them all. */
@@ -21,6 +22,8 @@ void *tb_arena_alloc(tb_arena *arena, size_t count, size_t size);
 void *tb_arena_reserve(tb_arena *arena, size_t count, size_t size);
 /* A copy of `count` items in room for `capacity`, the rest zeroed. */
 void *tb_arena_copy(tb_arena *arena, const void *items, size_t count, size_t capacity, size_t size);
+/* A larger copy of a full array, whose new capacity is stored; NULL leaves it as it was. */
+void *tb_arena_grow(tb_arena *arena, const void *items, uint32_t *capacity, size_t size);
 char *tb_arena_text(tb_arena *arena, const char *text);
 /* Releases everything, and leaves the arena ready for use. */
 void tb_arena_free(tb_arena *arena);
