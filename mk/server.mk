@@ -1,14 +1,26 @@
 # The tensorbit program and its unit tests.
 
 PROGRAM := $(BUILD)/tensorbit
-SERVER_LIBS := -lmicrohttpd -luv -ljansson -lsqlite3
+SERVER_LIBS := -lmicrohttpd -luv -ljansson -lsqlite3 -lz
 SERVER_FLAGS := -Iserver
 
 SERVER_SOURCES := $(filter-out server/main.c,$(wildcard server/*.c server/*/*.c))
-SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o)
+SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/server/embedded_files.o
 SERVER_ARCHIVE := $(BUILD)/obj/server.a
 
 $(BUILD)/obj/server/%.o: LOCAL_FLAGS = $(SERVER_FLAGS)
+
+# The folders are prerequisites so that removing a file is noticed too.
+EMBEDDED_FOLDERS := $(wildcard migrations/* schema)
+EMBEDDED := $(sort $(wildcard migrations/*/*.sql schema/*.json))
+
+$(BUILD)/embedded_files.c: mk/embed $(EMBEDDED) $(EMBEDDED_FOLDERS)
+	@mkdir -p $(@D)
+	@mk/embed $(EMBEDDED) > $@
+
+$(BUILD)/obj/server/embedded_files.o: $(BUILD)/embedded_files.c
+	@mkdir -p $(@D)
+	@$(COMPILE) -c $< -o $@
 
 $(SERVER_ARCHIVE): $(SERVER_OBJECTS)
 	@rm -f $@

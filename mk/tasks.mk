@@ -1,0 +1,36 @@
+# Targets that set themselves up. Each installs its packages and then runs make afresh, because the
+# compiler may not have been there when this run read its rules.
+
+JOBS ?= $(shell nproc)
+# Under `make -j`, the caller's limit is kept.
+AFRESH = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) --output-sync=target
+# Debian's own Python, which sees the packages that apt installs.
+PYTHON ?= /usr/bin/python3
+
+.PHONY: setup demo serve test test-all test-service sanitize
+
+setup: ## install the packages that building needs
+	@deploy/install-packages build
+
+demo: ## post the two-body example to a temporary daemon
+	@deploy/install-packages build demo
+	@$(MAKE) $(AFRESH) $(PROGRAM)
+	@deploy/demo $(PROGRAM) examples/two-body.json
+
+serve: setup ## run the daemon; TENSORBIT_* variables configure it
+	@$(MAKE) $(AFRESH) $(PROGRAM)
+	@exec $(PROGRAM) serve
+
+test: ## all tests
+	@deploy/install-packages build test
+	@$(MAKE) $(AFRESH) test-all
+
+test-all: test-core test-server test-service
+
+test-service: $(PROGRAM) ## the program's tests over HTTP and the command line
+	@TENSORBIT_PROGRAM=$(abspath $(PROGRAM)) $(PYTHON) -B -m pytest $(PYTEST_FLAGS)
+
+sanitize: ## all tests under the address, undefined-behaviour and thread sanitizers
+	@deploy/install-packages build test
+	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/asan SANITIZE=address,undefined test-all
+	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/tsan SANITIZE=thread test-all

@@ -1,0 +1,28 @@
+/* Lets any thread have a function called on the event loop. */
+#ifndef SERVER_BASE_MAILBOX_H
+#define SERVER_BASE_MAILBOX_H
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <uv.h>
+
+/* The sender's storage, which must last until `deliver` is called. Posting thus cannot fail. */
+typedef struct letter {
+    void (*deliver)(void *user);
+    void *user;
+    struct letter *next;
+} letter;
+
+typedef struct {
+    uv_async_t wake;
+    pthread_mutex_t lock;
+    letter *first, **end;
+} mailbox;
+
+bool mailbox_open(mailbox *box, uv_loop_t *loop);
+/* Letters are delivered in the order posted. */
+void mailbox_post(mailbox *box, letter *item, void (*deliver)(void *user), void *user);
+/* Nothing may be posted afterwards. `box` must last until the loop has run again. */
+void mailbox_close(mailbox *box);
+
+#endif

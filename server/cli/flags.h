@@ -1,0 +1,25 @@
+/* The flags that commands take. */
+#ifndef SERVER_CLI_FLAGS_H
+#define SERVER_CLI_FLAGS_H
+
+#include "cli/options.h"
+
+/* Commands, as bits. */
+enum { FOR_SERVE = 1, FOR_RUN = 2 };
+
+typedef struct {
+    const char *name, *twin;
+    unsigned commands;
+    const char *value_name;
+    const char *fallback; /* or NULL, if flags_set_defaults works it out */
+    const char *help;
+    /* Returns NULL, or what to give instead of `text`. */
+    const char *(*read)(options *out, const char *text);
+} flag;
+
+/* Ends in an entry with no name. */
+extern const flag flags[];
+
+void flags_set_defaults(options *out);
+
+#endif

@@ -1,0 +1,11 @@
+#include "cli/options.h"
+
+int main(int count, char **arguments)
+{
+    options given;
+    fault problem;
+    if (!options_read(&given, count - 1, arguments + 1, &problem)) {
+        return command_fail(EXIT_INVALID, &problem);
+    }
+    return given.perform(&given);
+}

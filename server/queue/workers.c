@@ -1,0 +1,112 @@
+/* Pool tasks that run tickets. Each goes from one to the next without returning to the loop. */
+#include "queue/state.h"
+
+#include <stdlib.h>
+
+/* Workers pause while the store is this far behind. */
+enum { MAX_UNSAVED_BYTES = 64 << 20 };
+
+static void on_saved(void *user)
+{
+    ticket *item = user;
+    job_queue *queue = item->queue;
+    const store_status status = item->ending.status;
+    const size_t size = item->record.text.size;
+    if (status == STORE_OK) {
+        watchers_notify(queue, &item->record.id, &item->record);
+    }
+    pthread_mutex_lock(&queue->lock);
+    if (status == STORE_UNAVAILABLE) {
+        item->state = TICKET_UNSAVED;
+    } else {
+        queue->unsaved_bytes -= size;
+        queue_discard(queue, item);
+    }
+    pthread_mutex_unlock(&queue->lock);
+    queue_advance(queue);
+}
+
+static void post_saved(void *user)
+{
+    ticket *item = user;
+    mailbox_post(item->queue->settings.mail, &item->saved, on_saved, item);
+}
+
+void workers_save(ticket *item)
+{
+    item->ending = (store_change){
+        .kind = STORE_END_JOB, .job = &item->record, .done = post_saved, .user = item};
+    store_submit(item->queue->settings.db, &item->ending);
+}
+
+/* The next ticket to run, or NULL, after which the worker must end. */
+static ticket *take(job_queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    ticket *item = queue->unsaved_bytes < MAX_UNSAVED_BYTES ? queue->tickets : NULL;
+    while (item && item->state != TICKET_WAITING) {
+        item = item->next;
+    }
+    if (item) {
+        item->state = TICKET_RUNNING;
+        queue->waiting--;
+        queue->running++;
+    } else {
+        queue->workers--;
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return item;
+}
+
+static void settle(job_queue *queue, ticket *item, store_status status)
+{
+    pthread_mutex_lock(&queue->lock);
+    queue->running--;
+    if (status == STORE_OK) {
+        item->state = TICKET_SAVING;
+        queue->unsaved_bytes += item->record.text.size;
+    } else if (status == STORE_UNAVAILABLE) {
+        item->state = TICKET_UNREAD;
+    } else {
+        queue_discard(queue, item);
+    }
+    pthread_mutex_unlock(&queue->lock);
+    if (status == STORE_OK) {
+        workers_save(item);
+    }
+}
+
+static void work(uv_work_t *task)
+{
+    job_queue *queue = task->data;
+    for (ticket *item = take(queue); item; item = take(queue)) {
+        settle(queue, item, ticket_run(item, &queue->settings));
+    }
+}
+
+static void after_work(uv_work_t *task, int status)
+{
+    (void)status;
+    job_queue *queue = task->data;
+    free(task);
+    queue->pool_tasks--;
+    queue_advance(queue);
+}
+
+void workers_start(job_queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    while (queue->workers < queue->settings.workers &&
+           queue->workers < queue->running + queue->waiting &&
+           queue->unsaved_bytes < MAX_UNSAVED_BYTES) {
+        uv_work_t *task = malloc(sizeof *task);
+        if (!task) {
+            break; /* the retry timer comes back here */
+        }
+        task->data = queue;
+        queue->workers++;
+        queue->pool_tasks++;
+        uv_queue_work(queue->settings.loop, task, work, after_work);
+    }
+    pthread_mutex_unlock(&queue->lock);
+}

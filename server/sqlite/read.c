@@ -1,0 +1,168 @@
+/* Queries on a SQLite store, each on a connection that it has to itself. */
+#include "sqlite/database.h"
+
+#include "base/log.h"
+
+#include <string.h>
+
+#define JOB_COLUMNS "id, position, name, status, created, started, finished"
+#define TABLE_COLUMNS "id, position, key, degree, uses, created"
+#define PAGE " position < ? ORDER BY position DESC LIMIT ?"
+
+enum { JOB_TEXT_COLUMN = 7, TABLE_DATA_COLUMN = 6 };
+
+/* A connection with `sql` current, or NULL. */
+static connection *begin_query(database *db, const char *sql)
+{
+    pthread_mutex_lock(&db->idle_lock);
+    connection *link = db->idle;
+    if (link) {
+        db->idle = link->next;
+    }
+    pthread_mutex_unlock(&db->idle_lock);
+
+    const char *reason = NULL;
+    link = link ? link : connection_open(db->path, false, &reason);
+    if (!link) {
+        log_line("store: %s", reason);
+        return NULL;
+    }
+    link->failed = false;
+    sql_begin(link, sql);
+    return link;
+}
+
+static store_status end_query(database *db, connection *link, bool found)
+{
+    sql_end(link);
+    const store_status status = link->failed ? STORE_UNAVAILABLE : found ? STORE_OK : STORE_MISSING;
+    pthread_mutex_lock(&db->idle_lock);
+    link->next = db->idle;
+    db->idle = link;
+    pthread_mutex_unlock(&db->idle_lock);
+    return status;
+}
+
+static void bind_page(connection *link, store_page page)
+{
+    sql_bind_integer(link, page.before);
+    sql_bind_integer(link, (int64_t)page.limit);
+}
+
+static job_status status_named(const char *name)
+{
+    for (int status = 0; name && job_status_names[status]; status++) {
+        if (strcmp(name, job_status_names[status]) == 0) {
+            return (job_status)status;
+        }
+    }
+    return JOB_FAILED;
+}
+
+static bool next_job(connection *link, job_record *record)
+{
+    if (!sql_row(link)) {
+        return false;
+    }
+    id_read(&record->id, sql_text(link, 0));
+    record->position = sql_integer(link, 1);
+    record->name = sql_text_copy(link, 2);
+    record->status = status_named(sql_text(link, 3));
+    record->created = sql_integer(link, 4);
+    record->started = sql_integer(link, 5);
+    record->finished = sql_integer(link, 6);
+    return !link->failed;
+}
+
+static bool next_table(connection *link, table_record *record)
+{
+    if (!sql_row(link)) {
+        return false;
+    }
+    id_read(&record->id, sql_text(link, 0));
+    record->position = sql_integer(link, 1);
+    record->key = sql_text_copy(link, 2);
+    record->degree = (unsigned)sql_integer(link, 3);
+    record->uses = sql_integer(link, 4);
+    record->created = sql_integer(link, 5);
+    return !link->failed;
+}
+
+store_status sqlite_get_job(database *db, const identifier *id, job_part part, job_record *record)
+{
+    static const char *const queries[] = {
+        [JOB_WITH_OUTCOME] = "SELECT " JOB_COLUMNS ", body FROM jobs"
+                             " LEFT JOIN job_outcomes ON job = position WHERE id = ?",
+        [JOB_WITH_REQUEST] = "SELECT " JOB_COLUMNS ", body FROM jobs"
+                             " LEFT JOIN job_requests ON job = position WHERE id = ?",
+    };
+    connection *link = begin_query(db, queries[part]);
+    if (!link) {
+        return STORE_UNAVAILABLE;
+    }
+    sql_bind_text(link, id->text);
+    const bool found = next_job(link, record);
+    if (found) {
+        sql_bytes(link, JOB_TEXT_COLUMN, &record->text);
+    }
+    return end_query(db, link, found);
+}
+
+store_status sqlite_list_jobs(database *db, job_filter filter, store_page page, job_visitor *visit,
+                              void *user)
+{
+    /* One statement for each set of filters, so that each uses its index. */
+    static const char *const queries[2][2] = {
+        {"SELECT " JOB_COLUMNS " FROM jobs WHERE" PAGE,
+         "SELECT " JOB_COLUMNS " FROM jobs WHERE name = ? AND" PAGE},
+        {"SELECT " JOB_COLUMNS " FROM jobs WHERE status = ? AND" PAGE,
+         "SELECT " JOB_COLUMNS " FROM jobs WHERE status = ? AND name = ? AND" PAGE},
+    };
+    connection *link = begin_query(db, queries[filter.status != NULL][filter.name != NULL]);
+    if (!link) {
+        return STORE_UNAVAILABLE;
+    }
+    if (filter.status) {
+        sql_bind_text(link, filter.status);
+    }
+    if (filter.name) {
+        sql_bind_text(link, filter.name);
+    }
+    bind_page(link, page);
+    for (job_record record = {0}; next_job(link, &record); job_record_clear(&record)) {
+        visit(user, &record);
+    }
+    return end_query(db, link, true);
+}
+
+store_status sqlite_get_table(database *db, table_index index, const char *value,
+                              table_record *record)
+{
+    static const char *const queries[] = {
+        [TABLE_BY_ID] = "SELECT " TABLE_COLUMNS ", data FROM moment_tables WHERE id = ?",
+        [TABLE_BY_KEY] = "SELECT " TABLE_COLUMNS ", data FROM moment_tables WHERE key = ?",
+    };
+    connection *link = begin_query(db, queries[index]);
+    if (!link) {
+        return STORE_UNAVAILABLE;
+    }
+    sql_bind_text(link, value);
+    const bool found = next_table(link, record);
+    if (found) {
+        sql_bytes(link, TABLE_DATA_COLUMN, &record->data);
+    }
+    return end_query(db, link, found);
+}
+
+store_status sqlite_list_tables(database *db, store_page page, table_visitor *visit, void *user)
+{
+    connection *link = begin_query(db, "SELECT " TABLE_COLUMNS " FROM moment_tables WHERE" PAGE);
+    if (!link) {
+        return STORE_UNAVAILABLE;
+    }
+    bind_page(link, page);
+    for (table_record record = {0}; next_table(link, &record); table_record_clear(&record)) {
+        visit(user, &record);
+    }
+    return end_query(db, link, true);
+}

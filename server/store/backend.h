@@ -1,0 +1,28 @@
+/* What a database must provide to serve as the store. store.h gives the meaning of each call. */
+#ifndef SERVER_STORE_BACKEND_H
+#define SERVER_STORE_BACKEND_H
+
+#include "store/store.h"
+
+typedef struct database database;
+
+typedef struct {
+    database *(*open)(const char *address, fault *problem);
+    void (*close)(database *db);
+
+    /* Makes a list of changes durable in one transaction and sets the status of each, or returns
+     * false having made none. Called from one thread only. */
+    bool (*commit)(database *db, store_change *changes);
+
+    /* Called from many threads at once. */
+    store_status (*get_job)(database *db, const identifier *id, job_part part, job_record *record);
+    store_status (*list_jobs)(database *db, job_filter filter, store_page page, job_visitor *visit,
+                              void *user);
+    store_status (*get_table)(database *db, table_index index, const char *value,
+                              table_record *record);
+    store_status (*list_tables)(database *db, store_page page, table_visitor *visit, void *user);
+} store_backend;
+
+extern const store_backend sqlite_backend;
+
+#endif

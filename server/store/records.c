@@ -1,0 +1,26 @@
+#include "store/records.h"
+
+#include <stdlib.h>
+
+const char *const job_status_names[] = {
+    "queued", "running", "succeeded", "failed", "cancelled", NULL,
+};
+
+bool job_has_ended(const job_record *record)
+{
+    return record->status != JOB_QUEUED && record->status != JOB_RUNNING;
+}
+
+void job_record_clear(job_record *record)
+{
+    free(record->name);
+    buffer_free(&record->text);
+    *record = (job_record){0};
+}
+
+void table_record_clear(table_record *record)
+{
+    free(record->key);
+    buffer_free(&record->data);
+    *record = (table_record){0};
+}

@@ -1,0 +1,133 @@
+#include "store/store.h"
+
+#include "store/backend.h"
+#include "store/writer.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <uv.h>
+
+struct store {
+    const store_backend *backend;
+    database *data;
+    writer *changes;
+};
+
+store *store_open(const char *address, fault *problem)
+{
+    if (strstr(address, "://")) {
+        /* The address is not repeated: it may hold a password. */
+        fault_set(problem, 503, "unavailable", "",
+                  "this version stores in SQLite only; give --store the path of a file");
+        return NULL;
+    }
+    store *db = calloc(1, sizeof *db);
+    if (!db) {
+        fault_out_of_memory(problem);
+        return NULL;
+    }
+    db->backend = &sqlite_backend;
+    db->data = db->backend->open(address, problem);
+    if (db->data) {
+        db->changes = writer_start(db->backend->commit, db->data);
+        if (db->changes) {
+            return db;
+        }
+        fault_out_of_memory(problem);
+        db->backend->close(db->data);
+    }
+    free(db);
+    return NULL;
+}
+
+void store_close(store *db)
+{
+    if (db) {
+        writer_stop(db->changes);
+        db->backend->close(db->data);
+        free(db);
+    }
+}
+
+store_status store_get_job(store *db, const identifier *id, job_part part, job_record *record)
+{
+    return db->backend->get_job(db->data, id, part, record);
+}
+
+store_status store_list_jobs(store *db, job_filter filter, store_page page, job_visitor *visit,
+                             void *user)
+{
+    return db->backend->list_jobs(db->data, filter, page, visit, user);
+}
+
+store_status store_get_table(store *db, table_index index, const char *value, table_record *record)
+{
+    return db->backend->get_table(db->data, index, value, record);
+}
+
+store_status store_list_tables(store *db, store_page page, table_visitor *visit, void *user)
+{
+    return db->backend->list_tables(db->data, page, visit, user);
+}
+
+void store_submit(store *db, store_change *change)
+{
+    writer_submit(db->changes, change);
+}
+
+static void wake_caller(void *semaphore)
+{
+    uv_sem_post(semaphore);
+}
+
+store_status store_apply(store *db, store_change change)
+{
+    uv_sem_t done;
+    if (uv_sem_init(&done, 0) != 0) {
+        return STORE_UNAVAILABLE;
+    }
+    change.done = wake_caller;
+    change.user = &done;
+    store_submit(db, &change);
+    uv_sem_wait(&done);
+    uv_sem_destroy(&done);
+    return change.status;
+}
+
+/* A change that frees itself. One lost for want of memory leaves only a status or a count stale. */
+typedef struct {
+    store_change change;
+    job_record job;
+    table_record table;
+    char key[];
+} note;
+
+static note *note_create(store_change_kind kind, size_t key_size)
+{
+    note *item = calloc(1, sizeof *item + key_size);
+    if (item) {
+        item->change = (store_change){.kind = kind, .unhurried = true, .done = free, .user = item};
+    }
+    return item;
+}
+
+void store_note_job_start(store *db, const identifier *id, int64_t started)
+{
+    note *item = note_create(STORE_START_JOB, 0);
+    if (item) {
+        item->job = (job_record){.id = *id, .started = started};
+        item->change.job = &item->job;
+        store_submit(db, &item->change);
+    }
+}
+
+void store_note_table_use(store *db, const char *key)
+{
+    const size_t size = strlen(key) + 1;
+    note *item = note_create(STORE_USE_TABLE, size);
+    if (item) {
+        item->table.key = memcpy(item->key, key, size);
+        item->change.table = &item->table;
+        store_submit(db, &item->change);
+    }
+}

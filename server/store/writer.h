@@ -1,0 +1,15 @@
+/* The thread that gathers changes into commits. */
+#ifndef SERVER_STORE_WRITER_H
+#define SERVER_STORE_WRITER_H
+
+#include "store/backend.h"
+
+typedef struct writer writer;
+
+/* NULL if the thread cannot start. */
+writer *writer_start(bool (*commit)(database *db, store_change *changes), database *db);
+void writer_submit(writer *self, store_change *change);
+/* Commits what is pending, ends the thread and frees the writer. */
+void writer_stop(writer *self);
+
+#endif
