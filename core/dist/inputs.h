@@ -7,6 +7,8 @@
 
 #include <tensorbit/moment_table.h>
 
+enum { TB_MAX_INPUTS = 2048 };
+
 /* Every state and parameter, with its given value. */
 typedef struct {
     const char *const *names;

@@ -1,0 +1,93 @@
+#include <tensorbit/moment_table.h>
+
+#include "base/error.h"
+#include "dist/examine.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static size_t factor_size(unsigned degree)
+{
+    return ((size_t)degree + 1) * (degree / 2 + 1);
+}
+
+tb_moment_table *tb_moment_table_create(unsigned degree)
+{
+    if (degree > TB_MAX_TABLE_DEGREE) {
+        return NULL;
+    }
+    tb_moment_table *table =
+        calloc(1, sizeof *table + (degree + 1 + factor_size(degree)) * sizeof(double));
+    if (table) {
+        table->degree = degree;
+        table->moments = (double *)(table + 1);
+        table->factor = table->moments + degree + 1;
+    }
+    return table;
+}
+
+tb_moment_table *tb_moment_table_copy(const tb_moment_table *table)
+{
+    tb_moment_table *copy = tb_moment_table_create(table->degree);
+    if (copy) {
+        memcpy(copy->moments, table->moments, (table->degree + 1) * sizeof(double));
+        memcpy(copy->factor, table->factor, factor_size(table->degree) * sizeof(double));
+    }
+    return copy;
+}
+
+void tb_moment_table_free(tb_moment_table *table)
+{
+    free(table);
+}
+
+/* A key needs only the mean and the spread, so the law is checked to degree 2. */
+tb_status tb_law_key(char **key, const tb_law *law, tb_error *error)
+{
+    *key = NULL;
+    tb_summary summary;
+    TB_TRY(tb_law_examine(&summary, law, 2, &(tb_budget){TB_LAW_BUDGET}, error));
+    if (summary.sigma == 0) {
+        return TB_REFUSE(error, "",
+                         "This distribution takes only one value, so it has no moment table. Give "
+                         "it some spread.");
+    }
+    *key = tb_law_spell_key(law, &summary);
+    return *key ? TB_OK : TB_FAIL_MEMORY(error);
+}
+
+static tb_status compute(tb_moment_table **table, const tb_law *law, unsigned degree,
+                         tb_error *error)
+{
+    *table = tb_moment_table_create(degree);
+    if (!*table) {
+        return TB_FAIL_MEMORY(error);
+    }
+    tb_summary summary;
+    const tb_status status =
+        tb_law_tabulate(*table, &summary, law, &(tb_budget){TB_LAW_BUDGET}, error);
+    if (status != TB_OK) {
+        tb_moment_table_free(*table);
+        *table = NULL;
+    }
+    return status;
+}
+
+tb_status tb_moment_table_obtain(tb_moment_table **table, bool *hit, const tb_law *law,
+                                 unsigned degree, const tb_table_cache *cache, tb_error *error)
+{
+    *table = NULL;
+    *hit = false;
+    TB_TRY(tb_check_table_degree(degree, error));
+    char *key = NULL;
+    TB_TRY(tb_law_key(&key, law, error));
+    *table = cache ? cache->fetch(cache->user, key, degree) : NULL;
+    *hit = *table != NULL;
+
+    const tb_status status = *hit ? TB_OK : compute(table, law, degree, error);
+    if (status == TB_OK && !*hit && cache) {
+        cache->keep(cache->user, key, *table);
+    }
+    free(key);
+    return status;
+}

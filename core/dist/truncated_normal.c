@@ -1,0 +1,168 @@
+/* The shape is three numbers in units of the parent's sigma: the peak (the point of the interval
+ * nearest the parent's mean), and the two ends measured from the peak. Unlike the ends alone, they
+ * keep their digits when a narrow interval lies far out. */
+#include "dist/truncated_normal.h"
+
+#include "base/error.h"
+
+#include <math.h>
+
+#define FARTHEST_PEAK 1e12
+/* A density whose logarithm varies by less than this is uniform to rounding. */
+#define FLAT 1e-18
+/* Beyond a fall of e^-50 the density adds nothing to the mean or the variance. */
+#define DEEPEST_FALL 50.0
+
+enum { PANELS = 16, PAIRS = 4 };
+
+/* Mean and sigma of the density exp(-peak u - u^2 / 2) on [from, to], by 8-point Gauss-Legendre
+ * panels. The closed forms cancel in a tail and on a narrow interval; this does not. Mirrored
+ * nodes are summed together, so a symmetric law has a mean of exactly 0. */
+static void integrate(double *mean, double *sigma, double peak, double from, double to)
+{
+    static const double nodes[PAIRS] = {0.18343464249564980, 0.52553240991632899,
+                                        0.79666647741362674, 0.96028985649753623};
+    static const double weights[PAIRS] = {0.36268378337836198, 0.31370664587788729,
+                                          0.22238103445337447, 0.10122853629037626};
+    const double reach = 2 * DEEPEST_FALL / (fabs(peak) + sqrt(peak * peak + 2 * DEEPEST_FALL));
+    from = fmax(from, -reach);
+    to = fmin(to, reach);
+    const double centre = (from + to) / 2, half = (to - from) / 2;
+
+    long double mass = 0, first = 0, second = 0;
+    for (int panel = 0; panel < PANELS; panel++) {
+        for (int i = 0; i < 2 * PAIRS; i++) {
+            const double node = i < PAIRS ? nodes[i] : -nodes[i - PAIRS];
+            const long double step = half * (panel + 0.5L + node / 2) / PANELS;
+            const long double left = centre - step, right = centre + step;
+            const long double at_left =
+                weights[i % PAIRS] * exp((double)(-left * (peak + left / 2)));
+            const long double at_right =
+                weights[i % PAIRS] * exp((double)(-right * (peak + right / 2)));
+            mass += at_left + at_right;
+            first += at_left * left + at_right * right;
+            second += at_left * left * left + at_right * right * right;
+        }
+    }
+    *mean = (double)(first / mass);
+    *sigma = sqrt((double)((second - first * first / mass) / mass));
+}
+
+tb_status tb_truncated_normal_summarise(tb_summary *summary, const double *fields, tb_error *error)
+{
+    const double sigma = fields[0], mean = fields[1], lower = fields[2], upper = fields[3];
+    if (lower > upper || lower == INFINITY || upper == -INFINITY) {
+        return TB_REFUSE(error, "/lower",
+                         "Nothing lies between \"lower\" (%.15g) and \"upper\" (%.15g). Put "
+                         "\"lower\" below \"upper\".",
+                         lower, upper);
+    }
+    const double nearest = fmin(fmax(mean, lower), upper);
+    if (lower == upper || (sigma == 0 && nearest == mean)) {
+        summary->mean = nearest;
+        return TB_OK;
+    }
+    if (sigma == 0 || fabs(nearest - mean) / sigma > FARTHEST_PEAK) {
+        return TB_REFUSE(error, "/sigma",
+                         "The interval lies more than %g times \"sigma\" from \"mean\", where the "
+                         "normal law has no mass. Raise \"sigma\" or move the interval.",
+                         FARTHEST_PEAK);
+    }
+
+    const double peak = (nearest - mean) / sigma;
+    const double from = (lower - nearest) / sigma, to = (upper - nearest) / sigma;
+    if (isinf(from) && isinf(to)) {
+        return tb_family_summarise(summary, &(tb_law){.family = TB_NORMAL, .fields = {sigma, mean}},
+                                   error);
+    }
+    if ((to - from) * (fabs(peak) + (to - from)) < FLAT) {
+        return tb_family_summarise(
+            summary, &(tb_law){.family = TB_UNIFORM, .fields = {lower, upper}}, error);
+    }
+    double shift = 0, spread = 0;
+    integrate(&shift, &spread, peak, from, to);
+    summary->mean = nearest + sigma * shift;
+    summary->sigma = sigma * spread;
+    summary->shape = (tb_shape){TB_TRUNCATED_NORMAL, {peak, from, to}, 3};
+    summary->offset = (1 + fabs(peak)) / spread;
+    return TB_OK;
+}
+
+/* exp(x^2 / 2) times the integral of exp(-u^2 / 2) from x >= 0 up. Uses two numbers of scratch. */
+static void mills_ratio(mpfr_ptr ratio, mpfr_srcptr x, mpfr_ptr scratch)
+{
+    mpfr_ptr square = scratch, term = scratch + 1;
+    const mpfr_prec_t bits = mpfr_get_prec(ratio);
+    mpfr_sqr(square, x, MPFR_RNDN);
+    if (mpfr_cmp_si(square, 2 * bits) > 0) {
+        /* erfc may underflow here, and the asymptotic series reaches full precision. */
+        mpfr_ui_div(term, 1, x, MPFR_RNDN);
+        mpfr_set(ratio, term, MPFR_RNDN);
+        for (long odd = 1; !tb_real_is_negligible(term, ratio, bits); odd += 2) {
+            mpfr_mul_si(term, term, -odd, MPFR_RNDN);
+            mpfr_div(term, term, square, MPFR_RNDN);
+            mpfr_add(ratio, ratio, term, MPFR_RNDN);
+        }
+        return;
+    }
+    mpfr_div_2ui(square, square, 1, MPFR_RNDN);
+    mpfr_sqrt(term, square, MPFR_RNDN);
+    mpfr_erfc(ratio, term, MPFR_RNDN);
+    mpfr_exp(term, square, MPFR_RNDN);
+    mpfr_mul(ratio, ratio, term, MPFR_RNDN);
+    mpfr_const_pi(term, MPFR_RNDN);
+    mpfr_div_2ui(term, term, 1, MPFR_RNDN);
+    mpfr_sqrt(term, term, MPFR_RNDN);
+    mpfr_mul(ratio, ratio, term, MPFR_RNDN);
+}
+
+/* Gives an end of the interval, the density there (1 at the peak), and the mass between it and the
+ * nearer infinity. An infinite end leaves all three at 0. Uses three numbers of scratch. */
+static void measure_end(mpfr_ptr end, mpfr_ptr density, mpfr_ptr tail, double peak,
+                        double from_peak, mpfr_ptr scratch)
+{
+    if (isinf(from_peak)) {
+        return;
+    }
+    mpfr_set_d(end, peak, MPFR_RNDN);
+    mpfr_add_d(end, end, from_peak, MPFR_RNDN);
+    mpfr_add_d(density, end, peak, MPFR_RNDN);
+    mpfr_mul_d(density, density, -from_peak / 2, MPFR_RNDN);
+    mpfr_exp(density, density, MPFR_RNDN);
+    mpfr_abs(scratch, end, MPFR_RNDN);
+    mills_ratio(tail, scratch, scratch + 1);
+    mpfr_mul(tail, tail, density, MPFR_RNDN);
+}
+
+/* By parts, on [a, b] with density f: m_k = (k - 1) m_(k-2) + a^(k-1) f(a) - b^(k-1) f(b). */
+void tb_truncated_normal_moments(mpfr_ptr moments, unsigned degree, const double *shape,
+                                 mpfr_ptr scratch)
+{
+    mpfr_ptr a = scratch, at_a = scratch + 1, tail_a = scratch + 2;
+    mpfr_ptr b = scratch + 3, at_b = scratch + 4, tail_b = scratch + 5;
+    mpfr_ptr mass = scratch + 6, term = scratch + 7;
+    measure_end(a, at_a, tail_a, shape[0], shape[1], scratch + 7);
+    measure_end(b, at_b, tail_b, shape[0], shape[2], scratch + 7);
+    if (shape[0] == 0) {
+        mpfr_const_pi(mass, MPFR_RNDN);
+        mpfr_mul_2ui(mass, mass, 1, MPFR_RNDN);
+        mpfr_sqrt(mass, mass, MPFR_RNDN);
+        mpfr_sub(mass, mass, tail_a, MPFR_RNDN);
+        mpfr_sub(mass, mass, tail_b, MPFR_RNDN);
+    } else {
+        mpfr_sub(mass, tail_a, tail_b, MPFR_RNDN);
+        mpfr_abs(mass, mass, MPFR_RNDN);
+    }
+    mpfr_div(at_a, at_a, mass, MPFR_RNDN);
+    mpfr_div(at_b, at_b, mass, MPFR_RNDN);
+
+    for (unsigned k = 1; k <= degree; k++) {
+        mpfr_sub(moments + k, at_a, at_b, MPFR_RNDN);
+        if (k >= 2) {
+            mpfr_mul_ui(term, moments + k - 2, k - 1, MPFR_RNDN);
+            mpfr_add(moments + k, moments + k, term, MPFR_RNDN);
+        }
+        mpfr_mul(at_a, at_a, a, MPFR_RNDN);
+        mpfr_mul(at_b, at_b, b, MPFR_RNDN);
+    }
+}

@@ -1,0 +1,12 @@
+/* The normal law cut to an interval. tb_family_entry has the contracts. */
+#ifndef TB_DIST_TRUNCATED_NORMAL_H
+#define TB_DIST_TRUNCATED_NORMAL_H
+
+#include "dist/family.h"
+
+tb_status tb_truncated_normal_summarise(tb_summary *summary, const double *fields, tb_error *error);
+
+void tb_truncated_normal_moments(mpfr_ptr moments, unsigned degree, const double *shape,
+                                 mpfr_ptr scratch);
+
+#endif
