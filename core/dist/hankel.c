@@ -4,6 +4,8 @@
 
 /* A pivot that is lost in rounding ends the law's values only if it fell this far in one step. */
 #define SUDDEN_FALL 1e-6
+/* The usual error of a pivot, as a share of the worst case. */
+#define USUAL_SHARE 0x1p-8
 /* How closely, relatively, the factor must give the moments back: past the last of a law's values,
  * and where rounding hides the pivots. */
 #define SINGULAR_MISFIT 1e-7
@@ -99,9 +101,13 @@ static tb_hankel_outcome judge_pivot(unsigned *culprit, const elimination *work,
     }
     /* Rounding hides this pivot. Raising it to the level of the rounding changes one entry of the
      * matrix by as little, where dropping the column would lose all the higher moments. */
-    mpfr_set(pivot, work->doubt, MPFR_RNDN);
+    mpfr_mul_d(work->doubt, work->doubt, USUAL_SHARE, MPFR_RNDN);
+    mpfr_abs(work->term, pivot, MPFR_RNDN);
+    mpfr_max(work->term, work->term, work->doubt, MPFR_RNDN);
+    mpfr_sub(work->doubt, work->term, pivot, MPFR_RNDN);
+    mpfr_set(pivot, work->term, MPFR_RNDN);
     mpfr_mul_d(work->limit, work->hankel->moments + *culprit, BLURRED_MISFIT, MPFR_RNDN);
-    return mpfr_less_p(pivot, work->limit) ? TB_HANKEL_FACTORED : TB_HANKEL_BLURRED;
+    return mpfr_less_p(work->doubt, work->limit) ? TB_HANKEL_FACTORED : TB_HANKEL_BLURRED;
 }
 
 static tb_hankel_outcome eliminate(unsigned *culprit, const elimination *work)

@@ -146,7 +146,11 @@ static tb_status fill_table(tb_moment_table *table, tb_raw_moments *raw, mpfr_sr
     case TB_HANKEL_IMPOSSIBLE:
         return refuse_impossible(raw, culprit, error);
     case TB_HANKEL_BLURRED:
-        return refuse_blurred(raw, culprit, error);
+        return TB_REFUSE(error, place_of(raw),
+                         "From degree %u on, rounding hides whether a distribution has these "
+                         "moments. Centre them if their mean is not 0, keep \"order\" times "
+                         "\"moments\" below %u, or give the distribution as an \"mgf\".",
+                         culprit, culprit);
     default:
         return TB_FAIL_MEMORY(error);
     }
