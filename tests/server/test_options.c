@@ -1,0 +1,82 @@
+/* Reading the command line. Nothing here opens a socket. */
+#include "check.h"
+
+#include "cli/options.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool read_flag(options *given, char *name, char *value, fault *problem)
+{
+    char *arguments[] = {"serve", name, value};
+    return options_read(given, COUNT(arguments), arguments, problem);
+}
+
+static void loopback_addresses_are_accepted(void **state)
+{
+    (void)state;
+    char *cases[][2] = {
+        {"127.0.0.1:8080", "127.0.0.1:8080"},
+        {"127.8.9.1:0", "127.8.9.1:0"},
+        {"localhost:65535", "127.0.0.1:65535"},
+        {"[::1]:80", "[::1]:80"},
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        options given;
+        fault problem;
+        char text[LISTEN_TEXT_SIZE];
+        assert_true(read_flag(&given, "--listen", cases[i][0], &problem));
+        assert_string_equal(listen_address_format(text, &given.listen), cases[i][1]);
+    }
+}
+
+static void other_addresses_are_refused(void **state)
+{
+    (void)state;
+    char *cases[][2] = {
+        {"0.0.0.0:80", "loopback"},  {"[::]:80", "loopback"}, {"127.0.0.1", "port"},
+        {"127.0.0.1:65536", "port"}, {"127.0.0.1:", "port"},  {":80", "port"},
+        {"127.0.0.1:-1", "port"},    {"::1:80", "port"},
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        options given;
+        fault problem;
+        assert_false(read_flag(&given, "--listen", cases[i][0], &problem));
+        assert_non_null(strstr(problem.detail, cases[i][1]));
+    }
+}
+
+static void sizes_take_binary_units(void **state)
+{
+    (void)state;
+    options given;
+    fault problem;
+    assert_true(read_flag(&given, "--max-body", "3M", &problem));
+    assert_int_equal(given.body_bytes, 3 * 1024 * 1024);
+    assert_false(read_flag(&given, "--max-body", "3X", &problem));
+    assert_false(read_flag(&given, "--max-body", "-3", &problem));
+}
+
+static void a_twin_fills_in_for_its_flag(void **state)
+{
+    (void)state;
+    options given;
+    fault problem;
+    setenv("TENSORBIT_WORKERS", "7", 1);
+    assert_true(read_flag(&given, "--store", "jobs.db", &problem));
+    assert_int_equal(given.workers, 7);
+    assert_true(read_flag(&given, "--workers", "3", &problem));
+    assert_int_equal(given.workers, 3);
+    unsetenv("TENSORBIT_WORKERS");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(loopback_addresses_are_accepted),
+        cmocka_unit_test(other_addresses_are_refused),
+        cmocka_unit_test(sizes_take_binary_units),
+        cmocka_unit_test(a_twin_fills_in_for_its_flag),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,63 @@
+"""The served documents, and the examples against them."""
+
+import json
+
+import pytest
+from jsonschema import Draft202012Validator, ValidationError
+from samples import EXAMPLES, TWO_BODY, decay
+from schemas import DOCUMENTS, OPENAPI, follow, validate
+
+JOB = {"$ref": "job.schema.json"}
+
+
+def references(value):
+    if isinstance(value, dict):
+        if "$ref" in value:
+            yield value["$ref"]
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from references(item)
+
+
+def test_every_reference_resolves_from_the_daemon(daemon):
+    served = {name: daemon.get(f"/{name}") for name in DOCUMENTS}
+    assert served == DOCUMENTS
+    for name, document in served.items():
+        for reference in references(document):
+            target, _, pointer = reference.partition("#")
+            assert isinstance(follow(served[target or name], pointer), dict)
+    assert daemon.get("/healthz")["version"] == OPENAPI["info"]["version"]
+
+
+def test_the_schemas_are_schemas():
+    files = [document for name, document in DOCUMENTS.items() if name.endswith(".schema.json")]
+    for schema in [*files, *OPENAPI["components"]["schemas"].values()]:
+        Draft202012Validator.check_schema(schema)
+
+
+def test_each_path_takes_the_methods_described(daemon):
+    for template, item in OPENAPI["paths"].items():
+        allowed = daemon.call("PATCH", template.format(id="x", name="x")).headers["Allow"]
+        assert set(allowed.lower().split(", ")) - {"head"} == set(item) - {"parameters"}
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+def test_an_example_fits_the_schema_and_runs(daemon, example):
+    validate(json.loads(example.read_text()), JOB)
+    assert daemon.result(example.read_bytes())["points"]
+
+
+def test_the_schema_refuses_what_the_daemon_does(daemon):
+    for job in (decay(oder=2), decay(order=13), decay(source={"distribution": "normal"})):
+        assert daemon.call("POST", "/v1/jobs", job).status == 422
+        with pytest.raises(ValidationError):
+            validate(job, JOB)
+
+
+def test_a_listed_model_runs_as_custom_dynamics(daemon):
+    models = {model["name"]: model for model in daemon.get("/v1/models")["models"]}
+    assert {"two_body", "j2", "cr3bp"} <= set(models)
+    fields = {key: models["two_body"][key] for key in ("states", "equations", "define")}
+    custom = TWO_BODY | {"dynamics": {"model": "custom", **fields}}
+    assert daemon.result(custom)["points"] == daemon.result(TWO_BODY)["points"]
