@@ -70,7 +70,7 @@ typedef struct {
     char *(*spell)(const tb_law *law);
 } tb_family_entry;
 
-enum { TB_FAMILY_SCRATCH = 10 }; /* numbers in `scratch` */
+enum { TB_FAMILY_SCRATCH = 9 }; /* numbers in `scratch` */
 
 /* NULL unless the family is one of one-variable laws. */
 const tb_family_entry *tb_family_find(tb_family family);

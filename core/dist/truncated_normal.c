@@ -15,6 +15,12 @@
 
 enum { PANELS = 16, PAIRS = 4 };
 
+/* A bound on how much the logarithm of the density varies over the interval. */
+static double log_density_range(double peak, double from, double to)
+{
+    return (to - from) * (fabs(peak) + (to - from));
+}
+
 /* Mean and sigma of the density exp(-peak u - u^2 / 2) on [from, to], by 8-point Gauss-Legendre
  * panels. The closed forms cancel in a tail and on a narrow interval; this does not. Mirrored
  * nodes are summed together, so a symmetric law has a mean of exactly 0. */
@@ -75,7 +81,7 @@ tb_status tb_truncated_normal_summarise(tb_summary *summary, const double *field
         return tb_family_summarise(summary, &(tb_law){.family = TB_NORMAL, .fields = {sigma, mean}},
                                    error);
     }
-    if ((to - from) * (fabs(peak) + (to - from)) < FLAT) {
+    if (log_density_range(peak, from, to) < FLAT) {
         return tb_family_summarise(
             summary, &(tb_law){.family = TB_UNIFORM, .fields = {lower, upper}}, error);
     }
@@ -116,10 +122,9 @@ static void mills_ratio(mpfr_ptr ratio, mpfr_srcptr x, mpfr_ptr scratch)
     mpfr_mul(ratio, ratio, term, MPFR_RNDN);
 }
 
-/* Gives an end of the interval, the density there (1 at the peak), and the mass between it and the
- * nearer infinity. An infinite end leaves all three at 0. Uses three numbers of scratch. */
-static void measure_end(mpfr_ptr end, mpfr_ptr density, mpfr_ptr tail, double peak,
-                        double from_peak, mpfr_ptr scratch)
+/* Gives an end of the interval and the density there, which is 1 at the peak. An infinite end
+ * leaves both at 0. */
+static void measure_end(mpfr_ptr end, mpfr_ptr density, double peak, double from_peak)
 {
     if (isinf(from_peak)) {
         return;
@@ -129,30 +134,63 @@ static void measure_end(mpfr_ptr end, mpfr_ptr density, mpfr_ptr tail, double pe
     mpfr_add_d(density, end, peak, MPFR_RNDN);
     mpfr_mul_d(density, density, -from_peak / 2, MPFR_RNDN);
     mpfr_exp(density, density, MPFR_RNDN);
+}
+
+/* The mass between an end and the nearer infinity. Uses three numbers of scratch. */
+static void tail_mass(mpfr_ptr tail, mpfr_srcptr end, mpfr_srcptr density, mpfr_ptr scratch)
+{
     mpfr_abs(scratch, end, MPFR_RNDN);
     mills_ratio(tail, scratch, scratch + 1);
     mpfr_mul(tail, tail, density, MPFR_RNDN);
+}
+
+/* The signed mass from the peak to a near end, by the density's power series. A narrow interval
+ * needs so many bits that erfc would take seconds. Uses three numbers of scratch. */
+static void near_mass(mpfr_ptr mass, double peak, double from_peak, mpfr_ptr scratch)
+{
+    mpfr_ptr term = scratch, earlier = scratch + 1, part = scratch + 2;
+    const mpfr_prec_t bits = mpfr_get_prec(mass);
+    mpfr_set_d(term, from_peak, MPFR_RNDN);
+    mpfr_set_zero(earlier, 1);
+    mpfr_set_zero(mass, 1);
+    for (long k = 1;
+         !tb_real_is_negligible(term, mass, bits) || !tb_real_is_negligible(earlier, mass, bits);
+         k++) {
+        mpfr_div_si(part, term, k, MPFR_RNDN);
+        mpfr_add(mass, mass, part, MPFR_RNDN);
+        mpfr_mul_d(part, earlier, from_peak, MPFR_RNDN);
+        mpfr_set(earlier, term, MPFR_RNDN);
+        mpfr_mul_d(term, term, peak, MPFR_RNDN);
+        mpfr_add(term, term, part, MPFR_RNDN);
+        mpfr_mul_d(term, term, from_peak, MPFR_RNDN);
+        mpfr_div_si(term, term, -k, MPFR_RNDN);
+    }
 }
 
 /* By parts, on [a, b] with density f: m_k = (k - 1) m_(k-2) + a^(k-1) f(a) - b^(k-1) f(b). */
 void tb_truncated_normal_moments(mpfr_ptr moments, unsigned degree, const double *shape,
                                  mpfr_ptr scratch)
 {
-    mpfr_ptr a = scratch, at_a = scratch + 1, tail_a = scratch + 2;
-    mpfr_ptr b = scratch + 3, at_b = scratch + 4, tail_b = scratch + 5;
-    mpfr_ptr mass = scratch + 6, term = scratch + 7;
-    measure_end(a, at_a, tail_a, shape[0], shape[1], scratch + 7);
-    measure_end(b, at_b, tail_b, shape[0], shape[2], scratch + 7);
-    if (shape[0] == 0) {
-        mpfr_const_pi(mass, MPFR_RNDN);
-        mpfr_mul_2ui(mass, mass, 1, MPFR_RNDN);
-        mpfr_sqrt(mass, mass, MPFR_RNDN);
-        mpfr_sub(mass, mass, tail_a, MPFR_RNDN);
-        mpfr_sub(mass, mass, tail_b, MPFR_RNDN);
+    const double peak = shape[0], from = shape[1], to = shape[2];
+    mpfr_ptr a = scratch, at_a = scratch + 1, b = scratch + 2, at_b = scratch + 3;
+    mpfr_ptr mass = scratch + 4, term = scratch + 5, spare = scratch + 6;
+    measure_end(a, at_a, peak, from);
+    measure_end(b, at_b, peak, to);
+    if (log_density_range(peak, from, to) < 1) {
+        near_mass(mass, peak, to, spare);
+        near_mass(term, peak, from, spare);
     } else {
-        mpfr_sub(mass, tail_a, tail_b, MPFR_RNDN);
-        mpfr_abs(mass, mass, MPFR_RNDN);
+        tail_mass(mass, a, at_a, spare);
+        tail_mass(term, b, at_b, spare);
+        if (peak == 0) {
+            mpfr_add(term, term, mass, MPFR_RNDN);
+            mpfr_const_pi(mass, MPFR_RNDN);
+            mpfr_mul_2ui(mass, mass, 1, MPFR_RNDN);
+            mpfr_sqrt(mass, mass, MPFR_RNDN);
+        }
     }
+    mpfr_sub(mass, mass, term, MPFR_RNDN);
+    mpfr_abs(mass, mass, MPFR_RNDN);
     mpfr_div(at_a, at_a, mass, MPFR_RNDN);
     mpfr_div(at_b, at_b, mass, MPFR_RNDN);
 

@@ -101,6 +101,8 @@ static void continuous_families_match_quadrature(void **state)
         {LAW(TB_TRUNCATED_NORMAL, 1, 0, -1e300, 12), -25, 0, 12},
         {LAW(TB_TRUNCATED_NORMAL, 1, -40, 0, INFINITY), 0, 1, 8},
         {LAW(TB_TRUNCATED_NORMAL, 1, 100, -1, 0), -1, -0.5, 0},
+        {LAW(TB_TRUNCATED_NORMAL, 1, 2, -0.3, 0), -0.3, 0, 0},
+        {LAW(TB_TRUNCATED_NORMAL, 1, 0, -0.2, 0.7), -0.2, 0, 0.7},
         {LAW(TB_TRUNCATED_NORMAL, 1, -7, 0, 1e-9), 0, 0, 1e-9},
         {LAW(TB_TRUNCATED_NORMAL, 1, 0, -1e-7, 3e-7), -1e-7, 0, 3e-7},
     };
