@@ -61,6 +61,7 @@ typedef enum {
 /* The caller's storage, which must last, with all that it points to, until `done` is called. */
 typedef struct store_change {
     store_change_kind kind;
+    store_status status; /* set before `done` */
     union {
         struct {
             const job_record *record;
@@ -78,7 +79,6 @@ typedef struct store_change {
     /* Called on the store's thread, once the change is durable or has failed. Must not block. */
     void (*done)(void *user);
     void *user;
-    store_status status; /* set before `done` */
     struct store_change *next;
 } store_change;
 
