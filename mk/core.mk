@@ -12,7 +12,7 @@ ISA_FLAGS_avx512 := -DTB_WIDTH=8 -mavx512f -mavx512dq -mfma
 ISA_SOURCES := $(wildcard core/kernels/isa/*.c)
 
 CORE_SOURCES := $(wildcard core/*/*.c)
-CORE_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o) \
+CORE_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/core/nodes.o \
 	$(foreach isa,$(ISAS),$(ISA_SOURCES:core/kernels/isa/%.c=$(BUILD)/obj/core/$(isa)/%.o))
 
 $(BUILD)/obj/core/%.o: LOCAL_FLAGS = $(CORE_FLAGS)
@@ -21,9 +21,18 @@ define ISA_RULE
 $$(BUILD)/obj/core/$(1)/%.o: core/kernels/isa/%.c
 	@mkdir -p $$(@D)
 	@echo "CC $$< ($(1))"
-	@$$(COMPILE) -ffp-contract=fast -DTB_ISA=$(1) $$(ISA_FLAGS_$(1)) -c $$< -o $$@
+	@$$(COMPILE) -ffp-contract=fast -fno-strict-aliasing -DTB_ISA=$(1) $$(ISA_FLAGS_$(1)) -c $$< -o $$@
 endef
 $(foreach isa,$(ISAS),$(eval $(call ISA_RULE,$(isa))))
+
+$(BUILD)/generated/nodes.c: tools/generate_nodes.c
+	@mkdir -p $(@D)
+	@$(CC) $(LANGUAGE) $(WARNINGS) $< -lm -o $(@D)/generate_nodes
+	@$(@D)/generate_nodes > $@
+
+$(BUILD)/obj/core/nodes.o: $(BUILD)/generated/nodes.c
+	@mkdir -p $(@D)
+	@$(COMPILE) -c $< -o $@
 
 $(LIBRARY): $(CORE_OBJECTS)
 	@rm -f $@

@@ -1,0 +1,142 @@
+/* Vectors of the width of one register, TB_WIDTH doubles. Compilers handle wider ones badly, so
+ * lanes and blocks are walked as short arrays of these, in loops that unroll. */
+#ifndef TB_KERNELS_ISA_VECTOR_H
+#define TB_KERNELS_ISA_VECTOR_H
+
+#include "kernels/kernels.h"
+
+#include <math.h>
+
+#if TB_WIDTH == 8 && defined(__AVX512F__)
+#define INTRINSIC(name) _mm512_##name##_pd
+#elif TB_WIDTH == 4 && defined(__AVX__)
+#define INTRINSIC(name) _mm256_##name##_pd
+#elif TB_WIDTH == 2 && defined(__SSE2__)
+#define INTRINSIC(name) _mm_##name##_pd
+#endif
+#ifdef INTRINSIC
+#include <immintrin.h>
+#endif
+
+typedef double vec __attribute__((vector_size(TB_WIDTH * sizeof(double))));
+typedef double loose_vec
+    __attribute__((vector_size(TB_WIDTH * sizeof(double)), aligned(sizeof(double))));
+typedef int64_t vec_mask __attribute__((vector_size(TB_WIDTH * sizeof(double))));
+
+enum { VECTORS = TB_LANES / TB_WIDTH, BLOCK_VECTORS = TB_BLOCK / TB_WIDTH };
+
+#define JOIN_(a, b) a##_##b
+#define JOIN(a, b) JOIN_(a, b)
+/* The name under which this build exports a group of kernels. */
+#define EXPORTED(group) JOIN(group, TB_ISA)
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+// NOLINTNEXTLINE(bugprone-macro-parentheses): k is declared here
+#define EACH_VECTOR(k) UNROLLED for (int k = 0; k < VECTORS; k++)
+/* The vectors of a tb_lanes or a tb_block. */
+#define V(item) ((vec *)(item).at)
+
+INLINE vec splat(double value)
+{
+    return value - (vec){0};
+}
+
+INLINE vec vec_select(vec_mask mask, vec yes, vec no)
+{
+    return (vec)((mask & (vec_mask)yes) | (~mask & (vec_mask)no));
+}
+
+INLINE vec vec_abs(vec x)
+{
+    return (vec)((vec_mask)x & INT64_MAX);
+}
+
+/* A NaN in either gives b. */
+INLINE vec vec_max(vec a, vec b)
+{
+#ifdef INTRINSIC
+    return INTRINSIC(max)(a, b);
+#else
+    return vec_select((vec_mask)(a > b), a, b);
+#endif
+}
+
+INLINE vec vec_sqrt(vec x)
+{
+#ifdef INTRINSIC
+    return INTRINSIC(sqrt)(x);
+#else
+    for (int l = 0; l < TB_WIDTH; l++) {
+        x[l] = sqrt(x[l]);
+    }
+    return x;
+#endif
+}
+
+/* Across the lanes of one vector, by halves. */
+#if TB_WIDTH == 8
+#define FOLD(x, step)                                                                              \
+    (x) = step(x, __builtin_shufflevector(x, x, 4, 5, 6, 7, 0, 1, 2, 3));                          \
+    (x) = step(x, __builtin_shufflevector(x, x, 2, 3, 0, 1, 6, 7, 4, 5));                          \
+    (x) = step(x, __builtin_shufflevector(x, x, 1, 0, 3, 2, 5, 4, 7, 6))
+#elif TB_WIDTH == 4
+#define FOLD(x, step)                                                                              \
+    (x) = step(x, __builtin_shufflevector(x, x, 2, 3, 0, 1));                                      \
+    (x) = step(x, __builtin_shufflevector(x, x, 1, 0, 3, 2))
+#else
+#define FOLD(x, step) (x) = step(x, __builtin_shufflevector(x, x, 1, 0))
+#endif
+
+INLINE vec vec_add(vec a, vec b)
+{
+    return a + b;
+}
+
+INLINE double vec_total(vec x)
+{
+    FOLD(x, vec_add);
+    return x[0];
+}
+
+INLINE double vec_greatest(vec x)
+{
+    FOLD(x, vec_max);
+    return x[0];
+}
+
+INLINE void lanes_copy(tb_lanes *out, const tb_lanes *in)
+{
+    EACH_VECTOR (k) {
+        V(*out)[k] = V(*in)[k];
+    }
+}
+
+INLINE void lanes_set(tb_lanes *out, double value)
+{
+    EACH_VECTOR (k) {
+        V(*out)[k] = splat(value);
+    }
+}
+
+INLINE double lanes_dot(const tb_lanes *a, const tb_lanes *b)
+{
+    vec sum = V(*a)[0] * V(*b)[0];
+    UNROLLED
+    for (int k = 1; k < VECTORS; k++) {
+        sum += V(*a)[k] * V(*b)[k];
+    }
+    return vec_total(sum);
+}
+
+INLINE double lanes_peak(const tb_lanes *a)
+{
+    vec peak = vec_abs(V(*a)[0]);
+    UNROLLED
+    for (int k = 1; k < VECTORS; k++) {
+        peak = vec_max(peak, vec_abs(V(*a)[k]));
+    }
+    return vec_greatest(peak);
+}
+
+#endif

@@ -1,0 +1,141 @@
+/* The vector kernels. Each group is written once, in kernels/isa/, and compiled for every
+ * instruction set. Kernels allocate nothing and cannot fail. Unless a comment allows it, an
+ * output does not overlap an input. */
+#ifndef TB_KERNELS_KERNELS_H
+#define TB_KERNELS_KERNELS_H
+
+#include "expr/tape.h"
+#include "kernels/lanes.h"
+#include "kernels/nodes.h"
+#include "poly/factors.h"
+
+#include <tensorbit/propagate.h>
+
+/* The entries of a sparse matrix's row r are start[r] to start[r + 1], by rising column. */
+typedef struct {
+    uint32_t *start;
+    uint32_t *column;
+} tb_pattern;
+
+/* ---- A tape at degree 0 ---- */
+typedef struct {
+    /* Fills value[slot] for every operation, from the inputs' values. */
+    void (*evaluate)(const tb_tape *tape, tb_lanes *value);
+    /* From the values: partial[argument], each operation's derivative by that argument; and
+     * `gradient`, each slot's derivative by the inputs that `depends` lists for it. An input's
+     * own entry must hold 1. */
+    void (*differentiate)(const tb_tape *tape, const tb_pattern *depends, const tb_lanes *value,
+                          tb_lanes *partial, tb_lanes *gradient);
+} tb_tape_kernels;
+
+/* ---- Polynomials whose coefficients are lanes ---- */
+
+/* Stands for factor * source[m]. */
+typedef struct {
+    const tb_lanes *factor, *source;
+} tb_addend;
+
+/* One degree of a product: out[m] = the addends + (1 / divisor) * the sum, over all ways to split
+ * the monomial into non-constant a and b, of weight[degree of a] * p[a] * q[b]. */
+typedef struct {
+    const tb_factors *factors;
+    unsigned degree;
+    size_t first, count;     /* the monomials; `out` and the addends start at `first` */
+    const tb_lanes *p, *q;   /* by monomial, from the constant */
+    const double *weight;    /* NULL for all 1 */
+    const tb_lanes *divisor; /* NULL for 1; needs `weight` */
+    tb_addend addends[2];    /* a source may be `out` */
+    unsigned addend_count;
+} tb_product;
+
+typedef struct {
+    void (*multiply)(tb_lanes *out, const tb_product *product);
+    /* out[m] = (or with `keep`, +=) the sum of the addends at offset + m, for m < count. */
+    void (*combine)(tb_lanes *out, const tb_addend *addends, size_t addend_count, size_t offset,
+                    size_t count, bool keep);
+    /* out[to[m] - base] += factor * source[m]. */
+    void (*scatter)(tb_lanes *out, const uint32_t *to, size_t base, tb_addend addend, size_t count);
+    /* *out = the sum of weight[m] * source[m]. */
+    void (*mix)(tb_lanes *out, const double *weight, const tb_lanes *source, size_t count);
+    /* out[m] = factor * source[m]; they may be the same. */
+    void (*scale)(tb_lanes *out, double factor, const tb_lanes *source, size_t count);
+} tb_series_kernels;
+
+/* ---- Functions of time, held at the Gauss nodes of a unit step ---- */
+
+typedef struct {
+    double peak;       /* the largest magnitude */
+    double tail;       /* the magnitudes of Legendre coefficients 14 and 15, summed */
+    double under_tail; /* those of 12 and 13 */
+} tb_spectrum;
+
+/* When a fixed-point iteration has settled: no row moves by more than its `absolute` plus
+ * `relative` times its size. Rows are updated in place, in the order given. */
+typedef struct {
+    size_t rows;
+    const uint32_t *order;
+    const double *absolute;
+    double relative;
+    unsigned most_sweeps;
+} tb_iteration;
+
+typedef struct {
+    /* out[m] = start[m] + the integral of rate[m] up to each of the rule's nodes; `out` may be
+     * `rate`. */
+    void (*integrate)(tb_lanes *out, const tb_rule *rule, const double *start, const tb_lanes *rate,
+                      size_t count);
+    /* end[m] = start[m] + the rule's integral of rate[m] over the step. */
+    void (*total)(double *end, const tb_rule *rule, const double *start, const tb_lanes *rate,
+                  size_t count);
+    void (*spectrum)(tb_spectrum *out, const tb_lanes *rows, size_t count);
+    /* One Picard sweep: x[i] = start[i] + the integral of step * the tape's root i, which is left
+     * in rate[i]. The states are the first slots of `value`. True if they have settled. */
+    bool (*relax)(tb_lanes *value, tb_lanes *rate, const tb_term *roots, const double *start,
+                  double step, const tb_iteration *iteration);
+    /* Solves x' = matrix x from x = start, leaving x' in `rate`. Returns the sweeps used, or 0 if
+     * it did not settle. */
+    unsigned (*solve_linear)(tb_lanes *x, tb_lanes *rate, const tb_pattern *pattern,
+                             const tb_lanes *matrix, const double *start,
+                             const tb_iteration *iteration);
+    /* Inverts n by n matrices in place, without exchanging rows. False, with the matrix spoilt,
+     * if a pivot is below `least_pivot` in any lane. */
+    bool (*invert)(tb_lanes *matrix, size_t n, double least_pivot);
+} tb_collocation_kernels;
+
+/* ---- Plain polynomials, TB_BLOCK at a time or singly ---- */
+typedef struct {
+    /* out[to[m]] += x * p[m] + y * q[m], for m < count; without `y`, the first term alone. */
+    void (*scatter)(tb_block *out, const uint32_t *to, const tb_block *x, const tb_block *p,
+                    const tb_block *y, const tb_block *q, size_t count);
+    /* Changes one variable from powers to orthonormal polynomials, in place. `raise` is the
+     * variable's table, for the `lower` monomials below the top degree; power[m] is its exponent;
+     * `factor` is its moment table's, with rows of `stride`. */
+    void (*orthonormalise)(tb_block *p, const uint32_t *raise, const unsigned char *power,
+                           size_t lower, size_t count, const double *factor, size_t stride);
+    /* out[i].at[j] = the sum over m of p[m].at[i] * q[m].at[j]. */
+    void (*gram)(tb_block *out, const tb_block *p, const tb_block *q, size_t count);
+    /* The largest magnitude of weight[m] * source[m]. */
+    double (*peak)(const double *weight, const double *source, size_t count);
+    /* out[m] += factor * source[m]. */
+    void (*add_scaled)(double *out, double factor, const double *source, size_t count);
+} tb_block_kernels;
+
+struct tb_kernels {
+    const char *name;
+    const tb_tape_kernels *tape;
+    const tb_series_kernels *series;
+    const tb_collocation_kernels *collocation;
+    const tb_block_kernels *block;
+};
+
+#define TB_DECLARE_KERNELS(isa)                                                                    \
+    extern const tb_tape_kernels tb_tape_##isa;                                                    \
+    extern const tb_series_kernels tb_series_##isa;                                                \
+    extern const tb_collocation_kernels tb_collocation_##isa;                                      \
+    extern const tb_block_kernels tb_block_##isa
+
+TB_DECLARE_KERNELS(baseline);
+TB_DECLARE_KERNELS(avx2);
+TB_DECLARE_KERNELS(avx512);
+
+#endif

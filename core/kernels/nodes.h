@@ -1,0 +1,21 @@
+/* Quadrature on the unit step [0, 1]. tools/generate_nodes.c computes the numbers at build time. */
+#ifndef TB_KERNELS_NODES_H
+#define TB_KERNELS_NODES_H
+
+#include "kernels/lanes.h"
+
+typedef struct {
+    tb_lanes time, weight;
+    /* integral[j].at[i]: the share of the integrand at Gauss node j in the integral from 0 to
+     * this rule's node i. */
+    tb_lanes integral[TB_LANES];
+} tb_rule;
+
+/* Gauss-Legendre nodes carry the solution. */
+extern const tb_rule tb_gauss;
+/* Gauss-Lobatto nodes lie between them and on both ends, and check it. */
+extern const tb_rule tb_lobatto;
+/* Weights that give the last four Legendre coefficients, of degree 12 to 15, from Gauss values. */
+extern const tb_lanes tb_legendre_tail[4];
+
+#endif
