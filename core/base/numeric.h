@@ -1,0 +1,40 @@
+/* Small numerical helpers. */
+#ifndef TB_BASE_NUMERIC_H
+#define TB_BASE_NUMERIC_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Unlike fmax and fmin these compile to one instruction. A NaN in either gives b. */
+static inline double tb_max(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline double tb_min(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double tb_clamp(double x, double low, double high)
+{
+    return tb_min(tb_max(x, low), high);
+}
+
+/* The power of two at or below a positive x. Scaling by it is exact. */
+static inline double tb_power_of_two(double x)
+{
+    return ldexp(1, ilogb(x));
+}
+
+static inline bool tb_all_finite(const double *x, size_t count)
+{
+    bool finite = true;
+    for (size_t i = 0; i < count; i++) {
+        finite &= isfinite(x[i]) != 0;
+    }
+    return finite;
+}
+
+#endif

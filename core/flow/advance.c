@@ -1,0 +1,152 @@
+/* Taking steps, and choosing their length. */
+#include "flow/step.h"
+
+#include "base/error.h"
+#include "base/numeric.h"
+
+#include <float.h>
+#include <string.h>
+
+static const double first_phase = 1.5; /* radians of the fastest motion in the first step */
+static const double safety = 0.88;
+static const double most_growth = 3;
+static const double error_exponent = 22; /* the error falls about as this power of the step */
+static const double steps_before_forecast = 1e5;
+static const double most_steps = 1e10;
+
+static double now(const tb_flow *flow)
+{
+    return flow->map[flow->n * flow->terms];
+}
+
+const double *tb_flow_map(const tb_flow *flow)
+{
+    return flow->map;
+}
+
+/* The fastest rate in the Jacobian's loops of one or two states, which has no units but time. */
+static double fastest_rate(const tb_flow *flow)
+{
+    const tb_linear_system *system = &flow->jacobian;
+    const tb_pattern *back = &flow->adjoint.pattern;
+    double square = 0;
+    for (size_t i = 0; i < flow->n; i++) {
+        uint32_t b = back->start[i];
+        for (uint32_t e = system->pattern.start[i]; e < system->pattern.start[i + 1]; e++) {
+            while (b < back->start[i + 1] && back->column[b] < system->pattern.column[e]) {
+                b++;
+            }
+            if (b < back->start[i + 1] && back->column[b] == system->pattern.column[e]) {
+                square =
+                    tb_max(square, system->strength[e] * system->strength[flow->adjoint_entry[b]]);
+            }
+        }
+    }
+    return sqrt(square);
+}
+
+void tb_flow_start(tb_flow *flow, const tb_seed *seed)
+{
+    memset(flow->map, 0, (flow->n + 1) * flow->terms * sizeof *flow->map);
+    for (size_t i = 0; i <= flow->n; i++) {
+        flow->map[i * flow->terms] = seed->value[i];
+        if (seed->variable[i] != TB_ABSENT) {
+            flow->map[i * flow->terms + 1 + seed->variable[i]] = seed->unit[i];
+        }
+    }
+    flow->seed = seed;
+    tb_jet_seed(&flow->jet, seed);
+    tb_jet_evaluate(&flow->jet);
+    for (size_t i = flow->n + 1; i < flow->jet.shape->tape.input_count; i++) {
+        flow->check[i] = flow->jet.value[i];
+    }
+    tb_step_linearise(flow);
+    flow->proposal = first_phase / fastest_rate(flow);
+    flow->ideal = 0;
+    flow->steps = 0;
+}
+
+static bool attempt(tb_flow *flow)
+{
+    flow->error = 0;
+    flow->growth = most_growth;
+    return tb_step_arc(flow) && (flow->algebra->basis.variables == 0 ||
+                                 (tb_step_transition(flow) && tb_step_degrees(flow)));
+}
+
+/* Where the ideal step is shrinking, as on the way to periapsis, expect it to go on shrinking. */
+static void propose(tb_flow *flow, bool accepted)
+{
+    const double length = fabs(flow->h);
+    const double by_error = pow(flow->error + DBL_MIN, -1 / error_exponent);
+    const double ideal = length * tb_min(safety * by_error, flow->growth);
+    if (!accepted) {
+        flow->proposal = tb_clamp(0.9 * ideal, 0.25 * length, 0.85 * length);
+        return;
+    }
+    /* A step cut short by an output says little about longer ones. */
+    if (length < 0.5 * flow->proposal && ideal > 1.5 * length) {
+        flow->proposal = tb_max(tb_min(flow->proposal, 1e3 * length), ideal);
+        flow->ideal = 0;
+        return;
+    }
+    const double trend = flow->ideal > 0 ? tb_clamp(ideal / flow->ideal, 0.4, 1) : 1;
+    flow->proposal = ideal * trend;
+    flow->ideal = ideal;
+}
+
+static tb_status check_pace(const tb_flow *flow, double time, tb_error *error)
+{
+    const double t = now(flow);
+    const double elapsed = fabs(t - flow->seed->value[flow->n]);
+    const double shortest =
+        tb_max(tb_max(1e-13 * elapsed, 16 * DBL_EPSILON * fabs(t)), 1e-40 * flow->distance);
+    if (!(flow->proposal > tb_min(shortest, flow->distance / 2))) {
+        return TB_FAIL(error, TB_SINGULAR,
+                       "The trajectory is singular at t = %.12g: a collision, a root or logarithm "
+                       "of zero, or a value that is not finite. End before that time, or change "
+                       "the state or the equations.",
+                       t);
+    }
+    if (flow->steps > steps_before_forecast &&
+        flow->steps * flow->distance > most_steps * elapsed) {
+        return TB_FAIL(error, TB_NOT_CONVERGED,
+                       "Reaching t = %g would take over %g steps: %g steps only reached t = %g. "
+                       "Shorten the span, check its units, or remove the fastest dynamics.",
+                       time, most_steps, flow->steps, t);
+    }
+    return TB_OK;
+}
+
+/* Equal steps to the target, rather than full ones and a stub. */
+static double next_time(const tb_flow *flow, double time)
+{
+    const double pieces = ceil(flow->distance / flow->proposal - 0.03);
+    if (pieces <= 1) {
+        return time;
+    }
+    return now(flow) + copysign(flow->distance / pieces, time - now(flow));
+}
+
+tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error)
+{
+    const double span = fabs(time - now(flow));
+    while (now(flow) != time) {
+        flow->distance = fabs(time - now(flow));
+        TB_TRY(check_pace(flow, time, error));
+        const double end = next_time(flow, time);
+        flow->h = end - now(flow);
+        const bool accepted = flow->h != 0 && attempt(flow);
+        propose(flow, accepted);
+        flow->steps++;
+        if (accepted) {
+            double *start = flow->map;
+            flow->map = flow->next;
+            flow->next = start;
+            flow->map[flow->n * flow->terms] = end;
+        }
+        tb_watch_report(flow->algebra->watch, 1 - fabs(time - now(flow)) / span);
+        TB_TRY(tb_watch_status(flow->algebra->watch, error));
+    }
+    return TB_OK;
+}

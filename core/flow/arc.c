@@ -1,0 +1,155 @@
+/* The nominal trajectory over one step, by collocation at the Gauss nodes. */
+#include "flow/step.h"
+
+#include "base/numeric.h"
+
+#include <float.h>
+
+void tb_step_linearise(tb_flow *flow)
+{
+    tb_jet *jet = &flow->jet;
+    tb_linear_system *system = &flow->jacobian;
+    tb_jet_linearise(jet);
+    tb_rounding_begin(&flow->probes[0].rounding);
+    for (size_t i = 0; i < flow->n; i++) {
+        const tb_term root = jet->shape->tape.roots[i];
+        const tb_lanes *gradient = jet->gradient + jet->shape->depends.start[root.slot];
+        for (uint32_t e = system->pattern.start[i]; e < system->pattern.start[i + 1]; e++) {
+            const double *at = gradient++->at;
+            const double most = tb_max(fabs(at[2]), fabs(at[TB_LANES - 3]));
+            system->strength[e] = isfinite(most) ? fabs(root.weight) * most : 0;
+        }
+    }
+}
+
+static void set_times(const tb_flow *flow, tb_lanes *value, const tb_rule *rule)
+{
+    const double t = flow->map[flow->n * flow->terms];
+    for (int l = 0; l < TB_LANES; l++) {
+        value[flow->n].at[l] = t + flow->h * rule->time.at[l];
+    }
+}
+
+static void read_rates(tb_flow *flow, const tb_lanes *value)
+{
+    const tb_term *roots = flow->jet.shape->tape.roots;
+    for (size_t i = 0; i < flow->n; i++) {
+        flow->kernels->series->scale(&flow->rate[i], flow->h * roots[i].weight,
+                                     &value[roots[i].slot], 1);
+    }
+}
+
+static double rate_noise(const tb_flow *flow, size_t state)
+{
+    return fabs(flow->h) * tb_rounding_of_root(&flow->probes[0].rounding, (uint32_t)state, 0);
+}
+
+/* Picard iteration. The couplings and the noise are those of the step before, which is enough to
+ * say when to stop. */
+static bool solve(tb_flow *flow)
+{
+    tb_jet *jet = &flow->jet;
+    for (size_t i = 0; i < flow->n; i++) {
+        flow->start[i] = flow->map[i * flow->terms];
+        flow->size[i] = fabs(flow->start[i]);
+        tb_lanes_fill(&jet->value[i], flow->start[i]);
+    }
+    set_times(flow, jet->value, &tb_gauss);
+    tb_step_scales(flow, &flow->jacobian, flow->size);
+    const tb_iteration iteration = {.rows = flow->n,
+                                    .order = flow->jacobian.order,
+                                    .absolute = flow->noise,
+                                    .relative = tb_step_settling(flow)};
+    for (size_t i = 0; i < flow->n; i++) {
+        flow->noise[i] = iteration.relative * flow->scale[i] + rate_noise(flow, i);
+    }
+    tb_jet_evaluate(jet);
+    for (unsigned sweep = 1; sweep <= TB_MOST_SWEEPS; sweep++) {
+        const bool settled = flow->kernels->collocation->relax(
+            jet->value, flow->rate, jet->shape->tape.roots, flow->start, flow->h, &iteration);
+        tb_jet_evaluate(jet);
+        if (settled) {
+            return tb_step_note_sweeps(flow, sweep);
+        }
+    }
+    return tb_step_note_sweeps(flow, 0);
+}
+
+/* A root whose base touches zero, as in sqrt(v^2), leaves no trace at the nodes, yet the map does
+ * not exist past it. Bounding the base's change in a step makes the steps close in on that point
+ * instead: a double root is always under 1/100 of the peak at the nearest node. */
+static bool roots_stay_clear(tb_flow *flow)
+{
+    const tb_shape *shape = flow->jet.shape;
+    for (uint32_t s = shape->tape.input_count; s < shape->tape.slot_count; s++) {
+        const tb_op *op = &shape->tape.ops[s];
+        if (op->kind != TB_OP_POWER ||
+            op->constant == (double)(long)tb_clamp(op->constant, -1e9, 1e9) ||
+            shape->slots[s].motion == TB_FIXED) {
+            continue;
+        }
+        const uint32_t base = shape->tape.arguments[op->first].slot;
+        double least = INFINITY;
+        double most = 0;
+        for (int l = 0; l < TB_LANES; l++) {
+            const double gauss = flow->jet.value[base].at[l];
+            const double lobatto = flow->check[base].at[l];
+            least = tb_min(least, tb_min(gauss, lobatto));
+            most = tb_max(most, tb_max(gauss, lobatto));
+        }
+        if (!(100 * least > most)) {
+            return tb_step_reject(flow, 0.4);
+        }
+    }
+    return true;
+}
+
+/* The dynamics are evaluated again between the nodes and on the ends. The two integrals differ by
+ * about the real error, even when its cause is a small, fast term that the nodes do not resolve. */
+static bool check(tb_flow *flow)
+{
+    const tb_collocation_kernels *collocation = flow->kernels->collocation;
+    collocation->spectrum(flow->spectra, flow->rate, flow->n);
+    for (size_t i = 0; i < flow->n; i++) {
+        flow->size[i] = tb_max(fabs(flow->start[i]), flow->spectra[i].peak);
+    }
+    tb_step_scales(flow, &flow->jacobian, flow->size);
+    for (size_t i = 0; i < flow->n; i++) {
+        if (flow->start[i] == 0) {
+            tb_step_allow_for_birth(flow, i, &flow->rate[i], flow->spectra[i].peak);
+        }
+    }
+    collocation->integrate(flow->check, &tb_lobatto, flow->start, flow->rate, flow->n);
+    set_times(flow, flow->check, &tb_lobatto);
+    flow->kernels->tape->evaluate(&flow->jet.shape->tape, flow->check);
+    read_rates(flow, flow->check);
+    collocation->total(flow->end, &tb_lobatto, flow->start, flow->rate, flow->n);
+
+    double worst = 0;
+    for (size_t i = 0; i < flow->n; i++) {
+        const double gap = fabs(flow->end[i] - flow->next[i * flow->terms]);
+        if (!isfinite(gap)) {
+            return tb_step_note_error(flow, NAN);
+        }
+        const double noise = rate_noise(flow, i) + 4 * DBL_EPSILON * flow->size[i];
+        worst = tb_max((gap - noise) / (flow->scale[i] + DBL_MIN / DBL_EPSILON), worst);
+    }
+    return tb_step_note_error(flow, worst) && roots_stay_clear(flow);
+}
+
+bool tb_step_arc(tb_flow *flow)
+{
+    if (!solve(flow)) {
+        return false;
+    }
+    read_rates(flow, flow->jet.value);
+    flow->kernels->collocation->total(flow->end, &tb_gauss, flow->start, flow->rate, flow->n);
+    if (!tb_all_finite(flow->end, flow->n)) {
+        return tb_step_note_error(flow, NAN);
+    }
+    for (size_t i = 0; i < flow->n; i++) {
+        flow->next[i * flow->terms] = flow->end[i];
+    }
+    tb_step_linearise(flow);
+    return check(flow);
+}

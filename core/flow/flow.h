@@ -1,0 +1,26 @@
+/* The Taylor map of a flow, advanced step by step. docs/method.md derives the scheme.
+ *
+ * The tape's inputs are the states (moving), then time (fixed), then any parameters that vary
+ * (affine). Its roots are the states' time derivatives. */
+#ifndef TB_FLOW_FLOW_H
+#define TB_FLOW_FLOW_H
+
+#include "jet/jet.h"
+
+typedef struct tb_flow tb_flow;
+
+double tb_flow_bytes(const tb_shape *shape, size_t variables, unsigned order);
+/* NULL without memory. `tolerance` is the relative error allowed in one step, in every degree. */
+tb_flow *tb_flow_create(tb_arena *arena, const tb_shape *shape, const tb_algebra *algebra,
+                        double tolerance);
+
+/* Starts, or starts again, from the seed, which is borrowed and gives the time too. */
+void tb_flow_start(tb_flow *flow, const tb_seed *seed);
+/* Steps to exactly that time, forward or backward, reporting to the algebra's watch.
+ * Fails with TB_SINGULAR, TB_NOT_CONVERGED or TB_STOPPED. */
+tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error);
+
+/* The map now, as [row][monomial]: a row for each state, and then one for time. */
+const double *tb_flow_map(const tb_flow *flow);
+
+#endif

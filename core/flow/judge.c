@@ -1,0 +1,98 @@
+/* Error estimates for one step. */
+#include "flow/step.h"
+
+#include "base/numeric.h"
+
+#include <float.h>
+#include <string.h>
+
+double tb_step_settling(const tb_flow *flow)
+{
+    return tb_max(0.02 * flow->tolerance, 4 * DBL_EPSILON);
+}
+
+bool tb_step_reject(tb_flow *flow, double fraction)
+{
+    flow->growth = tb_min(flow->growth, fraction);
+    return false;
+}
+
+bool tb_step_note_sweeps(tb_flow *flow, unsigned sweeps)
+{
+    if (sweeps == 0) {
+        return tb_step_reject(flow, 0.3);
+    }
+    /* Many sweeps mean that the iterates grow large before they settle, which costs digits. */
+    flow->growth = tb_min(flow->growth, 0.75 * TB_MOST_SWEEPS / sweeps);
+    return true;
+}
+
+bool tb_step_note_error(tb_flow *flow, double error)
+{
+    if (!isfinite(error)) {
+        return tb_step_reject(flow, 0.25);
+    }
+    flow->error = tb_max(flow->error, error / flow->tolerance);
+    return flow->error <= 1;
+}
+
+void tb_step_scales(tb_flow *flow, const tb_linear_system *system, const double *size)
+{
+    const double leak = fabs(flow->h) / 16;
+    const tb_pattern *pattern = &system->pattern;
+    double *scale = flow->scale;
+    memcpy(scale, size, flow->n * sizeof *scale);
+    for (size_t pass = 0; pass <= flow->n; pass++) {
+        bool raised = false;
+        for (size_t r = 0; r < flow->n; r++) {
+            const uint32_t i = system->order[r];
+            double leaked = 0;
+            for (uint32_t e = pattern->start[i]; e < pattern->start[i + 1]; e++) {
+                leaked = tb_max(system->strength[e] * scale[pattern->column[e]], leaked);
+            }
+            raised |= leak * leaked > scale[i];
+            scale[i] = tb_max(leak * leaked, scale[i]);
+        }
+        if (!raised) {
+            return;
+        }
+    }
+    /* A loop that amplifies has no such scale. */
+    memcpy(scale, size, flow->n * sizeof *scale);
+}
+
+/* Such a term, say t^25, looks equally rough on a step of any length. But it will dwarf this
+ * step's error by the time anyone reads it. */
+void tb_step_allow_for_birth(tb_flow *flow, size_t state, const tb_lanes *rate, double peak)
+{
+    for (int l = 0; l < TB_LANES / 2; l++) {
+        if (!(fabs(rate->at[l]) < 0x1p-12 * peak)) {
+            return;
+        }
+    }
+    const double later = peak * pow(tb_min(flow->distance / fabs(flow->h), 16), 10);
+    flow->scale[state] = tb_max(flow->scale[state], later);
+}
+
+/* Gauss quadrature is exact to degree 31, so its error is the Legendre coefficient of degree 32.
+ * That is foreseen from the last coefficients and the rate at which they fall. If they do not
+ * fall, something is not resolved, and they are the error themselves. The two factors were
+ * fitted to the real errors of orbits. */
+bool tb_step_judge_spectra(tb_flow *flow)
+{
+    double tail = 0;
+    double under_tail = 0;
+    for (size_t i = 0; i < flow->n; i++) {
+        const tb_spectrum *row = &flow->spectra[i];
+        if (!isfinite(row->tail)) {
+            return tb_step_note_error(flow, NAN);
+        }
+        const double scale = flow->scale[i] + DBL_MIN / DBL_EPSILON;
+        const double noise = 8 * (flow->noise[i] + 8 * DBL_EPSILON * row->peak);
+        tail = tb_max((row->tail - noise) / scale, tail);
+        under_tail = tb_max(row->under_tail / scale, under_tail);
+    }
+    const double fall = tail < under_tail ? tail / under_tail : 1;
+    const double fall4 = fall * fall * fall * fall;
+    return tb_step_note_error(flow, tail * tb_max(1e-3 * tail, 0.05 * fall4 * fall4));
+}

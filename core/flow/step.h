@@ -1,0 +1,100 @@
+/* The inside of a flow: what the stages of one step share. In order, the stages are
+ * arc.c (the nominal), transition.c (its linearisation) and degrees.c (the map). Each is judged
+ * by judge.c as soon as it can be, so that a step that is too long is dropped cheaply. */
+#ifndef TB_FLOW_STEP_H
+#define TB_FLOW_STEP_H
+
+#include "flow/flow.h"
+#include "jet/rounding.h"
+
+enum {
+    TB_MOST_SWEEPS = 44, /* of a Picard iteration */
+    TB_CHUNK = 12,       /* monomials solved together, few enough for the first cache */
+    TB_PROBES = 2,
+};
+
+/* A linear system x' = matrix x over the unit step. */
+typedef struct {
+    tb_pattern pattern;
+    tb_lanes *matrix; /* [entry] */
+    double *strength; /* [entry]: its magnitude per unit of time */
+    uint32_t *order;  /* [row]: the order of Picard updates */
+} tb_linear_system;
+
+/* A fixed pseudo-random mixture of each degree's monomials, watched in place of them all. */
+typedef struct {
+    double *weight; /* [monomial] */
+    tb_rounding rounding;
+} tb_probe;
+
+struct tb_flow {
+    const tb_algebra *algebra;
+    const tb_kernels *kernels;
+    const tb_seed *seed;
+    tb_jet jet;
+    size_t n, terms;
+    double tolerance;
+
+    double *map, *next; /* at the start and the end of the step, as tb_flow_map */
+    double proposal;    /* the length of the next step */
+    double ideal;       /* the length that would have suited the last one, or 0 */
+    double steps;
+
+    /* The step in hand. */
+    double h;        /* signed */
+    double distance; /* from its start to the next time asked for */
+    double error;    /* the worst estimate so far, over the tolerance */
+    double growth;   /* the most that h may be scaled by next, for reasons other than error */
+
+    tb_linear_system jacobian; /* h J */
+    tb_linear_system adjoint;  /* its negative transpose */
+    uint32_t *adjoint_entry;   /* [entry of the adjoint]: the Jacobian's */
+    tb_lanes *phi;             /* [column][row]: the transition matrix from the step's start */
+    tb_lanes *inverse;         /* [column][row] */
+    double *phi_end;           /* [column][row] */
+    tb_probe probes[TB_PROBES];
+
+    /* Workspace. */
+    tb_lanes *rate;        /* [state] */
+    tb_lanes *check;       /* [slot]: values at the Lobatto nodes */
+    tb_lanes *chunk;       /* [state][TB_CHUNK] */
+    tb_lanes *gain;        /* [forced state][state]: h times the inverse, times the root's weight */
+    tb_addend *addends;    /* [2][state][state] */
+    size_t *addend_counts; /* [2][state] */
+    double *pulled_back;   /* [state][monomial]: the map's end, before phi_end is applied */
+    tb_spectrum *spectra;  /* [state] */
+    double *start, *end, *scale, *noise; /* [state] */
+    double *size;                        /* [input] */
+    double *balance;                     /* [variable] */
+};
+
+/* Each stage returns false if the step must be taken again, shorter. */
+
+/* Solves the nominal arc, fills next's constants, and leaves the jet linearised on it. */
+bool tb_step_arc(tb_flow *flow);
+/* Linearises the jet at its present values, and measures the Jacobian's strengths. */
+void tb_step_linearise(tb_flow *flow);
+/* Finds phi, its end value and its inverse. */
+bool tb_step_transition(tb_flow *flow);
+/* Fills the rest of next. */
+bool tb_step_degrees(tb_flow *flow);
+
+/* The relative change at which a Picard iteration has settled. */
+double tb_step_settling(const tb_flow *flow);
+/* Notes the effort that an iteration took. False if it did not settle, which 0 stands for. */
+bool tb_step_note_sweeps(tb_flow *flow, unsigned sweeps);
+/* Notes a relative error. False if the step is now too inaccurate, or the error is NaN. */
+bool tb_step_note_error(tb_flow *flow, double error);
+/* Rejects the step, to be tried again at that fraction of its length. Returns false. */
+bool tb_step_reject(tb_flow *flow, double fraction);
+
+/* Fills flow->scale: what each state's error is measured against. It is the state's own size, or
+ * a small part of what the others would leak into it within the step, whichever is more. That
+ * keeps it free of units, and lets a state be at rest. */
+void tb_step_scales(tb_flow *flow, const tb_linear_system *system, const double *size);
+/* Raises the scale of a state that starts this step at zero and is growing steeply. */
+void tb_step_allow_for_birth(tb_flow *flow, size_t state, const tb_lanes *rate, double peak);
+/* Judges integrands by flow->spectra, against flow->scale and flow->noise. */
+bool tb_step_judge_spectra(tb_flow *flow);
+
+#endif

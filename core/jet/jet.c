@@ -1,0 +1,229 @@
+#include "jet/jet.h"
+
+#include <math.h>
+
+enum { POLL_FROM_WIDTH = 1000 }; /* below this, a whole sweep is quick */
+
+/* Degree 1 is always stored, since the affine inputs live there. */
+static unsigned highest_kept(unsigned order)
+{
+    return order > 1 ? order - 1 : 1;
+}
+
+double tb_jet_bytes(const tb_shape *shape, size_t variables, unsigned order)
+{
+    const tb_tape *tape = &shape->tape;
+    const double top = tb_term_count(variables, order) - tb_term_count(variables, order - 1);
+    const double lanes = 2.0 * tape->slot_count + 2.0 * tape->argument_count +
+                         shape->depends.start[tape->slot_count] + shape->scratch_count * top +
+                         shape->kept_count * tb_term_count(variables, highest_kept(order));
+    return lanes * sizeof(tb_lanes);
+}
+
+bool tb_jet_init(tb_jet *jet, tb_arena *arena, const tb_shape *shape, const tb_algebra *algebra)
+{
+    const tb_tape *tape = &shape->tape;
+    const tb_basis *basis = &algebra->basis;
+    const size_t kept_terms = basis->first[highest_kept(basis->order) + 1];
+    *jet = (tb_jet){.shape = shape, .algebra = algebra};
+    jet->value = TB_NEW(arena, tb_lanes, tape->slot_count);
+    jet->partial = TB_RESERVE(arena, tb_lanes, tape->argument_count);
+    jet->gradient = TB_RESERVE(arena, tb_lanes, shape->depends.start[tape->slot_count]);
+    jet->scratch =
+        TB_RESERVE(arena, tb_lanes, shape->scratch_count * tb_basis_width(basis, basis->order));
+    jet->addends = TB_RESERVE(arena, tb_addend, (size_t)tape->argument_count + tape->input_count);
+    jet->series = TB_NEW(arena, tb_lanes *, tape->slot_count);
+    for (uint32_t s = 0; s < tape->slot_count && !arena->failed; s++) {
+        const tb_slot_shape *slot = &shape->slots[s];
+        if (s < tape->input_count && slot->motion == TB_MOVING) {
+            tb_lanes_fill(&jet->gradient[shape->depends.start[s]], 1);
+        }
+        if (slot->kept) {
+            jet->series[s] = slot->motion == TB_AFFINE ? TB_NEW(arena, tb_lanes, kept_terms)
+                                                       : TB_RESERVE(arena, tb_lanes, kept_terms);
+        }
+    }
+    return !arena->failed;
+}
+
+void tb_jet_seed(tb_jet *jet, const tb_seed *seed)
+{
+    for (uint32_t i = 0; i < jet->shape->tape.input_count; i++) {
+        tb_lanes_fill(&jet->value[i], seed->value[i]);
+        if (jet->shape->slots[i].motion == TB_AFFINE) {
+            tb_lanes_fill(&jet->series[i][1 + seed->variable[i]], seed->unit[i]);
+        }
+    }
+}
+
+void tb_jet_evaluate(tb_jet *jet)
+{
+    jet->algebra->kernels->tape->evaluate(&jet->shape->tape, jet->value);
+}
+
+void tb_jet_linearise(tb_jet *jet)
+{
+    jet->algebra->kernels->tape->differentiate(&jet->shape->tape, &jet->shape->depends, jet->value,
+                                               jet->partial, jet->gradient);
+}
+
+static bool is_forced(const tb_jet *jet, uint32_t s, unsigned degree)
+{
+    return degree == 1 ? jet->shape->slots[s].parametric : jet->shape->slots[s].nonlinear;
+}
+
+/* Where a slot holds the degree in hand. */
+static tb_lanes *place_of(const tb_jet *jet, uint32_t s, unsigned degree)
+{
+    const tb_basis *basis = &jet->algebra->basis;
+    if (jet->series[s] && degree <= highest_kept(basis->order)) {
+        return jet->series[s] + basis->first[degree];
+    }
+    return jet->scratch + jet->shape->slots[s].scratch * tb_basis_width(basis, basis->order);
+}
+
+const tb_lanes *tb_jet_forcing(const tb_jet *jet, uint32_t root, unsigned degree)
+{
+    const uint32_t s = jet->shape->tape.roots[root].slot;
+    return is_forced(jet, s, degree) ? place_of(jet, s, degree) : NULL;
+}
+
+/* The arguments' forcings, each with the operation's derivative by it. */
+static unsigned list_addends(const tb_jet *jet, const tb_op *op, unsigned degree)
+{
+    unsigned count = 0;
+    for (uint32_t i = op->first; i < op->first + op->count; i++) {
+        const uint32_t a = jet->shape->tape.arguments[i].slot;
+        if (is_forced(jet, a, degree)) {
+            jet->addends[count++] = (tb_addend){&jet->partial[i], place_of(jet, a, degree)};
+        }
+    }
+    return count;
+}
+
+/* An affine factor has few terms, each of which just shifts the other's previous degree. */
+static void add_affine_product(const tb_jet *jet, tb_lanes *out, uint32_t affine, uint32_t other,
+                               unsigned degree)
+{
+    const tb_basis *basis = &jet->algebra->basis;
+    const size_t from = basis->first[degree - 1];
+    for (size_t v = 0; v < basis->variables; v++) {
+        const tb_addend addend = {&jet->series[affine][1 + v], jet->series[other] + from};
+        if (!tb_lanes_zero(addend.factor)) {
+            jet->algebra->kernels->series->scatter(out, tb_basis_raise(basis, v) + from,
+                                                   basis->first[degree], addend,
+                                                   tb_basis_width(basis, degree - 1));
+        }
+    }
+}
+
+/* The recurrences come from the Euler operator, which multiplies degree j by j. For r = a^p it
+ * gives d a_0 r_d = the sum of (p j - (d - j)) a_j r_(d-j); for r = f(a), d r_d = the sum of
+ * j a_j f'_(d-j). The terms with j = d are the addends. Returns false if there was no product. */
+static bool force_product(const tb_jet *jet, tb_lanes *out, uint32_t s, tb_product *product)
+{
+    const tb_op *op = &jet->shape->tape.ops[s];
+    const tb_term *arguments = jet->shape->tape.arguments + op->first;
+    const double d = product->degree;
+    double weight[TB_MAX_ORDER];
+    bool done = false;
+    for (uint32_t i = 0; i < (op->kind == TB_OP_FUNCTION ? op->count : 1); i++) {
+        const uint32_t q = op->kind == TB_OP_MULTIPLY ? arguments[1].slot
+                           : op->kind == TB_OP_POWER  ? s
+                                                      : op->slope[i].slot;
+        tb_product part = *product;
+        part.p = jet->series[arguments[i].slot];
+        part.q = jet->series[q];
+        if (!part.p || !part.q) {
+            continue;
+        }
+        for (unsigned j = 1; j < part.degree && op->kind != TB_OP_MULTIPLY; j++) {
+            weight[j] =
+                (op->kind == TB_OP_POWER ? op->constant * j - (d - j) : op->slope[i].weight * j) /
+                d;
+            part.weight = weight;
+        }
+        part.divisor = op->kind == TB_OP_POWER ? &jet->value[arguments[0].slot] : NULL;
+        tb_lanes one;
+        if (done) {
+            tb_lanes_fill(&one, 1);
+            part.addends[0] = (tb_addend){&one, out};
+            part.addend_count = 1;
+        }
+        jet->algebra->kernels->series->multiply(out, &part);
+        done = true;
+    }
+    return done;
+}
+
+static void force_slot(const tb_jet *jet, uint32_t s, unsigned degree)
+{
+    const tb_algebra *algebra = jet->algebra;
+    const tb_op *op = &jet->shape->tape.ops[s];
+    const tb_term *arguments = jet->shape->tape.arguments + op->first;
+    const tb_slot_shape *slots = jet->shape->slots;
+    const size_t width = tb_basis_width(&algebra->basis, degree);
+    const unsigned addend_count = list_addends(jet, op, degree);
+    tb_lanes *out = place_of(jet, s, degree);
+
+    const bool multiplies = degree > 1 && op->kind == TB_OP_MULTIPLY;
+    const uint32_t least =
+        multiplies && slots[arguments[1].slot].motion < slots[arguments[0].slot].motion;
+    if (degree > 1 && op->kind != TB_OP_SUM &&
+        (!multiplies || slots[arguments[least].slot].motion == TB_MOVING)) {
+        tb_product product = {.factors = &algebra->factors,
+                              .degree = degree,
+                              .first = algebra->basis.first[degree],
+                              .count = width,
+                              .addend_count = addend_count};
+        for (unsigned i = 0; i < addend_count; i++) {
+            product.addends[i] = jet->addends[i];
+        }
+        if (force_product(jet, out, s, &product)) {
+            return;
+        }
+    }
+    algebra->kernels->series->combine(out, jet->addends, addend_count, 0, width, false);
+    if (multiplies && slots[arguments[least].slot].motion == TB_AFFINE) {
+        add_affine_product(jet, out, arguments[least].slot, arguments[1 - least].slot, degree);
+    }
+}
+
+void tb_jet_force(tb_jet *jet, unsigned degree)
+{
+    const tb_tape *tape = &jet->shape->tape;
+    const tb_basis *basis = &jet->algebra->basis;
+    const bool slow = tb_basis_width(basis, degree) >= POLL_FROM_WIDTH;
+    for (uint32_t s = tape->input_count; s < tape->slot_count; s++) {
+        if (is_forced(jet, s, degree) &&
+            (degree < basis->order || jet->shape->slots[s].feeds_root)) {
+            if (slow && !tb_watch_poll(jet->algebra->watch)) {
+                return;
+            }
+            force_slot(jet, s, degree);
+        }
+    }
+}
+
+void tb_jet_complete(tb_jet *jet, unsigned degree)
+{
+    const tb_tape *tape = &jet->shape->tape;
+    const tb_pattern *depends = &jet->shape->depends;
+    const tb_basis *basis = &jet->algebra->basis;
+    const size_t first = basis->first[degree];
+    for (uint32_t s = tape->input_count; s < tape->slot_count; s++) {
+        if (!jet->series[s] || jet->shape->slots[s].motion != TB_MOVING) {
+            continue;
+        }
+        size_t count = 0;
+        for (uint32_t e = depends->start[s]; e < depends->start[s + 1]; e++) {
+            if (!tb_lanes_zero(&jet->gradient[e])) {
+                jet->addends[count++] =
+                    (tb_addend){&jet->gradient[e], jet->series[depends->column[e]]};
+            }
+        }
+        jet->algebra->kernels->series->combine(jet->series[s] + first, jet->addends, count, first,
+                                               tb_basis_width(basis, degree),
+                                               is_forced(jet, s, degree));
+    }
+}

@@ -1,0 +1,60 @@
+/* A jet: a tape run on truncated polynomials, one degree at a time, in every lane at once.
+ *
+ * Degree d of any slot is a forcing, made of lower degrees and the affine inputs, plus the slot's
+ * gradient times degree d of the moving inputs. So a caller can find the forcing first, solve for
+ * the moving inputs, and then complete the degree:
+ *
+ *     set the inputs' values; tb_jet_evaluate; tb_jet_linearise;
+ *     for each degree: tb_jet_force; write the kept moving inputs; tb_jet_complete.
+ *
+ * The top degree is only forced, since nothing is built on it. */
+#ifndef TB_JET_JET_H
+#define TB_JET_JET_H
+
+#include "base/watch.h"
+#include "jet/shape.h"
+
+/* What all polynomials of a run share. */
+typedef struct {
+    tb_basis basis;
+    tb_factors factors;
+    const tb_kernels *kernels;
+    tb_watch *watch;
+} tb_algebra;
+
+/* The point about which to expand: input i is value[i] + unit[i] * (variable[i] of the basis),
+ * or just value[i] if that is TB_ABSENT. */
+typedef struct {
+    const double *value;
+    const uint32_t *variable;
+    const double *unit;
+} tb_seed;
+
+typedef struct {
+    const tb_shape *shape;
+    const tb_algebra *algebra;
+    tb_lanes *value;    /* [slot] */
+    tb_lanes *partial;  /* [argument] */
+    tb_lanes *gradient; /* [entry of shape->depends] */
+    tb_lanes **series;  /* [slot][monomial below the top degree]; NULL unless kept */
+    tb_lanes *scratch;
+    tb_addend *addends;
+} tb_jet;
+
+double tb_jet_bytes(const tb_shape *shape, size_t variables, unsigned order);
+/* False without memory. The shape and the algebra are borrowed. */
+bool tb_jet_init(tb_jet *jet, tb_arena *arena, const tb_shape *shape, const tb_algebra *algebra);
+
+/* Sets every input's value, and the affine inputs whole. */
+void tb_jet_seed(tb_jet *jet, const tb_seed *seed);
+void tb_jet_evaluate(tb_jet *jet);
+void tb_jet_linearise(tb_jet *jet);
+
+/* If the watch stops the run, the forcing is left unfinished. */
+void tb_jet_force(tb_jet *jet, unsigned degree);
+/* The forcing of a root's slot, before the root's weight, from the first monomial of the degree
+ * just forced; NULL if it is zero. Valid until tb_jet_complete. */
+const tb_lanes *tb_jet_forcing(const tb_jet *jet, uint32_t root, unsigned degree);
+void tb_jet_complete(tb_jet *jet, unsigned degree);
+
+#endif

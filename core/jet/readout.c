@@ -1,0 +1,123 @@
+#include "jet/readout.h"
+
+#include "base/numeric.h"
+
+#include <string.h>
+
+double tb_readout_bytes(const tb_shape *shape, size_t variables, unsigned order)
+{
+    return tb_jet_bytes(shape, variables, order) +
+           shape->tape.root_count * tb_term_count(variables, order) * sizeof(double) +
+           shape->tape.slot_count * (order + 1.0) * sizeof(tb_magnitude);
+}
+
+bool tb_readout_init(tb_readout *readout, tb_arena *arena, const tb_shape *shape,
+                     const tb_algebra *algebra)
+{
+    readout->input_size = TB_NEW(arena, double, shape->tape.input_count);
+    readout->roots = TB_NEW(arena, double, shape->tape.root_count *tb_basis_terms(&algebra->basis));
+    return tb_jet_init(&readout->jet, arena, shape, algebra) &&
+           tb_rounding_init(&readout->rounding, arena, &readout->jet);
+}
+
+static double largest(const double *x, size_t count)
+{
+    double peak = 0;
+    for (size_t m = 0; m < count; m++) {
+        peak = tb_max(peak, fabs(x[m]));
+    }
+    return peak;
+}
+
+/* Every lane holds the same numbers: this is done too rarely to earn kernels of its own. */
+static void begin(tb_readout *readout, size_t rows)
+{
+    tb_jet *jet = &readout->jet;
+    const tb_tape *tape = &jet->shape->tape;
+    const size_t terms = tb_basis_terms(&jet->algebra->basis);
+    tb_jet_seed(jet, readout->seed);
+    for (size_t i = 0; i < rows; i++) {
+        tb_lanes_fill(&jet->value[i], readout->inputs[i * terms]);
+    }
+    tb_jet_evaluate(jet);
+    tb_jet_linearise(jet);
+    tb_rounding_begin(&readout->rounding);
+    for (uint32_t r = 0; r < tape->root_count; r++) {
+        readout->roots[r * terms] = tape->roots[r].weight * jet->value[tape->roots[r].slot].at[0];
+    }
+}
+
+static void read_root(tb_readout *readout, uint32_t r, unsigned degree)
+{
+    const tb_jet *jet = &readout->jet;
+    const tb_basis *basis = &jet->algebra->basis;
+    const tb_pattern *depends = &jet->shape->depends;
+    const tb_term root = jet->shape->tape.roots[r];
+    const size_t width = tb_basis_width(basis, degree);
+    const size_t terms = tb_basis_terms(basis);
+    const tb_lanes *forcing = tb_jet_forcing(jet, r, degree);
+    double *out = readout->roots + r * terms + basis->first[degree];
+    for (size_t m = 0; m < width; m++) {
+        out[m] = forcing ? root.weight * forcing[m].at[0] : 0;
+    }
+    for (uint32_t e = depends->start[root.slot]; e < depends->start[root.slot + 1]; e++) {
+        const double *input = readout->inputs + depends->column[e] * terms + basis->first[degree];
+        jet->algebra->kernels->block->add_scaled(out, root.weight * jet->gradient[e].at[0], input,
+                                                 width);
+    }
+}
+
+static void drop_noise(tb_readout *readout, unsigned degree)
+{
+    const tb_shape *shape = readout->jet.shape;
+    const tb_basis *basis = &readout->jet.algebra->basis;
+    const size_t width = tb_basis_width(basis, degree);
+    const size_t terms = tb_basis_terms(basis);
+    for (uint32_t i = 0; i < shape->tape.input_count; i++) {
+        const tb_motion motion = shape->slots[i].motion;
+        readout->input_size[i] =
+            motion == TB_MOVING ? largest(readout->inputs + i * terms + basis->first[degree], width)
+            : motion == TB_AFFINE && degree == 1 ? readout->seed->unit[i]
+                                                 : 0;
+    }
+    tb_rounding_extend(&readout->rounding, degree, readout->input_size);
+    for (uint32_t r = 0; r < shape->tape.root_count; r++) {
+        double *out = readout->roots + r * terms + basis->first[degree];
+        if (tb_all_finite(out, width) &&
+            largest(out, width) <= tb_rounding_of_root(&readout->rounding, r, degree)) {
+            memset(out, 0, width * sizeof *out);
+        }
+    }
+}
+
+static void complete(tb_readout *readout, unsigned degree)
+{
+    tb_jet *jet = &readout->jet;
+    const tb_basis *basis = &jet->algebra->basis;
+    for (uint32_t r = 0; r < jet->shape->tape.root_count; r++) {
+        read_root(readout, r, degree);
+    }
+    drop_noise(readout, degree);
+    if (degree == basis->order) {
+        return;
+    }
+    for (uint32_t i = 0; i < jet->shape->tape.input_count; i++) {
+        if (jet->series[i] && jet->shape->slots[i].motion == TB_MOVING) {
+            for (size_t m = basis->first[degree]; m < basis->first[degree + 1]; m++) {
+                tb_lanes_fill(&jet->series[i][m], readout->inputs[i * tb_basis_terms(basis) + m]);
+            }
+        }
+    }
+    tb_jet_complete(jet, degree);
+}
+
+void tb_readout_run(tb_readout *readout, const tb_seed *seed, const double *inputs, size_t rows)
+{
+    readout->seed = seed;
+    readout->inputs = inputs;
+    begin(readout, rows);
+    for (unsigned degree = 1; degree <= readout->jet.algebra->basis.order; degree++) {
+        tb_jet_force(&readout->jet, degree);
+        complete(readout, degree);
+    }
+}

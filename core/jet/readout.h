@@ -1,0 +1,26 @@
+/* A tape's roots as polynomials, given its moving inputs as polynomials, at one instant.
+ * Polynomials are rows of tb_basis_terms numbers; the moving inputs are the first rows. */
+#ifndef TB_JET_READOUT_H
+#define TB_JET_READOUT_H
+
+#include "jet/rounding.h"
+
+typedef struct {
+    tb_jet jet;
+    tb_rounding rounding;
+    double *input_size;
+    const tb_seed *seed;
+    const double *inputs;
+    double *roots; /* [root][monomial] */
+} tb_readout;
+
+double tb_readout_bytes(const tb_shape *shape, size_t variables, unsigned order);
+/* False without memory. */
+bool tb_readout_init(tb_readout *readout, tb_arena *arena, const tb_shape *shape,
+                     const tb_algebra *algebra);
+
+/* Fills `roots`. The first `rows` inputs come from `inputs`, the others from the seed. A degree
+ * that is nothing but rounding noise is made exactly zero. */
+void tb_readout_run(tb_readout *readout, const tb_seed *seed, const double *inputs, size_t rows);
+
+#endif

@@ -1,0 +1,30 @@
+/* How much rounding noise a jet's slots may carry, found by running the tape on magnitudes. A
+ * quantity that is zero but for cancellation can then be told from one that is merely small. */
+#ifndef TB_JET_ROUNDING_H
+#define TB_JET_ROUNDING_H
+
+#include "jet/jet.h"
+
+typedef struct {
+    double size;  /* of a degree's terms, had nothing cancelled */
+    double noise; /* its rounding error, in units of the machine epsilon */
+} tb_magnitude;
+
+typedef struct {
+    const tb_jet *jet;
+    size_t stride;
+    tb_magnitude *slots; /* [slot][degree] */
+} tb_rounding;
+
+/* False without memory. */
+bool tb_rounding_init(tb_rounding *rounding, tb_arena *arena, const tb_jet *jet);
+
+/* Degree 0, from a jet that has been linearised. */
+void tb_rounding_begin(tb_rounding *rounding);
+/* A higher degree, after all below it, from that degree's size in each input. */
+void tb_rounding_extend(tb_rounding *rounding, unsigned degree, const double *input_size);
+
+/* The absolute rounding error to allow in a root. */
+double tb_rounding_of_root(const tb_rounding *rounding, uint32_t root, unsigned degree);
+
+#endif

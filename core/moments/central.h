@@ -1,0 +1,40 @@
+/* Exact central moments of polynomials in independent inputs.
+ *
+ * In the inputs' orthonormal polynomials an expectation of a product is a dot product. So the
+ * centred outputs are multiplied in pairs and triples, with no term dropped, and each moment is
+ * the dot product of two of those. */
+#ifndef TB_MOMENTS_CENTRAL_H
+#define TB_MOMENTS_CENTRAL_H
+
+#include "base/watch.h"
+#include "kernels/kernels.h"
+
+typedef struct tb_central tb_central;
+
+typedef struct {
+    size_t inputs, outputs;
+    unsigned order;   /* of the polynomials */
+    unsigned moments; /* the highest */
+} tb_central_size;
+
+double tb_central_bytes(tb_central_size size);
+/* NULL without memory. `basis` is that of the maps to come, and is borrowed. */
+tb_central *tb_central_create(tb_arena *arena, tb_central_size size, const tb_basis *basis,
+                              const tb_kernels *kernels, tb_watch *watch);
+
+/* How the map's variables are distributed. */
+typedef struct {
+    const double *loading;                /* [variable][input] */
+    const tb_moment_table *const *tables; /* [input], to degree order * moments at least */
+} tb_measure;
+
+/* Fills `out` for map[output][monomial], except that the mean leaves out the map's constant. An
+ * overflow leaves numbers that are not finite; if the watch stops the run, any numbers. */
+void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
+                        const tb_measure *measure);
+
+/* Room for the moments of `outputs` quantities, zeroed. False without memory. */
+bool tb_moments_init(tb_moments *out, tb_arena *arena, size_t outputs, unsigned moments);
+double tb_moments_bytes(size_t outputs, unsigned moments);
+
+#endif

@@ -1,0 +1,57 @@
+#include "propagate/plan.h"
+
+#include "base/error.h"
+
+#include <stdlib.h>
+
+static tb_status build(tb_plan *plan, size_t memory_limit, tb_error *error)
+{
+    TB_TRY(tb_plan_check_settings(plan, error));
+    TB_TRY(tb_plan_bind(plan, error));
+    TB_TRY(tb_plan_compile(plan, error));
+    return tb_plan_check_size(plan, memory_limit, error);
+}
+
+tb_status tb_plan_create(tb_plan **plan, const tb_problem *problem, size_t memory_limit,
+                         tb_error *error)
+{
+    *plan = calloc(1, sizeof **plan);
+    if (!*plan) {
+        return TB_FAIL_MEMORY(error);
+    }
+    (*plan)->problem = *problem;
+    const tb_status status = build(*plan, memory_limit, error);
+    if (status != TB_OK) {
+        tb_plan_free(*plan);
+        *plan = NULL;
+    }
+    return status;
+}
+
+tb_plan_size tb_plan_measure(const tb_plan *plan)
+{
+    return (tb_plan_size){
+        .memory_bytes = plan->memory_bytes,
+        .point_count = plan->problem.time_count,
+        .output_count = plan->output_count,
+        .moments = plan->problem.moments,
+        .variable_count = plan->variable_count,
+        .term_count = (size_t)tb_term_count(plan->variable_count, plan->problem.order),
+    };
+}
+
+tb_central_size tb_plan_central_size(const tb_plan *plan)
+{
+    return (tb_central_size){.inputs = plan->inputs.input_count,
+                             .outputs = plan->output_count,
+                             .order = plan->problem.order,
+                             .moments = plan->problem.moments};
+}
+
+void tb_plan_free(tb_plan *plan)
+{
+    if (plan) {
+        tb_arena_free(&plan->arena);
+        free(plan);
+    }
+}

@@ -1,0 +1,51 @@
+/* The inside of a plan: a problem checked, its names resolved and its expressions compiled. */
+#ifndef TB_PROPAGATE_PLAN_H
+#define TB_PROPAGATE_PLAN_H
+
+#include "dist/inputs.h"
+#include "expr/scope.h"
+#include "jet/jet.h"
+#include "moments/central.h"
+
+struct tb_plan {
+    tb_arena arena;
+    tb_problem problem; /* with its defaults filled in */
+
+    /* Quantities are the states and then the parameters, and are the scope's first symbols. */
+    tb_scope scope;
+    tb_quantities quantities;
+    tb_inputs inputs;
+
+    /* The map's variables: the quantities that are uncertain or in expand_in, in rising order.
+     * Inside the library a variable counts in `unit`s, near its spread, to keep numbers in range.
+     */
+    size_t variable_count;
+    size_t *variable_quantity;
+    double *unit;
+    double *loading; /* [variable][standard input], in those units */
+
+    /* The inputs of every tape: the states, time, and the parameters that are variables. */
+    tb_tape_source source;
+    tb_motion *motion;
+    tb_seed seed;
+    tb_shape dynamics, outputs;
+
+    const char **output_names;
+    size_t output_count;
+    size_t memory_bytes;
+};
+
+/* The stages of tb_plan_create, in order. */
+
+/* Checks the numbers that steer a run, and fills in their defaults. */
+tb_status tb_plan_check_settings(tb_plan *plan, tb_error *error);
+/* Declares the names, reduces the sources, and chooses the variables and the tapes' inputs. */
+tb_status tb_plan_bind(tb_plan *plan, tb_error *error);
+/* Parses and lowers the equations and the outputs. */
+tb_status tb_plan_compile(tb_plan *plan, tb_error *error);
+/* Estimates the memory of a run, and refuses one above the limit. */
+tb_status tb_plan_check_size(tb_plan *plan, size_t memory_limit, tb_error *error);
+
+tb_central_size tb_plan_central_size(const tb_plan *plan);
+
+#endif

@@ -1,0 +1,65 @@
+#include "propagate/plan.h"
+
+#include "base/error.h"
+#include "base/numeric.h"
+
+enum { DEFAULT_ORDER = 4, DEFAULT_MOMENTS = 4 };
+static const double default_tolerance = 1e-12;
+static const double tightest_tolerance = 1e-16;
+static const double loosest_tolerance = 1e-2;
+
+static tb_status check_finite(double value, tb_error *error)
+{
+    return isfinite(value) ? TB_OK : TB_FAIL(error, TB_INVALID, "This must be a finite number.");
+}
+
+static tb_status check_times(const tb_problem *problem, tb_error *error)
+{
+    TB_TRY_AT(check_finite(problem->start, error), error, "/start");
+    if (problem->time_count == 0) {
+        return TB_REFUSE(error, "/times", "Give at least one output time.");
+    }
+    for (size_t i = 0; i < problem->time_count; i++) {
+        TB_TRY_AT(check_finite(problem->times[i] - problem->start, error), error, "/times/%zu", i);
+    }
+    return TB_OK;
+}
+
+static tb_status check_values(const tb_problem *problem, tb_error *error)
+{
+    if (problem->dynamics.state_count == 0) {
+        return TB_REFUSE(error, "/dynamics/states", "Name at least one state.");
+    }
+    if (!problem->state) {
+        return TB_REFUSE(error, "/state", "Give a value for each state.");
+    }
+    for (size_t i = 0; i < problem->dynamics.state_count; i++) {
+        TB_TRY_AT(check_finite(problem->state[i], error), error, "/state/%zu", i);
+    }
+    for (size_t i = 0; i < problem->parameter_count; i++) {
+        TB_TRY_AT(check_finite(problem->parameters[i].value, error), error, "/parameters");
+    }
+    return TB_OK;
+}
+
+tb_status tb_plan_check_settings(tb_plan *plan, tb_error *error)
+{
+    tb_problem *problem = &plan->problem;
+    problem->order = problem->order ? problem->order : DEFAULT_ORDER;
+    problem->moments = problem->moments ? problem->moments : DEFAULT_MOMENTS;
+    problem->tolerance = problem->tolerance != 0 ? problem->tolerance : default_tolerance;
+    if (problem->order > TB_MAX_ORDER) {
+        return TB_REFUSE(error, "/order", "The order must be from 1 to %d, not %u.", TB_MAX_ORDER,
+                         problem->order);
+    }
+    if (problem->moments < 2 || problem->moments > TB_MAX_MOMENT) {
+        return TB_REFUSE(error, "/moments", "The highest moment must be from 2 to %d, not %u.",
+                         TB_MAX_MOMENT, problem->moments);
+    }
+    if (!(problem->tolerance >= tightest_tolerance && problem->tolerance <= loosest_tolerance)) {
+        return TB_REFUSE(error, "/tolerance", "The tolerance must be from %g to %g, not %g.",
+                         tightest_tolerance, loosest_tolerance, problem->tolerance);
+    }
+    TB_TRY(check_values(problem, error));
+    return check_times(problem, error);
+}

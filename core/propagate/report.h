@@ -1,0 +1,25 @@
+/* Building a result. */
+#ifndef TB_PROPAGATE_REPORT_H
+#define TB_PROPAGATE_REPORT_H
+
+#include "propagate/plan.h"
+
+typedef struct {
+    tb_result result; /* first, so that tb_result_free can find the rest */
+    tb_arena arena;
+} tb_report;
+
+/* A result with its names, the plan's warnings and room for every point. NULL without memory. */
+tb_report *tb_report_create(const tb_plan *plan, const tb_basis *basis);
+
+/* False without memory. */
+bool tb_report_warn(tb_report *report, const tb_warning *warning);
+
+/* Stores map[output][monomial] in the caller's units, if the result keeps maps. */
+void tb_report_map(tb_point *point, const tb_plan *plan, const tb_basis *basis, const double *map);
+
+/* Completes a point whose time, nominal and moments are in place, the mean being measured from
+ * the nominal. TB_SINGULAR if any number is not finite. */
+tb_status tb_report_finish_point(const tb_report *report, tb_point *point, tb_error *error);
+
+#endif
