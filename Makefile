@@ -11,7 +11,8 @@ SANITIZE ?=
 
 include mk/compile.mk
 include mk/core.mk
-include $(filter-out mk/compile.mk mk/core.mk,$(sort $(wildcard mk/*.mk)))
+include mk/server.mk
+include $(filter-out mk/compile.mk mk/core.mk mk/server.mk,$(sort $(wildcard mk/*.mk)))
 
 .PHONY: all clean help
 all: $(LIBRARY) ## build the program and the library

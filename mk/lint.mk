@@ -1,6 +1,6 @@
 # Formatters and linters.
 
-C_FILES = $(shell find core server tests -name '*.[ch]')
+C_FILES = $(shell find core server tests tools -name '*.[ch]')
 SHELL_FILES = $(shell grep -rlIE '^.!/(bin/|usr/bin/env )(ba)?sh' .ci deploy mk tests)
 VENV := $(BUILD)/venv
 
@@ -44,6 +44,7 @@ $(TIDY)/core/kernels/isa/%: TIDY_FLAGS = $(CORE_FLAGS) -DTB_ISA=$(TIDY_ISA) $(IS
 $(TIDY)/server/%: TIDY_FLAGS = $(SERVER_FLAGS)
 $(TIDY)/tests/%: TIDY_FLAGS = $(CORE_TEST_FLAGS)
 $(TIDY)/tests/server/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
+$(TIDY)/tests/bench/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
 
 lint-tidy: $(patsubst %.c,$(TIDY)/%.ok,$(filter %.c,$(C_FILES)))
 

@@ -1,0 +1,100 @@
+/* Runs one job many times in one process, from its text to its result's text, and prints
+ * {"request_ms", "result"} for the fastest run.
+ *
+ *     repeat SECONDS < job.json
+ *
+ * TENSORBIT_KERNELS chooses the kernels. Moment tables stay cached, as they do in the daemon,
+ * unless BENCH_COLD is set. */
+#include "job/job.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <uv.h>
+
+enum { LEAST_RUNS = 3, MOST_TABLES = 256 };
+
+typedef struct {
+    char *keys[MOST_TABLES];
+    tb_moment_table *tables[MOST_TABLES];
+    size_t count;
+} shelf;
+
+static tb_moment_table *fetch(void *user, const char *key, unsigned degree)
+{
+    const shelf *kept = user;
+    for (size_t i = 0; i < kept->count; i++) {
+        if (strcmp(kept->keys[i], key) == 0 && kept->tables[i]->degree >= degree) {
+            return tb_moment_table_copy(kept->tables[i]);
+        }
+    }
+    return NULL;
+}
+
+static void keep(void *user, const char *key, const tb_moment_table *table)
+{
+    shelf *kept = user;
+    if (kept->count < MOST_TABLES) {
+        kept->keys[kept->count] = strdup(key);
+        kept->tables[kept->count] = tb_moment_table_copy(table);
+        kept->count += kept->keys[kept->count] && kept->tables[kept->count];
+    }
+}
+
+static double now_ms(void)
+{
+    return (double)uv_hrtime() * 1e-6;
+}
+
+static bool run_once(const buffer *text, const tb_context *context, buffer *result)
+{
+    fault problem;
+    job *work = job_read(text->data, text->size, &job_default_limits, &problem);
+    const bool done = work && job_run(work, context, result, &problem);
+    job_free(work);
+    if (!done) {
+        fprintf(stderr, "%s %s: %s\n", problem.code, problem.pointer, problem.detail);
+    }
+    return done;
+}
+
+int main(int argc, char **argv)
+{
+    static shelf kept;
+    const tb_table_cache cache = {fetch, keep, &kept};
+    const tb_context context = {.kernels = tb_kernels_find(getenv("TENSORBIT_KERNELS")),
+                                .tables = getenv("BENCH_COLD") ? NULL : &cache};
+    if (argc != 2 || !context.kernels) {
+        fprintf(stderr, "usage: repeat SECONDS < job.json, with kernels that run here\n");
+        return 2;
+    }
+    buffer text = {0};
+    char piece[4096];
+    for (size_t size = 0; (size = fread(piece, 1, sizeof piece, stdin)) > 0;) {
+        buffer_append(&text, piece, size);
+    }
+
+    const double seconds = strtod(argv[1], NULL);
+    const double deadline = now_ms() + 1e3 * seconds;
+    buffer best = {0};
+    double best_ms = 0;
+    for (int run = 0; run < (seconds > 0 ? LEAST_RUNS : 1) || now_ms() < deadline; run++) {
+        buffer result = {0};
+        const double began = now_ms();
+        if (!run_once(&text, &context, &result)) {
+            return 1;
+        }
+        const double took = now_ms() - began;
+        if (run == 0 || took < best_ms) {
+            buffer_free(&best);
+            best = result;
+            best_ms = took;
+        } else {
+            buffer_free(&result);
+        }
+    }
+    printf("{\"request_ms\": %.6f, \"result\": %s}\n", best_ms, best.data);
+    buffer_free(&best);
+    buffer_free(&text);
+    return 0;
+}
