@@ -7,7 +7,7 @@ import signal
 import sqlite3
 
 import pytest
-from harness import PATIENCE, eventually, run
+from harness import PATIENCE, eventually, read_reply, run
 from samples import ENDLESS, assert_decayed, decay
 
 # More than the daemon holds in memory.
@@ -55,15 +55,35 @@ def test_stopping_answers_those_who_wait(single):
     assert single.get(reply.headers["Location"])["status"] in ("queued", "running")
 
 
+@contextlib.contextmanager
+def files_limited(daemon, size):
+    """Stands in for a full disk: the daemon cannot write beyond `size` bytes of any file."""
+    limits = resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, limits)
+
+
 def test_a_store_that_cannot_grow_refuses_jobs_and_recovers(daemon):
     ended = daemon.finish(decay())
-    limits = resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (8192, limits[1]))
-    reply = daemon.call("POST", f"/v1/jobs?wait={PATIENCE}", decay())
-    assert (reply.status, reply.headers["Retry-After"]) == (503, "1")
-    assert [job["id"] for job in daemon.get("/v1/jobs")["jobs"]] == [ended["id"]]
-    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, limits)
+    with files_limited(daemon, 8192):
+        reply = daemon.call("POST", f"/v1/jobs?wait={PATIENCE}", decay())
+        assert (reply.status, reply.headers["Retry-After"]) == (503, "1")
+        assert [job["id"] for job in daemon.get("/v1/jobs")["jobs"]] == [ended["id"]]
     assert_decayed(daemon.result(decay()))
+
+
+def test_a_result_that_did_not_fit_is_saved_later(daemon):
+    with files_limited(daemon, 1 << 20):
+        path = daemon.submit(decay(times={"from": 0, "to": 1, "count": 8000}))
+        eventually(lambda: "store:" in daemon.log.read_text())
+        assert daemon.get(path)["status"] == "running"
+    # Read directly: checking so many points against the schema would take seconds.
+    with daemon.connect() as connection:
+        connection.request("GET", f"{path}?wait={PATIENCE}")
+        assert len(read_reply(connection).json["result"]["points"]) == 8000
 
 
 def refusal(store):
