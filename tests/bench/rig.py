@@ -1,0 +1,82 @@
+"""What the benchmarks share: the cases, ways to run a job, and table printing."""
+
+import json
+import os
+import re
+import subprocess
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+
+ROOT = Path(__file__).resolve().parents[2]
+CASES = ("kepler", "j2", "halo", "leo6", "gto6")
+
+
+def case(name: str, **changes: Any) -> Json:
+    """A benchmark case, or an example by its file name; a change to None removes the field."""
+    folder = "tests/bench/cases" if name in CASES else "examples"
+    job = json.loads((ROOT / folder / f"{name}.json").read_text()) | changes
+    return {key: value for key, value in job.items() if value is not None}
+
+
+@dataclass
+class Rig:
+    build: Path
+
+    def repeat(self, job: Json, seconds: float = 0.3, **environment: str) -> Json:
+        """The fastest of many runs in one process: its result, with request_ms in its timing."""
+        done = subprocess.run(
+            [self.build / "tests/bench/repeat", str(seconds)],
+            input=json.dumps(job),
+            stdout=subprocess.PIPE,
+            text=True,
+            check=True,
+            env=os.environ | environment,
+        )
+        reply = json.loads(done.stdout)
+        result: Json = reply["result"]
+        result["timing"]["request_ms"] = reply["request_ms"]
+        return result
+
+    def ms(self, job: Json, part: str = "total_ms", **environment: str) -> float:
+        return float(self.repeat(job, 0.3, **environment)["timing"][part])
+
+    def peak(self, job: Json) -> tuple[float, float]:
+        """The peak resident megabytes and the seconds of `tensorbit run`."""
+        done = subprocess.run(
+            ["/usr/bin/time", "-f", "%M %e", self.build / "tensorbit", "run", "-"],
+            input=json.dumps(job),
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+            check=True,
+        )
+        kilobytes, seconds = done.stderr.split()[-2:]
+        return int(kilobytes) * 1024 / 1e6, float(seconds)
+
+    def spike_ms(self, name: str, order: int = 5) -> float | None:
+        """The prototype's best time at threshold 1e-4, or None if it was not built."""
+        if not (self.build / "spike").exists():
+            return None
+        command = [str(self.build / "spike"), name, str(order), "1e-4"]
+        reports = [
+            subprocess.run(command, capture_output=True, text=True, check=True).stderr
+            for _ in range(3)
+        ]
+        return min(float(re.findall(r"([\d.]+) ms", report)[0]) for report in reports)
+
+
+def show(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return "-" if value is None else str(value)
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Prints a Markdown table, each row as soon as it is measured."""
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(show, row))} |", flush=True)
