@@ -15,7 +15,7 @@ include mk/server.mk
 include $(filter-out mk/compile.mk mk/core.mk mk/server.mk,$(sort $(wildcard mk/*.mk)))
 
 .PHONY: all clean help
-all: $(LIBRARY) ## build the program and the library
+all: $(PROGRAM) $(LIBRARY) ## build the program and the library
 
 clean: ## remove everything built
 	rm -rf $(BUILD)
