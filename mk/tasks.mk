@@ -3,7 +3,7 @@
 
 JOBS ?= $(shell nproc)
 # Under `make -j`, the caller's limit is kept.
-AFRESH = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) --output-sync=target
+AFRESH = --silent --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) --output-sync=target
 # Debian's own Python, which sees the packages that apt installs.
 PYTHON ?= /usr/bin/python3
 
