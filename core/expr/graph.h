@@ -35,6 +35,7 @@ typedef enum {
     TB_NODE_COSH,
     TB_NODE_TANH,
     TB_NODE_ERF,
+    TB_NODE_TANH_SLOPE, /* only on a tape: no text spells it */
 } tb_node_kind;
 
 typedef struct {

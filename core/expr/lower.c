@@ -17,13 +17,23 @@ typedef struct {
     tb_index known;
 } builder;
 
+/* As 1 - tanh^2 it would lose every digit in the tails. */
+static double tanh_slope(double x)
+{
+    const double sech = 1 / cosh(x);
+    return sech * sech;
+}
+
 double tb_function_value(tb_node_kind function, double a, double b)
 {
     static double (*const unary[])(double) = {
-        [TB_NODE_SQRT] = sqrt, [TB_NODE_EXP] = exp,   [TB_NODE_LOG] = log,   [TB_NODE_SIN] = sin,
-        [TB_NODE_COS] = cos,   [TB_NODE_TAN] = tan,   [TB_NODE_ASIN] = asin, [TB_NODE_ACOS] = acos,
-        [TB_NODE_ATAN] = atan, [TB_NODE_SINH] = sinh, [TB_NODE_COSH] = cosh, [TB_NODE_TANH] = tanh,
-        [TB_NODE_ERF] = erf};
+        [TB_NODE_SQRT] = sqrt, [TB_NODE_EXP] = exp,
+        [TB_NODE_LOG] = log,   [TB_NODE_SIN] = sin,
+        [TB_NODE_COS] = cos,   [TB_NODE_TAN] = tan,
+        [TB_NODE_ASIN] = asin, [TB_NODE_ACOS] = acos,
+        [TB_NODE_ATAN] = atan, [TB_NODE_SINH] = sinh,
+        [TB_NODE_COSH] = cosh, [TB_NODE_TANH] = tanh,
+        [TB_NODE_ERF] = erf,   [TB_NODE_TANH_SLOPE] = tanh_slope};
     return function == TB_NODE_ATAN2 ? atan2(a, b) : unary[function](a);
 }
 
@@ -115,6 +125,12 @@ static tb_term add(builder *b, tb_term x, tb_term y)
     return scaled(share(b, op, x, y), sign);
 }
 
+/* Taking such a weight out of (r / R)^60 would overflow or underflow both it and the slot. */
+static bool is_extreme(double weight)
+{
+    return fabs(weight) > 1e60 || fabs(weight) < 1e-60;
+}
+
 static tb_term multiply(builder *b, tb_term x, tb_term y)
 {
     if (x.slot > y.slot) {
@@ -122,6 +138,10 @@ static tb_term multiply(builder *b, tb_term x, tb_term y)
     }
     if (is_constant(y)) {
         return scaled(x, y.weight);
+    }
+    if (is_extreme(x.weight * y.weight)) {
+        x = settled(b, x);
+        y = settled(b, y);
     }
     const tb_op op = {.kind = TB_OP_MULTIPLY, .count = 2};
     return scaled(share(b, op, (tb_term){x.slot, 1}, (tb_term){y.slot, 1}), x.weight * y.weight);
@@ -139,6 +159,9 @@ static tb_term power(builder *b, tb_term base, double exponent)
     }
     if (exponent == 1 || b->arena.failed) {
         return base;
+    }
+    if (is_extreme(pow(fabs(base.weight), exponent))) {
+        base = settled(b, base);
     }
     /* (a^p)^q is a^(pq) if q is whole or a must be positive, which turns 1/sqrt(s)^3 into one
      * operation. It is not so for (a^-2)^0.5. */
@@ -181,8 +204,11 @@ static tb_term derivative(builder *b, tb_node_kind kind, tb_term x, tb_term r)
     case TB_NODE_COSH:
         return function(b, TB_NODE_SINH, x, none);
     case TB_NODE_TAN:
+        return add(b, constant(1), multiply(b, r, r));
     case TB_NODE_TANH:
-        return add(b, constant(1), scaled(multiply(b, r, r), kind == TB_NODE_TAN ? 1 : -1));
+        return function(b, TB_NODE_TANH_SLOPE, x, none);
+    case TB_NODE_TANH_SLOPE:
+        return scaled(multiply(b, r, function(b, TB_NODE_TANH, x, none)), -2);
     case TB_NODE_ASIN:
     case TB_NODE_ACOS:
         return scaled(power(b, add(b, constant(1), scaled(multiply(b, x, x), -1)), -0.5),

@@ -8,8 +8,9 @@
 #include <string.h>
 #include <tensorbit/names.h>
 
-static const char *const function_names[] = {"sqrt", "exp",  "log",  "sin",  "cos",  "tan", "asin",
-                                             "acos", "atan", "sinh", "cosh", "tanh", "erf", "atan2"};
+static const char *const function_names[] = {"sqrt", "exp",  "log",  "sin",  "cos",
+                                             "tan",  "asin", "acos", "atan", "sinh",
+                                             "cosh", "tanh", "erf",  "atan2"};
 static const tb_node_kind function_kinds[] = {
     TB_NODE_SQRT, TB_NODE_EXP,  TB_NODE_LOG,  TB_NODE_SIN,  TB_NODE_COS,
     TB_NODE_TAN,  TB_NODE_ASIN, TB_NODE_ACOS, TB_NODE_ATAN, TB_NODE_SINH,

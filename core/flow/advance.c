@@ -86,13 +86,34 @@ static void propose(tb_flow *flow, bool accepted)
     }
     /* A step cut short by an output says little about longer ones. */
     if (length < 0.5 * flow->proposal && ideal > 1.5 * length) {
-        flow->proposal = tb_max(tb_min(flow->proposal, 1e3 * length), ideal);
+        flow->proposal = tb_max(flow->proposal, ideal);
         flow->ideal = 0;
         return;
     }
     const double trend = flow->ideal > 0 ? tb_clamp(ideal / flow->ideal, 0.4, 1) : 1;
     flow->proposal = ideal * trend;
     flow->ideal = ideal;
+}
+
+static tb_status fail_singular(const tb_flow *flow, tb_error *error)
+{
+    return TB_FAIL(error, TB_SINGULAR,
+                   "The trajectory is singular at t = %.12g: a collision, a root or logarithm of "
+                   "zero, a jump, or a value that is not finite. End before that time, or change "
+                   "the state or the equations.",
+                   now(flow));
+}
+
+/* Before the first step, the jet still holds the start. */
+static tb_status check_start(const tb_flow *flow, tb_error *error)
+{
+    const tb_term *roots = flow->jet.shape->tape.roots;
+    for (size_t i = 0; i < flow->n && flow->steps == 0; i++) {
+        if (!isfinite(roots[i].weight * flow->jet.value[roots[i].slot].at[0])) {
+            return fail_singular(flow, error);
+        }
+    }
+    return TB_OK;
 }
 
 static tb_status check_pace(const tb_flow *flow, double time, tb_error *error)
@@ -102,11 +123,7 @@ static tb_status check_pace(const tb_flow *flow, double time, tb_error *error)
     const double shortest =
         tb_max(tb_max(1e-13 * elapsed, 16 * DBL_EPSILON * fabs(t)), 1e-40 * flow->distance);
     if (!(flow->proposal > tb_min(shortest, flow->distance / 2))) {
-        return TB_FAIL(error, TB_SINGULAR,
-                       "The trajectory is singular at t = %.12g: a collision, a root or logarithm "
-                       "of zero, or a value that is not finite. End before that time, or change "
-                       "the state or the equations.",
-                       t);
+        return fail_singular(flow, error);
     }
     if (flow->steps > steps_before_forecast &&
         flow->steps * flow->distance > most_steps * elapsed) {
@@ -131,6 +148,7 @@ static double next_time(const tb_flow *flow, double time)
 tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error)
 {
     const double span = fabs(time - now(flow));
+    TB_TRY(check_start(flow, error));
     while (now(flow) != time) {
         flow->distance = fabs(time - now(flow));
         TB_TRY(check_pace(flow, time, error));

@@ -39,7 +39,7 @@ static void read_rates(tb_flow *flow, const tb_lanes *value)
     }
 }
 
-static double rate_noise(const tb_flow *flow, size_t state)
+double tb_step_rate_noise(const tb_flow *flow, size_t state)
 {
     return fabs(flow->h) * tb_rounding_of_root(&flow->probes[0].rounding, (uint32_t)state, 0);
 }
@@ -61,7 +61,7 @@ static bool solve(tb_flow *flow)
                                     .absolute = flow->noise,
                                     .relative = tb_step_settling(flow)};
     for (size_t i = 0; i < flow->n; i++) {
-        flow->noise[i] = iteration.relative * flow->scale[i] + rate_noise(flow, i);
+        flow->noise[i] = iteration.relative * flow->scale[i] + tb_step_rate_noise(flow, i);
     }
     tb_jet_evaluate(jet);
     for (unsigned sweep = 1; sweep <= TB_MOST_SWEEPS; sweep++) {
@@ -73,35 +73,6 @@ static bool solve(tb_flow *flow)
         }
     }
     return tb_step_note_sweeps(flow, 0);
-}
-
-/* A root whose base touches zero, as in sqrt(v^2), leaves no trace at the nodes, yet the map does
- * not exist past it. Bounding the base's change in a step makes the steps close in on that point
- * instead: a double root is always under 1/100 of the peak at the nearest node. */
-static bool roots_stay_clear(tb_flow *flow)
-{
-    const tb_shape *shape = flow->jet.shape;
-    for (uint32_t s = shape->tape.input_count; s < shape->tape.slot_count; s++) {
-        const tb_op *op = &shape->tape.ops[s];
-        if (op->kind != TB_OP_POWER ||
-            op->constant == (double)(long)tb_clamp(op->constant, -1e9, 1e9) ||
-            shape->slots[s].motion == TB_FIXED) {
-            continue;
-        }
-        const uint32_t base = shape->tape.arguments[op->first].slot;
-        double least = INFINITY;
-        double most = 0;
-        for (int l = 0; l < TB_LANES; l++) {
-            const double gauss = flow->jet.value[base].at[l];
-            const double lobatto = flow->check[base].at[l];
-            least = tb_min(least, tb_min(gauss, lobatto));
-            most = tb_max(most, tb_max(gauss, lobatto));
-        }
-        if (!(100 * least > most)) {
-            return tb_step_reject(flow, 0.4);
-        }
-    }
-    return true;
 }
 
 /* The dynamics are evaluated again between the nodes and on the ends. The two integrals differ by
@@ -131,10 +102,10 @@ static bool check(tb_flow *flow)
         if (!isfinite(gap)) {
             return tb_step_note_error(flow, NAN);
         }
-        const double noise = rate_noise(flow, i) + 4 * DBL_EPSILON * flow->size[i];
+        const double noise = tb_step_rate_noise(flow, i) + 4 * DBL_EPSILON * flow->size[i];
         worst = tb_max((gap - noise) / (flow->scale[i] + DBL_MIN / DBL_EPSILON), worst);
     }
-    return tb_step_note_error(flow, worst) && roots_stay_clear(flow);
+    return tb_step_note_error(flow, worst) && tb_step_clear_of_breaks(flow);
 }
 
 bool tb_step_arc(tb_flow *flow)

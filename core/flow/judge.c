@@ -36,9 +36,10 @@ bool tb_step_note_error(tb_flow *flow, double error)
     return flow->error <= 1;
 }
 
-void tb_step_scales(tb_flow *flow, const tb_linear_system *system, const double *size)
+/* Lets sizes leak along the couplings for a time `leak`. False if a loop amplifies them. */
+static bool spread_scales(tb_flow *flow, const tb_linear_system *system, const double *size,
+                          double leak)
 {
-    const double leak = fabs(flow->h) / 16;
     const tb_pattern *pattern = &system->pattern;
     double *scale = flow->scale;
     memcpy(scale, size, flow->n * sizeof *scale);
@@ -54,11 +55,22 @@ void tb_step_scales(tb_flow *flow, const tb_linear_system *system, const double 
             scale[i] = tb_max(leak * leaked, scale[i]);
         }
         if (!raised) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Down a chain of more states than there are nodes, the collocation's own error shrinks only by
+ * about h / 22 a link. Scales must shrink much more slowly, or no step would ever settle. */
+void tb_step_scales(tb_flow *flow, const tb_linear_system *system, const double *size)
+{
+    for (int parts = flow->n > TB_LANES ? 4 : 16; parts <= 16; parts *= 2) {
+        if (spread_scales(flow, system, size, fabs(flow->h) / parts)) {
             return;
         }
     }
-    /* A loop that amplifies has no such scale. */
-    memcpy(scale, size, flow->n * sizeof *scale);
+    memcpy(flow->scale, size, flow->n * sizeof *flow->scale);
 }
 
 /* Such a term, say t^25, looks equally rough on a step of any length. But it will dwarf this

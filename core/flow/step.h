@@ -74,6 +74,10 @@ struct tb_flow {
 bool tb_step_arc(tb_flow *flow);
 /* Linearises the jet at its present values, and measures the Jacobian's strengths. */
 void tb_step_linearise(tb_flow *flow);
+/* False if the checked arc meets a point where the dynamics are not smooth (breaks.c). */
+bool tb_step_clear_of_breaks(tb_flow *flow);
+/* The rounding error to allow in a state's nominal change over the step. */
+double tb_step_rate_noise(const tb_flow *flow, size_t state);
 /* Finds phi, its end value and its inverse. */
 bool tb_step_transition(tb_flow *flow);
 /* Fills the rest of next. */

@@ -67,6 +67,8 @@ static void read_root(tb_readout *readout, uint32_t r, unsigned degree)
     }
 }
 
+/* Keeps an output that is constant but for rounding from showing a spread. Once it has a real
+ * term, all later ones stay: the bound on noise outgrows true coefficients at high degree. */
 static void drop_noise(tb_readout *readout, unsigned degree)
 {
     const tb_shape *shape = readout->jet.shape;
@@ -83,7 +85,9 @@ static void drop_noise(tb_readout *readout, unsigned degree)
     tb_rounding_extend(&readout->rounding, degree, readout->input_size);
     for (uint32_t r = 0; r < shape->tape.root_count; r++) {
         double *out = readout->roots + r * terms + basis->first[degree];
-        if (tb_all_finite(out, width) &&
+        const bool constant =
+            largest(readout->roots + r * terms + 1, basis->first[degree] - 1) == 0;
+        if (constant && tb_all_finite(out, width) &&
             largest(out, width) <= tb_rounding_of_root(&readout->rounding, r, degree)) {
             memset(out, 0, width * sizeof *out);
         }

@@ -88,6 +88,11 @@ void tb_rounding_extend(tb_rounding *rounding, unsigned degree, const double *in
     }
 }
 
+double tb_rounding_of_value(const tb_rounding *rounding, uint32_t slot)
+{
+    return DBL_EPSILON * series_of(rounding, slot)->noise;
+}
+
 double tb_rounding_of_root(const tb_rounding *rounding, uint32_t root, unsigned degree)
 {
     const tb_term term = rounding->jet->shape->tape.roots[root];

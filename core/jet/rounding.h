@@ -24,6 +24,8 @@ void tb_rounding_begin(tb_rounding *rounding);
 /* A higher degree, after all below it, from that degree's size in each input. */
 void tb_rounding_extend(tb_rounding *rounding, unsigned degree, const double *input_size);
 
+/* The absolute rounding error to allow in a slot's value. */
+double tb_rounding_of_value(const tb_rounding *rounding, uint32_t slot);
 /* The absolute rounding error to allow in a root. */
 double tb_rounding_of_root(const tb_rounding *rounding, uint32_t root, unsigned degree);
 

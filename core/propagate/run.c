@@ -103,6 +103,7 @@ static tb_status visit(run *r, stop at, tb_error *error)
     const double mapped = tb_now_ms();
     tb_report_map(point, r->plan, &r->algebra.basis, r->readout.roots);
     tb_central_moments(r->central, &point->moments, r->readout.roots, &r->measure);
+    tb_watch_report(&r->watch, 1);
     TB_TRY(tb_watch_status(&r->watch, error));
     result->flow_ms += mapped - began;
     result->moments_ms += tb_now_ms() - mapped;
