@@ -52,3 +52,8 @@ $(BUILD)/tests/core/%: $(BUILD)/obj/tests/core/%.o $(CORE_TEST_SUPPORT) $(LIBRAR
 .PHONY: test-core
 test-core: $(CORE_TESTS) ## the library's unit tests
 	@set -e; for test in $^; do $$test; done
+
+.PHONY: test-wide
+test-wide: ## the same tests on the 8-wide kernels, which then need no AVX-512
+	@$(MAKE) --no-print-directory BUILD=$(BUILD)/wide ISA_FLAGS_baseline="-DTB_WIDTH=8 -Wno-psabi" \
+		ISA_FLAGS_avx2="$(subst WIDTH=4,WIDTH=8,$(ISA_FLAGS_avx2)) -Wno-psabi" test-core
