@@ -5,7 +5,7 @@ CORE_LIBS := -lmpfr -lgmp -lm
 CORE_FLAGS := -Icore -fPIC -fno-semantic-interposition -fno-math-errno
 
 # core/kernels/isa/ is compiled once for each instruction set; the choice is made at run time.
-ISAS := baseline $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+ISAS := baseline $(if $(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
 ISA_FLAGS_baseline := -DTB_WIDTH=2
 ISA_FLAGS_avx2 := -DTB_WIDTH=4 -mavx2 -mfma
 ISA_FLAGS_avx512 := -DTB_WIDTH=8 -mavx512f -mavx512dq -mfma

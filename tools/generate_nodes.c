@@ -57,13 +57,19 @@ static rule lobatto_rule(void)
     return r;
 }
 
-static void print_lanes(const long double *values, long double offset, long double scale)
+static void print_values(const long double *values, long double offset, long double scale)
 {
     printf("{{");
     for (int i = 0; i < N; i++) {
         printf("%a,", (double)((values[i] + offset) * scale));
     }
-    printf("}},\n");
+    printf("}}");
+}
+
+static void print_lanes(const long double *values, long double offset, long double scale)
+{
+    print_values(values, offset, scale);
+    printf(",\n");
 }
 
 static void print_rule(const char *name, const rule *r, const rule *gauss)
@@ -100,5 +106,14 @@ int main(void)
         print_lanes(share, 0, n + 0.5L);
     }
     printf("};\n");
+    long double share[N] = {0};
+    for (int i = 0; i < N; i++) {
+        for (int n = 0; n < N; n++) {
+            share[i] += (n + 0.5L) * gauss.weight[i] * legendre(n, gauss.x[i]);
+        }
+    }
+    printf("const tb_lanes tb_gauss_to_end = ");
+    print_values(share, 0, 1);
+    printf(";\n");
     return fflush(stdout) != 0;
 }

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* Unlike fmax and fmin these compile to one instruction. A NaN in either gives b. */
 static inline double tb_max(double a, double b)
@@ -35,6 +36,22 @@ static inline bool tb_all_finite(const double *x, size_t count)
         finite &= isfinite(x[i]) != 0;
     }
     return finite;
+}
+
+static inline double tb_largest(const double *x, size_t count)
+{
+    double peak = 0;
+    for (size_t i = 0; i < count; i++) {
+        peak = tb_max(peak, fabs(x[i]));
+    }
+    return peak;
+}
+
+/* The next of a fixed, patternless sequence in [0, 1): for placing probes, not for statistics. */
+static inline double tb_scatter_next(uint64_t *state)
+{
+    *state = *state * 6364136223846793005U + 1442695040888963407U;
+    return (double)(*state >> 40U) * 0x1p-24;
 }
 
 #endif

@@ -7,7 +7,7 @@
 
 bool tb_watch_report(tb_watch *watch, double done)
 {
-    const double progress = watch->from + (watch->to - watch->from) * tb_clamp(done, 0, 1);
+    const double progress = tb_stretch_part(watch->stretch, 0, tb_clamp(done, 0, 1), 1).to;
     watch->progress = tb_max(progress, watch->progress);
     return tb_watch_poll(watch);
 }

@@ -4,9 +4,22 @@
 
 #include <tensorbit/propagate.h>
 
+/* A part of a run, as fractions of the whole. */
+typedef struct {
+    double from, to;
+} tb_stretch;
+
+/* The `length` parts of `whole` that follow the first `before`, out of `total`. */
+static inline tb_stretch tb_stretch_part(tb_stretch whole, double before, double length,
+                                         double total)
+{
+    const double part = (whole.to - whole.from) / total;
+    return (tb_stretch){whole.from + part * before, whole.from + part * (before + length)};
+}
+
 typedef struct {
     tb_monitor monitor;
-    double from, to; /* the stretch of the whole run that the work in hand covers */
+    tb_stretch stretch; /* that the work in hand covers */
     double progress;
     bool stopped; /* stays set */
 } tb_watch;

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "flow/failure.h"
 
 #include <float.h>
 #include <string.h>
@@ -11,8 +12,6 @@ static const double first_phase = 1.5; /* radians of the fastest motion in the f
 static const double safety = 0.88;
 static const double most_growth = 3;
 static const double error_exponent = 22; /* the error falls about as this power of the step */
-static const double steps_before_forecast = 1e5;
-static const double most_steps = 1e10;
 
 static double now(const tb_flow *flow)
 {
@@ -22,6 +21,11 @@ static double now(const tb_flow *flow)
 const double *tb_flow_map(const tb_flow *flow)
 {
     return flow->map;
+}
+
+const double *tb_flow_sizes(const tb_flow *flow)
+{
+    return flow->recent;
 }
 
 /* The fastest rate in the Jacobian's loops of one or two states, which has no units but time. */
@@ -50,6 +54,7 @@ void tb_flow_start(tb_flow *flow, const tb_seed *seed)
     memset(flow->map, 0, (flow->n + 1) * flow->terms * sizeof *flow->map);
     for (size_t i = 0; i <= flow->n; i++) {
         flow->map[i * flow->terms] = seed->value[i];
+        flow->recent[i] = fabs(seed->value[i]);
         if (seed->variable[i] != TB_ABSENT) {
             flow->map[i * flow->terms + 1 + seed->variable[i]] = seed->unit[i];
         }
@@ -95,22 +100,13 @@ static void propose(tb_flow *flow, bool accepted)
     flow->ideal = ideal;
 }
 
-static tb_status fail_singular(const tb_flow *flow, tb_error *error)
-{
-    return TB_FAIL(error, TB_SINGULAR,
-                   "The trajectory is singular at t = %.12g: a collision, a root or logarithm of "
-                   "zero, a jump, or a value that is not finite. End before that time, or change "
-                   "the state or the equations.",
-                   now(flow));
-}
-
 /* Before the first step, the jet still holds the start. */
 static tb_status check_start(const tb_flow *flow, tb_error *error)
 {
     const tb_term *roots = flow->jet.shape->tape.roots;
     for (size_t i = 0; i < flow->n && flow->steps == 0; i++) {
         if (!isfinite(roots[i].weight * flow->jet.value[roots[i].slot].at[0])) {
-            return fail_singular(flow, error);
+            return tb_fail_singular(error, now(flow));
         }
     }
     return TB_OK;
@@ -123,16 +119,9 @@ static tb_status check_pace(const tb_flow *flow, double time, tb_error *error)
     const double shortest =
         tb_max(tb_max(1e-13 * elapsed, 16 * DBL_EPSILON * fabs(t)), 1e-40 * flow->distance);
     if (!(flow->proposal > tb_min(shortest, flow->distance / 2))) {
-        return fail_singular(flow, error);
+        return tb_fail_singular(error, now(flow));
     }
-    if (flow->steps > steps_before_forecast &&
-        flow->steps * flow->distance > most_steps * elapsed) {
-        return TB_FAIL(error, TB_NOT_CONVERGED,
-                       "Reaching t = %g would take over %g steps: %g steps only reached t = %g. "
-                       "Shorten the span, check its units, or remove the fastest dynamics.",
-                       time, most_steps, flow->steps, t);
-    }
-    return TB_OK;
+    return tb_check_forecast(flow->steps, flow->seed->value[flow->n], t, time, error);
 }
 
 /* Equal steps to the target, rather than full ones and a stub. */
@@ -143,6 +132,17 @@ static double next_time(const tb_flow *flow, double time)
         return time;
     }
     return now(flow) + copysign(flow->distance / pieces, time - now(flow));
+}
+
+static void accept(tb_flow *flow, double end)
+{
+    double *start = flow->map;
+    flow->map = flow->next;
+    flow->next = start;
+    flow->map[flow->n * flow->terms] = end;
+    for (size_t i = 0; i <= flow->n; i++) {
+        flow->recent[i] = tb_max(flow->recent[i] / 2, fabs(flow->map[i * flow->terms]));
+    }
 }
 
 tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error)
@@ -158,10 +158,7 @@ tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error)
         propose(flow, accepted);
         flow->steps++;
         if (accepted) {
-            double *start = flow->map;
-            flow->map = flow->next;
-            flow->next = start;
-            flow->map[flow->n * flow->terms] = end;
+            accept(flow, end);
         }
         tb_watch_report(flow->algebra->watch, 1 - fabs(time - now(flow)) / span);
         TB_TRY(tb_watch_status(flow->algebra->watch, error));

@@ -94,7 +94,7 @@ static bool check(tb_flow *flow)
     set_times(flow, flow->check, &tb_lobatto);
     flow->kernels->tape->evaluate(&flow->jet.shape->tape, flow->check);
     read_rates(flow, flow->check);
-    collocation->total(flow->end, &tb_lobatto, flow->start, flow->rate, flow->n);
+    collocation->total(flow->end, &tb_lobatto.weight, flow->start, flow->rate, flow->n);
 
     double worst = 0;
     for (size_t i = 0; i < flow->n; i++) {
@@ -114,7 +114,8 @@ bool tb_step_arc(tb_flow *flow)
         return false;
     }
     read_rates(flow, flow->jet.value);
-    flow->kernels->collocation->total(flow->end, &tb_gauss, flow->start, flow->rate, flow->n);
+    flow->kernels->collocation->total(flow->end, &tb_gauss.weight, flow->start, flow->rate,
+                                      flow->n);
     if (!tb_all_finite(flow->end, flow->n)) {
         return tb_step_note_error(flow, NAN);
     }

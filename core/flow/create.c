@@ -1,7 +1,7 @@
 /* A flow's storage. */
 #include "flow/step.h"
 
-#include <math.h>
+#include "base/numeric.h"
 
 static size_t jacobian_entries(const tb_shape *shape)
 {
@@ -56,6 +56,7 @@ static void allocate(tb_flow *flow, tb_arena *arena, const tb_shape *shape)
     flow->start = TB_NEW(arena, double, n);
     flow->end = TB_NEW(arena, double, n);
     flow->scale = TB_NEW(arena, double, n);
+    flow->recent = TB_NEW(arena, double, n + 1);
     flow->noise = TB_NEW(arena, double, n);
     flow->size = TB_NEW(arena, double, shape->tape.input_count);
     flow->balance = TB_NEW(arena, double, flow->algebra->basis.variables);
@@ -113,8 +114,7 @@ static void draw_probe(double *weight, size_t count)
 {
     uint64_t state = 1;
     for (size_t m = 0; m < count; m++) {
-        state = state * 6364136223846793005U + 1442695040888963407U;
-        const double draw = (double)(state >> 40U) * 0x1p-24 - 0.5;
+        const double draw = tb_scatter_next(&state) - 0.5;
         weight[m] = draw + copysign(0.5, draw);
     }
 }

@@ -54,8 +54,8 @@ static void solve_chunk(tb_flow *flow, unsigned degree, size_t offset, size_t co
         const double *start = flow->map + i * flow->terms + first;
         kernels->series->combine(rate, flow->addends + i * n, flow->addend_counts[i], offset, count,
                                  false);
-        kernels->collocation->total(flow->pulled_back + i * flow->terms + first, &tb_gauss, start,
-                                    rate, count);
+        kernels->collocation->total(flow->pulled_back + i * flow->terms + first, &tb_gauss.weight,
+                                    start, rate, count);
         if (!top) {
             kernels->collocation->integrate(rate, &tb_gauss, start, rate, count);
         }

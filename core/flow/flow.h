@@ -22,5 +22,7 @@ tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error);
 
 /* The map now, as [row][monomial]: a row for each state, and then one for time. */
 const double *tb_flow_map(const tb_flow *flow);
+/* For each row, the size that its nominal has had over the last few steps. */
+const double *tb_flow_sizes(const tb_flow *flow);
 
 #endif

@@ -39,6 +39,7 @@ struct tb_flow {
     double proposal;    /* the length of the next step */
     double ideal;       /* the length that would have suited the last one, or 0 */
     double steps;
+    double *recent; /* [row]: as tb_flow_sizes */
 
     /* The step in hand. */
     double h;        /* signed */

@@ -68,8 +68,8 @@ static bool find_phi(tb_flow *flow)
         if (!tb_step_judge_spectra(flow)) {
             return false;
         }
-        flow->kernels->collocation->total(flow->phi_end + j * n, &tb_gauss, flow->start, flow->rate,
-                                          n);
+        flow->kernels->collocation->total(flow->phi_end + j * n, &tb_gauss.weight, flow->start,
+                                          flow->rate, n);
     }
     return true;
 }

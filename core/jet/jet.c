@@ -67,6 +67,34 @@ void tb_jet_linearise(tb_jet *jet)
                                                jet->partial, jet->gradient);
 }
 
+void tb_jet_linearise_at(tb_jet *jet, const tb_seed *seed, const double *map, size_t rows)
+{
+    tb_jet_seed(jet, seed);
+    for (size_t i = 0; i < rows; i++) {
+        tb_lanes_fill(&jet->value[i], map[i * tb_basis_terms(&jet->algebra->basis)]);
+    }
+    tb_jet_evaluate(jet);
+    tb_jet_linearise(jet);
+}
+
+double tb_jet_value(const tb_jet *jet, uint32_t root)
+{
+    const tb_term term = jet->shape->tape.roots[root];
+    return term.weight * jet->value[term.slot].at[0];
+}
+
+double tb_jet_slope(const tb_jet *jet, uint32_t root, uint32_t input)
+{
+    const tb_term term = jet->shape->tape.roots[root];
+    const tb_pattern *depends = &jet->shape->depends;
+    for (uint32_t e = depends->start[term.slot]; e < depends->start[term.slot + 1]; e++) {
+        if (depends->column[e] == input) {
+            return term.weight * jet->gradient[e].at[0];
+        }
+    }
+    return 0;
+}
+
 static bool is_forced(const tb_jet *jet, uint32_t s, unsigned degree)
 {
     return degree == 1 ? jet->shape->slots[s].parametric : jet->shape->slots[s].nonlinear;

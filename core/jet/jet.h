@@ -50,6 +50,13 @@ void tb_jet_seed(tb_jet *jet, const tb_seed *seed);
 void tb_jet_evaluate(tb_jet *jet);
 void tb_jet_linearise(tb_jet *jet);
 
+/* All three, at one point in every lane: the seed's, but for the first `rows` inputs, which take
+ * the constant terms of map[row][monomial]. */
+void tb_jet_linearise_at(tb_jet *jet, const tb_seed *seed, const double *map, size_t rows);
+/* A root's value there, and its derivative by a moving input. */
+double tb_jet_value(const tb_jet *jet, uint32_t root);
+double tb_jet_slope(const tb_jet *jet, uint32_t root, uint32_t input);
+
 /* If the watch stops the run, the forcing is left unfinished. */
 void tb_jet_force(tb_jet *jet, unsigned degree);
 /* The forcing of a root's slot, before the root's weight, from the first monomial of the degree

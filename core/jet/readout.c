@@ -2,12 +2,13 @@
 
 #include "base/numeric.h"
 
+#include <float.h>
 #include <string.h>
 
 double tb_readout_bytes(const tb_shape *shape, size_t variables, unsigned order)
 {
     return tb_jet_bytes(shape, variables, order) +
-           shape->tape.root_count * tb_term_count(variables, order) * sizeof(double) +
+
            shape->tape.slot_count * (order + 1.0) * sizeof(tb_magnitude);
 }
 
@@ -15,18 +16,8 @@ bool tb_readout_init(tb_readout *readout, tb_arena *arena, const tb_shape *shape
                      const tb_algebra *algebra)
 {
     readout->input_size = TB_NEW(arena, double, shape->tape.input_count);
-    readout->roots = TB_NEW(arena, double, shape->tape.root_count *tb_basis_terms(&algebra->basis));
     return tb_jet_init(&readout->jet, arena, shape, algebra) &&
            tb_rounding_init(&readout->rounding, arena, &readout->jet);
-}
-
-static double largest(const double *x, size_t count)
-{
-    double peak = 0;
-    for (size_t m = 0; m < count; m++) {
-        peak = tb_max(peak, fabs(x[m]));
-    }
-    return peak;
 }
 
 /* Every lane holds the same numbers: this is done too rarely to earn kernels of its own. */
@@ -35,15 +26,10 @@ static void begin(tb_readout *readout, size_t rows)
     tb_jet *jet = &readout->jet;
     const tb_tape *tape = &jet->shape->tape;
     const size_t terms = tb_basis_terms(&jet->algebra->basis);
-    tb_jet_seed(jet, readout->seed);
-    for (size_t i = 0; i < rows; i++) {
-        tb_lanes_fill(&jet->value[i], readout->inputs[i * terms]);
-    }
-    tb_jet_evaluate(jet);
-    tb_jet_linearise(jet);
+    tb_jet_linearise_at(jet, readout->seed, readout->inputs, rows);
     tb_rounding_begin(&readout->rounding);
     for (uint32_t r = 0; r < tape->root_count; r++) {
-        readout->roots[r * terms] = tape->roots[r].weight * jet->value[tape->roots[r].slot].at[0];
+        readout->roots[r * terms] = tb_jet_value(jet, r);
     }
 }
 
@@ -78,7 +64,8 @@ static void drop_noise(tb_readout *readout, unsigned degree)
     for (uint32_t i = 0; i < shape->tape.input_count; i++) {
         const tb_motion motion = shape->slots[i].motion;
         readout->input_size[i] =
-            motion == TB_MOVING ? largest(readout->inputs + i * terms + basis->first[degree], width)
+            motion == TB_MOVING
+                ? tb_largest(readout->inputs + i * terms + basis->first[degree], width)
             : motion == TB_AFFINE && degree == 1 ? readout->seed->unit[i]
                                                  : 0;
     }
@@ -86,9 +73,9 @@ static void drop_noise(tb_readout *readout, unsigned degree)
     for (uint32_t r = 0; r < shape->tape.root_count; r++) {
         double *out = readout->roots + r * terms + basis->first[degree];
         const bool constant =
-            largest(readout->roots + r * terms + 1, basis->first[degree] - 1) == 0;
+            tb_largest(readout->roots + r * terms + 1, basis->first[degree] - 1) == 0;
         if (constant && tb_all_finite(out, width) &&
-            largest(out, width) <= tb_rounding_of_root(&readout->rounding, r, degree)) {
+            tb_largest(out, width) <= 8 * tb_rounding_of_root(&readout->rounding, r, degree)) {
             memset(out, 0, width * sizeof *out);
         }
     }
@@ -115,8 +102,10 @@ static void complete(tb_readout *readout, unsigned degree)
     tb_jet_complete(jet, degree);
 }
 
-void tb_readout_run(tb_readout *readout, const tb_seed *seed, const double *inputs, size_t rows)
+void tb_readout_run(tb_readout *readout, double *roots, const tb_seed *seed, const double *inputs,
+                    size_t rows)
 {
+    readout->roots = roots;
     readout->seed = seed;
     readout->inputs = inputs;
     begin(readout, rows);
@@ -124,4 +113,17 @@ void tb_readout_run(tb_readout *readout, const tb_seed *seed, const double *inpu
         tb_jet_force(&readout->jet, degree);
         complete(readout, degree);
     }
+}
+
+double tb_readout_scale(const tb_readout *readout, uint32_t root, const double *sizes)
+{
+    const tb_shape *shape = readout->jet.shape;
+    const tb_term term = shape->tape.roots[root];
+    double scale = tb_rounding_of_root(&readout->rounding, root, 0) / DBL_EPSILON;
+    for (uint32_t e = shape->depends.start[term.slot]; e < shape->depends.start[term.slot + 1];
+         e++) {
+        scale +=
+            fabs(term.weight * readout->jet.gradient[e].at[0]) * sizes[shape->depends.column[e]];
+    }
+    return scale;
 }

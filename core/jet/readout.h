@@ -19,8 +19,13 @@ double tb_readout_bytes(const tb_shape *shape, size_t variables, unsigned order)
 bool tb_readout_init(tb_readout *readout, tb_arena *arena, const tb_shape *shape,
                      const tb_algebra *algebra);
 
-/* Fills `roots`. The first `rows` inputs come from `inputs`, the others from the seed. A degree
- * that is nothing but rounding noise is made exactly zero. */
-void tb_readout_run(tb_readout *readout, const tb_seed *seed, const double *inputs, size_t rows);
+/* Fills roots[root][monomial]. The first `rows` inputs come from `inputs`, the others from the
+ * seed. A root that varies by nothing but rounding noise is made exactly constant. */
+void tb_readout_run(tb_readout *readout, double *roots, const tb_seed *seed, const double *inputs,
+                    size_t rows);
+
+/* After a run: the size of what a root is computed from, if the moving inputs have those sizes.
+ * Their relative errors reach it in proportion. */
+double tb_readout_scale(const tb_readout *readout, uint32_t root, const double *sizes);
 
 #endif

@@ -59,6 +59,8 @@ typedef struct {
     void (*mix)(tb_lanes *out, const double *weight, const tb_lanes *source, size_t count);
     /* out[m] = factor * source[m]; they may be the same. */
     void (*scale)(tb_lanes *out, double factor, const tb_lanes *source, size_t count);
+    /* out[m] = monomial m of the basis, at x[variable]. */
+    void (*monomials)(tb_lanes *out, const tb_basis *basis, const tb_lanes *x);
 } tb_series_kernels;
 
 /* ---- Functions of time, held at the Gauss nodes of a unit step ---- */
@@ -84,8 +86,8 @@ typedef struct {
      * `rate`. */
     void (*integrate)(tb_lanes *out, const tb_rule *rule, const double *start, const tb_lanes *rate,
                       size_t count);
-    /* end[m] = start[m] + the rule's integral of rate[m] over the step. */
-    void (*total)(double *end, const tb_rule *rule, const double *start, const tb_lanes *rate,
+    /* end[m] = start[m] + the weighted sum of rate[m]'s lanes; `end` may be `start`. */
+    void (*total)(double *end, const tb_lanes *weight, const double *start, const tb_lanes *rate,
                   size_t count);
     void (*spectrum)(tb_spectrum *out, const tb_lanes *rows, size_t count);
     /* One Picard sweep: x[i] = start[i] + the integral of step * the tape's root i, which is left
@@ -120,18 +122,40 @@ typedef struct {
     void (*add_scaled)(double *out, double factor, const double *source, size_t count);
 } tb_block_kernels;
 
+/* ---- Power series in time, with a trajectory in each lane ---- */
+typedef struct {
+    const tb_tape *tape; /* as fleet/stepper.h describes */
+    const bool *steady;  /* [slot]: does not change with time */
+    tb_lanes *series;    /* [slot][stride]: to `order` for a state, one less for the others */
+    size_t states, stride;
+    unsigned order;
+} tb_taylor;
+
+typedef struct {
+    /* From the inputs' values, fills every series, in powers of elapsed time over `scale`. */
+    void (*expand)(const tb_taylor *taylor, const tb_lanes *scale);
+    /* The sum of a series, or of its terms' magnitudes, at a point; `out` may be its first term. */
+    void (*sum)(tb_lanes *out, const tb_lanes *series, unsigned order, const tb_lanes *at,
+                bool magnitudes);
+    /* Adds to `worst` the last two terms over the others. `power` is at^(order - 1). */
+    void (*weigh_tail)(tb_lanes *worst, const tb_lanes *series, unsigned order, const tb_lanes *at,
+                       const tb_lanes *power);
+} tb_taylor_kernels;
+
 struct tb_kernels {
     const char *name;
     const tb_tape_kernels *tape;
     const tb_series_kernels *series;
     const tb_collocation_kernels *collocation;
     const tb_block_kernels *block;
+    const tb_taylor_kernels *taylor;
 };
 
 #define TB_DECLARE_KERNELS(isa)                                                                    \
     extern const tb_tape_kernels tb_tape_##isa;                                                    \
     extern const tb_series_kernels tb_series_##isa;                                                \
     extern const tb_collocation_kernels tb_collocation_##isa;                                      \
+    extern const tb_taylor_kernels tb_taylor_##isa;                                                \
     extern const tb_block_kernels tb_block_##isa
 
 TB_DECLARE_KERNELS(baseline);

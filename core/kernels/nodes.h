@@ -18,4 +18,7 @@ extern const tb_rule tb_lobatto;
 /* Weights that give the last four Legendre coefficients, of degree 12 to 15, from Gauss values. */
 extern const tb_lanes tb_legendre_tail[4];
 
+/* Weights that give the value at 1 from Gauss values. */
+extern const tb_lanes tb_gauss_to_end;
+
 #endif

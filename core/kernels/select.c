@@ -5,7 +5,8 @@
 
 #define KERNELS(isa)                                                                               \
     {                                                                                              \
-#isa, &tb_tape_##isa, &tb_series_##isa, &tb_collocation_##isa, &tb_block_##isa             \
+#isa, &tb_tape_##isa, &tb_series_##isa, &tb_collocation_##isa, &tb_block_##isa,            \
+            &tb_taylor_##isa                                                                       \
     }
 
 static const tb_kernels best_first[] = {

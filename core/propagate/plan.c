@@ -32,7 +32,7 @@ tb_plan_size tb_plan_measure(const tb_plan *plan)
 {
     return (tb_plan_size){
         .memory_bytes = plan->memory_bytes,
-        .point_count = plan->problem.time_count,
+        .point_count = plan->point_count,
         .output_count = plan->output_count,
         .moments = plan->problem.moments,
         .variable_count = plan->variable_count,

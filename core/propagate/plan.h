@@ -29,9 +29,13 @@ struct tb_plan {
     tb_motion *motion;
     tb_seed seed;
     tb_shape dynamics, outputs;
+    tb_tape flight;    /* for a stepper: the dynamics, and then any event */
+    tb_shape crossing; /* with an event; it has one more input, the delay */
+    tb_shape closure;  /* with a period: the dynamics with every parameter at its given value */
 
     const char **output_names;
-    size_t output_count;
+    size_t output_count, point_count;
+    double period_end; /* the one time of a periodic problem that gives none */
     size_t memory_bytes;
 };
 

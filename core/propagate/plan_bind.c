@@ -126,11 +126,11 @@ static tb_status bind_inputs(tb_plan *plan, tb_error *error)
 {
     const size_t states = plan->problem.dynamics.state_count;
     const size_t quantities = plan->quantities.count;
-    tb_binding *bindings = TB_NEW(&plan->arena, tb_binding, quantities + 1);
-    double *value = TB_NEW(&plan->arena, double, quantities + 1);
-    double *unit = TB_NEW(&plan->arena, double, quantities + 1);
-    uint32_t *variable = TB_NEW(&plan->arena, uint32_t, quantities + 1);
-    plan->motion = TB_NEW(&plan->arena, tb_motion, quantities + 1);
+    tb_binding *bindings = TB_NEW(&plan->arena, tb_binding, quantities + 2);
+    double *value = TB_NEW(&plan->arena, double, quantities + 2);
+    double *unit = TB_NEW(&plan->arena, double, quantities + 2);
+    uint32_t *variable = TB_NEW(&plan->arena, uint32_t, quantities + 2);
+    plan->motion = TB_NEW(&plan->arena, tb_motion, quantities + 2);
     if (!plan->motion) {
         return TB_FAIL_MEMORY(error);
     }
@@ -151,6 +151,10 @@ static tb_status bind_inputs(tb_plan *plan, tb_error *error)
             variable[slot] = varies ? v++ : TB_ABSENT;
         }
     }
+    /* The symbol after t, and the input after the others, are a crossing's delay. */
+    bindings[quantities + 1].slot = count;
+    variable[count] = TB_ABSENT;
+    plan->motion[count] = TB_MOVING;
     plan->source = (tb_tape_source){&plan->scope.graph, bindings, count};
     plan->seed = (tb_seed){value, variable, unit};
     return TB_OK;

@@ -13,15 +13,55 @@ static tb_status check_finite(double value, tb_error *error)
     return isfinite(value) ? TB_OK : TB_FAIL(error, TB_INVALID, "This must be a finite number.");
 }
 
-static tb_status check_times(const tb_problem *problem, tb_error *error)
+static tb_status check_event(const tb_problem *problem, tb_error *error)
 {
+    const tb_event *event = problem->event;
+    if (problem->time_count > 0) {
+        return TB_FAIL(error, TB_INVALID, "Give either `times` or an `event`, not both.");
+    }
+    TB_TRY_AT(check_finite(event->until - problem->start, error), error, "/until");
+    if (event->until == problem->start) {
+        return TB_REFUSE(error, "/until",
+                         "The search would end where it starts, at t = %g. Give "
+                         "a later or an earlier time.",
+                         problem->start);
+    }
+    if (event->direction > TB_DECREASING) {
+        return TB_REFUSE(error, "/direction", "This is not a direction.");
+    }
+    for (size_t i = 0; i < event->crossing_count; i++) {
+        if (event->crossings[i] == 0) {
+            return TB_REFUSE(error, "/crossings", "Crossings are counted from 1, not 0.");
+        }
+    }
+    return TB_OK;
+}
+
+static tb_status check_points(tb_plan *plan, tb_error *error)
+{
+    tb_problem *problem = &plan->problem;
     TB_TRY_AT(check_finite(problem->start, error), error, "/start");
+    plan->period_end = problem->start + problem->period;
+    if (problem->period != 0 &&
+        !(plan->period_end > problem->start && isfinite(plan->period_end))) {
+        return TB_REFUSE(error, "/periodic/period", "The period must be positive and finite.");
+    }
+    if (problem->event) {
+        plan->point_count = problem->event->crossing_count > 0 ? problem->event->crossing_count : 1;
+        TB_TRY_AT(check_event(problem, error), error, "/event");
+        return TB_OK;
+    }
+    if (problem->time_count == 0 && problem->period != 0) {
+        problem->times = &plan->period_end;
+        problem->time_count = 1;
+    }
     if (problem->time_count == 0) {
-        return TB_REFUSE(error, "/times", "Give at least one output time.");
+        return TB_REFUSE(error, "/times", "Give at least one output time, or an `event`.");
     }
     for (size_t i = 0; i < problem->time_count; i++) {
         TB_TRY_AT(check_finite(problem->times[i] - problem->start, error), error, "/times/%zu", i);
     }
+    plan->point_count = problem->time_count;
     return TB_OK;
 }
 
@@ -61,5 +101,5 @@ tb_status tb_plan_check_settings(tb_plan *plan, tb_error *error)
                          tightest_tolerance, loosest_tolerance, problem->tolerance);
     }
     TB_TRY(check_values(problem, error));
-    return check_times(problem, error);
+    return check_points(plan, error);
 }

@@ -2,8 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "flow/flow.h"
-#include "jet/readout.h"
+#include "trust/trial.h"
 
 static const double mebibyte = 1 << 20;
 static const double fixed_bytes = 1 << 20;      /* arenas' slack, moment tables, small arrays */
@@ -11,11 +10,8 @@ static const double addressable_bytes = 0x1p36; /* monomials are numbered in 32 
 
 static double map_bytes(const tb_plan *plan)
 {
-    const size_t variables = plan->variable_count;
     const unsigned order = plan->problem.order;
-    return tb_basis_bytes(variables, order) + tb_factors_bytes(variables, order) +
-           tb_flow_bytes(&plan->dynamics, variables, order) +
-           tb_readout_bytes(&plan->outputs, variables, order);
+    return tb_expander_bytes(plan, order) + tb_trial_bytes(plan, order);
 }
 
 static double result_bytes(const tb_plan *plan)
@@ -24,8 +20,8 @@ static double result_bytes(const tb_plan *plan)
     const double terms =
         problem->keep_map ? tb_term_count(plan->variable_count, problem->order) : 0;
     const double point = sizeof(tb_point) + tb_moments_bytes(plan->output_count, problem->moments) +
-                         (terms + 16) * (double)plan->output_count * sizeof(double);
-    return 1.25 * point * (double)problem->time_count +
+                         (terms + 32) * (double)plan->output_count * sizeof(double);
+    return 1.25 * point * (double)plan->point_count + tb_expansion_bytes(plan, problem->order) +
            terms * ((double)plan->variable_count + sizeof(double));
 }
 

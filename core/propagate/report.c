@@ -34,6 +34,8 @@ static void allocate_point(tb_report *report, tb_point *point, bool keep_map)
     point->std = TB_NEW(arena, double, result->output_count);
     point->skewness = TB_NEW(arena, double, result->output_count);
     point->excess_kurtosis = TB_NEW(arena, double, result->output_count);
+    point->convergence.radius = TB_NEW(arena, double, result->output_count);
+    point->convergence.ratio_radius = TB_NEW(arena, double, result->output_count);
     if (keep_map) {
         point->map = TB_RESERVE(arena, double, result->output_count * result->term_count);
     }
@@ -81,7 +83,7 @@ tb_report *tb_report_create(const tb_plan *plan, const tb_basis *basis)
     report->result = (tb_result){.output_count = plan->output_count,
                                  .order = basis->order,
                                  .moments = plan->problem.moments,
-                                 .point_count = plan->problem.time_count,
+                                 .point_count = plan->point_count,
                                  .variable_count = plan->variable_count,
                                  .term_count = tb_basis_terms(basis),
                                  .warning_count = plan->inputs.warning_count};

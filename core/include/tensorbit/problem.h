@@ -2,6 +2,7 @@
 #ifndef TENSORBIT_PROBLEM_H
 #define TENSORBIT_PROBLEM_H
 
+#include <stdint.h>
 #include <tensorbit/law.h>
 #include <tensorbit/model.h>
 
@@ -11,6 +12,27 @@ typedef struct {
     const char *name;
     double value;
 } tb_parameter;
+
+/* The sign of an event expression's rate, in physical time. */
+typedef enum { TB_EITHER_WAY, TB_INCREASING, TB_DECREASING } tb_direction;
+
+/* Points where an expression of the states, parameters and t passes through zero. A root at the
+ * start, to rounding, is not one. */
+typedef struct {
+    const char *expression; /* /event/expression */
+    tb_direction direction;
+    const unsigned
+        *crossings; /* /event/crossings/I: which get a point, from 1; default the first */
+    size_t crossing_count;
+    double until; /* /event/until: where the search ends, on either side of the start */
+} tb_event;
+
+/* A Monte Carlo run on the real dynamics. The answer depends on nothing but the problem and the
+ * kernels. */
+typedef struct {
+    uint64_t samples; /* /verify/samples: 0 for no run */
+    uint64_t seed;
+} tb_verify;
 
 /* All pointers are borrowed. Zero-initialise: later versions add members, and zero always means
  * the default. Faults are placed by the paths given here. */
@@ -37,6 +59,13 @@ typedef struct {
     const char *const *expand_in; /* /expand_in/I: further variables of the map */
     size_t expand_in_count;
     bool keep_map; /* return the map's coefficients */
+
+    /* /event: instead of times. The default outputs are then the states and t. */
+    const tb_event *event;
+    tb_verify verify; /* /verify */
+    /* /periodic/period: if not 0, `state` is first corrected to the nearby orbit of exactly this
+     * period; with neither times nor an event, the one point is a period after the start. */
+    double period;
 } tb_problem;
 
 #endif

@@ -11,6 +11,36 @@ typedef struct {
     double *central[TB_MAX_MOMENT + 1]; /* central[m] has rank m, from 2 to tb_result.moments */
 } tb_moments;
 
+/* How far the map can be trusted. NaN stands for no value, or an infinite one. */
+typedef struct {
+    double *radius;       /* [output]: Cauchy-Hadamard, in the variables' own units */
+    double *ratio_radius; /* [output]: by the ratio test */
+    double margin;        /* the radius over the inputs' reach: below 1, they reach outside it */
+    double truncation;    /* the map's worst miss at that reach, in standard deviations */
+} tb_convergence;
+
+/* The same moments, from real trajectories. */
+typedef struct {
+    uint64_t samples; /* that reached the point, and make up the moments */
+    uint64_t failed;  /* met a singularity, or gave an output that is not finite */
+    uint64_t missed;  /* had no crossing that continues the nominal's */
+    /* With under two samples, all numbers below are NaN. */
+    tb_moments moments;
+    tb_moments standard_error; /* of each entry */
+    /* From [1], the mean, to [tb_result.moments]; norms are Frobenius, over the whole tensor, and a
+     * ratio is NaN if the sampled moment is zero. */
+    double relative_error[TB_MAX_MOMENT + 1]; /* |propagated - sampled| / |sampled| */
+    double noise[TB_MAX_MOMENT + 1];          /* |standard error| / |sampled| */
+} tb_monte_carlo;
+
+typedef struct {
+    double *state; /* corrected */
+    size_t state_count;
+    double period;
+    double *stability; /* |Re(l + 1/l)| for each non-trivial pair of multipliers, largest first */
+    size_t stability_count;
+} tb_periodic;
+
 typedef struct {
     double t;
     double *nominal; /* [output], along the trajectory from the mean inputs */
@@ -19,6 +49,8 @@ typedef struct {
     double *skewness;        /* [output]; NaN with no spread, or if moments < 3 */
     double *excess_kurtosis; /* [output]; NaN with no spread, or if moments < 4 */
     double *map;             /* [output][term], or NULL without keep_map */
+    tb_convergence convergence;
+    tb_monte_carlo *monte_carlo; /* or NULL without verify */
 } tb_point;
 
 /* Owns all that it points to. */
@@ -42,6 +74,8 @@ typedef struct {
     size_t warning_count;
     size_t cache_hits, cache_misses; /* of moment tables, each distinct table counting once */
     double flow_ms, moments_ms, total_ms;
+    double verify_ms;      /* part of the total, like the first two */
+    tb_periodic *periodic; /* or NULL without a period */
 } tb_result;
 
 void tb_result_free(tb_result *result);

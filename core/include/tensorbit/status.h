@@ -10,7 +10,9 @@
     X(TB_NO_MEMORY, "out_of_memory")                                                               \
     X(TB_STOPPED, "stopped")                                                                       \
     X(TB_SINGULAR, "singular")                                                                     \
-    X(TB_NOT_CONVERGED, "not_converged")
+    X(TB_NOT_CONVERGED, "not_converged")                                                           \
+    X(TB_EVENT_NOT_FOUND, "event_not_found")                                                       \
+    X(TB_EVENT_TANGENT, "event_tangent")
 
 #define TB_STATUS_ENUMERATOR(name, code) name,
 typedef enum { TB_STATUSES(TB_STATUS_ENUMERATOR) } tb_status;

@@ -65,11 +65,11 @@ static void integrate(tb_lanes *out, const tb_rule *rule, const double *start, c
     }
 }
 
-static void total(double *end, const tb_rule *rule, const double *start, const tb_lanes *rate,
+static void total(double *end, const tb_lanes *weights, const double *start, const tb_lanes *rate,
                   size_t count)
 {
     tb_lanes weight;
-    lanes_copy(&weight, &rule->weight);
+    lanes_copy(&weight, weights);
     for (size_t m = 0; m < count; m++) {
         end[m] = start[m] + lanes_dot(&weight, &rate[m]);
     }

@@ -181,4 +181,16 @@ static void scale(tb_lanes *out, double factor, const tb_lanes *source, size_t c
     }
 }
 
-const tb_series_kernels EXPORTED(tb_series) = {multiply, combine, scatter, mix, scale};
+static void monomials(tb_lanes *out, const tb_basis *basis, const tb_lanes *x)
+{
+    lanes_set(out, 1);
+    for (size_t m = 1, terms = tb_basis_terms(basis); m < terms; m++) {
+        const vec *parent = V(out[basis->parent[m]]);
+        const vec *last = V(x[basis->last[m]]);
+        EACH_VECTOR (k) {
+            V(out[m])[k] = parent[k] * last[k];
+        }
+    }
+}
+
+const tb_series_kernels EXPORTED(tb_series) = {multiply, combine, scatter, mix, scale, monomials};

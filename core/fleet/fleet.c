@@ -1,0 +1,228 @@
+#include "fleet/fleet.h"
+
+#include "base/numeric.h"
+#include "fleet/roots.h"
+
+#include <float.h>
+#include <string.h>
+
+struct tb_fleet {
+    tb_voyage voyage;
+    tb_stepper stepper;
+    tb_lanes *inputs;      /* [input], at the start */
+    tb_lanes *value;       /* [slot of the outputs' tape] */
+    tb_lanes *places;      /* [point][the states, then time] */
+    tb_arrivals *arrivals; /* [point] */
+    tb_lanes *expected;    /* [stop]: the time of each lane's crossing, to first order */
+    tb_lanes *slack;       /* [stop]: how far from that a crossing may still be the nearest */
+};
+
+double tb_fleet_bytes(const tb_tape *dynamics, const tb_tape *outputs, size_t points)
+{
+    const double lanes = (dynamics->root_count + 4.0) * (double)points + 2.0 * outputs->slot_count;
+    return tb_stepper_bytes(dynamics) + lanes * sizeof(tb_lanes);
+}
+
+tb_fleet *tb_fleet_create(tb_arena *arena, const tb_voyage *voyage)
+{
+    const size_t count = voyage->course->count;
+    tb_fleet *fleet = TB_NEW(arena, tb_fleet, 1);
+    if (!fleet || !tb_stepper_init(&fleet->stepper, arena, voyage->dynamics, voyage->states,
+                                   voyage->kernels, voyage->tolerance)) {
+        return NULL;
+    }
+    fleet->voyage = *voyage;
+    fleet->stepper.lockstep = voyage->lockstep;
+    fleet->inputs = TB_RESERVE(arena, tb_lanes, voyage->dynamics->input_count);
+    fleet->value = TB_RESERVE(arena, tb_lanes, voyage->outputs->slot_count);
+    fleet->places = TB_NEW(arena, tb_lanes, count * (voyage->states + 1));
+    fleet->arrivals = TB_NEW(arena, tb_arrivals, count);
+    fleet->expected = TB_RESERVE(arena, tb_lanes, voyage->course->at_event ? count : 0);
+    fleet->slack = TB_RESERVE(arena, tb_lanes, voyage->course->at_event ? count : 0);
+    return arena->failed ? NULL : fleet;
+}
+
+static tb_lanes *place_of(const tb_fleet *fleet, size_t point)
+{
+    return fleet->places + point * (fleet->voyage.states + 1);
+}
+
+static void arrive(tb_fleet *fleet, size_t point, int lane, const tb_lanes *states, double time)
+{
+    tb_lanes *place = place_of(fleet, point);
+    for (size_t i = 0; i < fleet->voyage.states; i++) {
+        place[i].at[lane] = states[i].at[lane];
+    }
+    place[fleet->voyage.states].at[lane] = time;
+    fleet->arrivals[point].arrived |= 1U << lane;
+}
+
+/* Reads off the stops that the step passes. next[lane] is each lane's first stop still ahead. */
+static void pass_stops(tb_fleet *fleet, size_t *next, size_t end)
+{
+    const tb_stepper *stepper = &fleet->stepper;
+    const tb_stop *stops = fleet->voyage.course->stops;
+    for (;;) {
+        tb_lanes at = {{0}};
+        tb_lane_set passing = 0;
+        for (int l = 0; l < TB_LANES; l++) {
+            if (tb_has_lane(stepper->active, l) && next[l] < end &&
+                (stepper->next_time.at[l] - stops[next[l]].time) * stepper->scale.at[l] >= 0) {
+                at.at[l] = (stops[next[l]].time - stepper->time.at[l]) / stepper->scale.at[l];
+                passing |= 1U << l;
+            }
+        }
+        if (!passing) {
+            return;
+        }
+        tb_stepper_states(stepper, fleet->value, &at);
+        for (int l = 0; l < TB_LANES; l++) {
+            if (tb_has_lane(passing, l)) {
+                const tb_stop *stop = &stops[next[l]++];
+                arrive(fleet, stop->point, l, fleet->value, stop->time);
+            }
+        }
+    }
+}
+
+/* Through the stops from `first` to `end`, which lie on one side of the start. */
+static bool fly_to_times(tb_fleet *fleet, size_t first, size_t end, tb_watch *watch)
+{
+    const tb_stop *stops = fleet->voyage.course->stops;
+    const double start = fleet->inputs[fleet->voyage.states].at[0];
+    for (; first < end && stops[first].time == start; first++) {
+        for (int l = 0; l < TB_LANES; l++) {
+            arrive(fleet, stops[first].point, l, fleet->inputs, start);
+        }
+    }
+    if (first == end) {
+        return true;
+    }
+    size_t next[TB_LANES];
+    for (int l = 0; l < TB_LANES; l++) {
+        next[l] = first;
+    }
+    tb_stepper_start(&fleet->stepper, fleet->inputs, TB_ALL_LANES, stops[end - 1].time);
+    while (tb_stepper_expand(&fleet->stepper)) {
+        pass_stops(fleet, next, end);
+        tb_stepper_advance(&fleet->stepper);
+        if (fleet->stepper.steps % 64 == 0 && !tb_watch_poll(watch)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void claim_root(void *user, const tb_root *root)
+{
+    tb_fleet *fleet = user;
+    const tb_course *course = fleet->voyage.course;
+    const tb_stepper *stepper = &fleet->stepper;
+    for (size_t s = 0; s < course->count; s++) {
+        const double gap = fabs(root->time - fleet->expected[s].at[root->lane]);
+        if (root->rate != course->stops[s].rate || gap > fleet->slack[s].at[root->lane]) {
+            continue;
+        }
+        fleet->slack[s].at[root->lane] = gap;
+        for (size_t i = 0; i < fleet->voyage.states; i++) {
+            fleet->value[i].at[root->lane] = tb_stepper_lane(stepper, i, root->lane, root->at);
+        }
+        arrive(fleet, course->stops[s].point, root->lane, fleet->value, root->time);
+    }
+}
+
+static void expect_crossings(tb_fleet *fleet, const tb_lanes *deviation)
+{
+    const tb_voyage *voyage = &fleet->voyage;
+    for (size_t s = 0; s < voyage->course->count; s++) {
+        const tb_stop *stop = &voyage->course->stops[s];
+        voyage->kernels->series->mix(&fleet->expected[s], stop->delay, deviation,
+                                     voyage->variables);
+        for (int l = 0; l < TB_LANES; l++) {
+            fleet->expected[s].at[l] += stop->time;
+        }
+        tb_lanes_fill(&fleet->slack[s], stop->window);
+    }
+}
+
+/* The lanes in which a later root could still be the crossing of stop `s`. */
+static tb_lane_set still_open(const tb_fleet *fleet, size_t s)
+{
+    const tb_stepper *stepper = &fleet->stepper;
+    const double sense = copysign(1, stepper->end - stepper->start);
+    tb_lane_set open = 0;
+    for (int l = 0; l < TB_LANES; l++) {
+        const double past = sense * (stepper->time.at[l] - fleet->expected[s].at[l]);
+        open |= (tb_lane_set)(past < fleet->slack[s].at[l]) << l;
+    }
+    return open;
+}
+
+static bool fly_to_crossings(tb_fleet *fleet, const tb_lanes *deviation, tb_watch *watch)
+{
+    const tb_course *course = fleet->voyage.course;
+    tb_stepper *stepper = &fleet->stepper;
+    tb_root_finder finder = {.found = claim_root, .user = fleet};
+    expect_crossings(fleet, deviation);
+    tb_stepper_start(stepper, fleet->inputs, TB_ALL_LANES, course->until);
+    while (tb_stepper_expand(stepper)) {
+        tb_find_roots(&finder, stepper);
+        tb_stepper_advance(stepper);
+        tb_lane_set wanted = 0;
+        for (size_t s = course->count; s-- > 0 && (stepper->active & ~wanted);) {
+            wanted |= still_open(fleet, s);
+        }
+        stepper->active &= wanted;
+        if (stepper->steps % 64 == 0 && !tb_watch_poll(watch)) {
+            return false;
+        }
+    }
+    for (size_t s = 0; s < course->count; s++) {
+        tb_arrivals *arrivals = &fleet->arrivals[course->stops[s].point];
+        arrivals->missed =
+            TB_ALL_LANES & ~arrivals->arrived & ~(stepper->failed & still_open(fleet, s));
+    }
+    return true;
+}
+
+bool tb_fleet_fly(tb_fleet *fleet, const tb_lanes *deviation, tb_watch *watch)
+{
+    const tb_voyage *voyage = &fleet->voyage;
+    const tb_course *course = voyage->course;
+    const tb_seed *seed = voyage->seed;
+    for (uint32_t i = 0; i < voyage->dynamics->input_count; i++) {
+        tb_lanes_fill(&fleet->inputs[i], seed->value[i]);
+        for (int l = 0; l < TB_LANES && seed->variable[i] != TB_ABSENT; l++) {
+            fleet->inputs[i].at[l] += seed->unit[i] * deviation[seed->variable[i]].at[l];
+        }
+    }
+    memset(fleet->arrivals, 0, course->count * sizeof *fleet->arrivals);
+    if (course->at_event) {
+        return fly_to_crossings(fleet, deviation, watch);
+    }
+    return fly_to_times(fleet, 0, course->forward, watch) &&
+           fly_to_times(fleet, course->forward, course->count, watch);
+}
+
+tb_arrivals tb_fleet_read(tb_fleet *fleet, tb_lanes *outputs, size_t point)
+{
+    const tb_voyage *voyage = &fleet->voyage;
+    const tb_tape *tape = voyage->outputs;
+    memcpy(fleet->value, fleet->inputs, tape->input_count * sizeof *fleet->value);
+    memcpy(fleet->value, place_of(fleet, point), (voyage->states + 1) * sizeof *fleet->value);
+    voyage->kernels->tape->evaluate(tape, fleet->value);
+    tb_lanes zero_if_finite = {{0}};
+    for (uint32_t i = 0; i < tape->root_count; i++) {
+        voyage->kernels->series->scale(&outputs[i], tape->roots[i].weight,
+                                       &fleet->value[tape->roots[i].slot], 1);
+        for (int l = 0; l < TB_LANES; l++) {
+            zero_if_finite.at[l] += 0 * outputs[i].at[l];
+        }
+    }
+    tb_arrivals arrivals = fleet->arrivals[point];
+    for (int l = 0; l < TB_LANES; l++) {
+        arrivals.arrived &= ~((tb_lane_set)(zero_if_finite.at[l] != 0) << l);
+    }
+    arrivals.failed = TB_ALL_LANES & ~arrivals.arrived & ~arrivals.missed;
+    return arrivals;
+}

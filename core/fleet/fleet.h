@@ -1,0 +1,42 @@
+/* A fleet: TB_LANES real trajectories flown together along a course, each to its own crossings.
+ * One fleet serves one thread, for any number of flights. */
+#ifndef TB_FLEET_FLEET_H
+#define TB_FLEET_FLEET_H
+
+#include "fleet/course.h"
+#include "fleet/stepper.h"
+
+/* All pointers are borrowed, and only read. */
+typedef struct {
+    const tb_tape *dynamics; /* a stepper's, with the event if the course is at one */
+    const tb_tape *outputs;  /* on the same inputs */
+    const tb_seed *seed;
+    size_t states, variables;
+    const tb_course *course;
+    const tb_kernels *kernels;
+    double tolerance;
+    bool lockstep; /* as in tb_stepper */
+} tb_voyage;
+
+typedef struct tb_fleet tb_fleet;
+
+double tb_fleet_bytes(const tb_tape *dynamics, const tb_tape *outputs, size_t points);
+/* NULL without memory. */
+tb_fleet *tb_fleet_create(tb_arena *arena, const tb_voyage *voyage);
+
+/* Flies from the seed plus deviation[variable], which is in the seed's units. A lane's result
+ * depends on no other lane, unless in lockstep. False if the watch stopped the run. */
+bool tb_fleet_fly(tb_fleet *fleet, const tb_lanes *deviation, tb_watch *watch);
+
+/* Every lane is in exactly one of the sets. */
+typedef struct {
+    tb_lane_set arrived;
+    tb_lane_set missed; /* had no crossing that continues the nominal's */
+    tb_lane_set failed; /* met a singularity, or has an output that is not finite */
+} tb_arrivals;
+
+/* Fills outputs[output] at one point of the last flight. Only the lanes that arrived mean anything.
+ */
+tb_arrivals tb_fleet_read(tb_fleet *fleet, tb_lanes *outputs, size_t point);
+
+#endif

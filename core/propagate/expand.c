@@ -1,0 +1,143 @@
+#include "propagate/expand.h"
+
+#include "base/error.h"
+#include "base/numeric.h"
+
+#include <string.h>
+
+double tb_expander_bytes(const tb_plan *plan, unsigned order)
+{
+    const size_t variables = plan->variable_count;
+    return tb_basis_bytes(variables, order) + tb_factors_bytes(variables, order) +
+           tb_flow_bytes(&plan->dynamics, variables, order) +
+           tb_readout_bytes(&plan->outputs, variables, order) +
+           (plan->problem.event ? tb_crossing_bytes(&plan->crossing, variables, order) : 0);
+}
+
+double tb_expansion_bytes(const tb_plan *plan, unsigned order)
+{
+    const double numbers =
+        (double)plan->output_count * (tb_term_count(plan->variable_count, order) + 1) +
+        (double)plan->variable_count;
+    return (double)plan->point_count * (numbers * sizeof(double) + sizeof(tb_stop));
+}
+
+tb_status tb_expander_init(tb_expander *expander, tb_arena *arena, const tb_plan *plan,
+                           unsigned order, const tb_kernels *kernels, tb_watch *watch,
+                           tb_error *error)
+{
+    *expander = (tb_expander){.plan = plan, .algebra = {.kernels = kernels, .watch = watch}};
+    tb_algebra *algebra = &expander->algebra;
+    if (!tb_basis_init(&algebra->basis, arena, plan->variable_count, order) ||
+        !tb_factors_init(&algebra->factors, arena, &algebra->basis) ||
+        !tb_readout_init(&expander->readout, arena, &plan->outputs, algebra) ||
+        (plan->problem.event &&
+         !tb_crossing_init(&expander->crossing, arena, &plan->crossing, algebra))) {
+        return TB_FAIL_MEMORY(error);
+    }
+    expander->flow = tb_flow_create(arena, &plan->dynamics, algebra, plan->problem.tolerance);
+    return expander->flow ? TB_OK : TB_FAIL_MEMORY(error);
+}
+
+tb_status tb_plan_course(tb_course *course, tb_arena *arena, const tb_plan *plan,
+                         const tb_seed *seed, const tb_kernels *kernels, tb_watch *watch,
+                         tb_error *error)
+{
+    if (!plan->problem.event) {
+        return tb_course_at_times(course, arena, &plan->problem) ? TB_OK : TB_FAIL_MEMORY(error);
+    }
+    const tb_event_search search = {&plan->flight, plan->problem.event, plan->variable_count,
+                                    kernels, watch};
+    TB_TRY_AT(tb_course_at_event(course, arena, &search, seed, error), error, "/event");
+    return TB_OK;
+}
+
+static tb_status cross(tb_expander *expander, tb_stop *stop, const tb_seed *seed, tb_error *error)
+{
+    const size_t terms = tb_basis_terms(&expander->algebra.basis);
+    const size_t states = expander->crossing.n;
+    tb_crossing_run(&expander->crossing, seed, tb_flow_map(expander->flow));
+    TB_TRY(tb_watch_status(expander->algebra.watch, error));
+    if (!tb_all_finite(expander->crossing.map, (states + 1) * terms)) {
+        return TB_FAIL(error, TB_SINGULAR,
+                       "The event expression has no Taylor series at its root, t = %.12g. Use a "
+                       "smooth expression with the same root.",
+                       stop->time);
+    }
+    const double *time = expander->crossing.map + states * terms;
+    stop->time = time[0];
+    memcpy(stop->delay, time + 1, expander->plan->variable_count * sizeof *time);
+    return TB_OK;
+}
+
+static tb_status read_outputs(tb_expansion *expansion, tb_expander *expander, const tb_stop *stop,
+                              tb_error *error)
+{
+    const tb_plan *plan = expander->plan;
+    const size_t terms = tb_basis_terms(&expander->algebra.basis);
+    const double *states =
+        plan->problem.event ? expander->crossing.map : tb_flow_map(expander->flow);
+    double *maps = expansion->maps + stop->point * plan->output_count * terms;
+    tb_readout_run(&expander->readout, maps, expansion->seed, states,
+                   plan->problem.dynamics.state_count + 1);
+    TB_TRY(tb_watch_status(expander->algebra.watch, error));
+    for (uint32_t i = 0; i < plan->output_count; i++) {
+        if (!tb_all_finite(maps + i * terms, terms)) {
+            return TB_FAIL(error, TB_SINGULAR,
+                           "Output '%s' has no Taylor series at t = %.12g: it takes a root or "
+                           "logarithm of zero, divides by zero, or is not finite. Use a smooth "
+                           "output, such as the square of a distance.",
+                           plan->output_names[i], stop->time);
+        }
+        expansion->scale[stop->point * plan->output_count + i] =
+            tb_readout_scale(&expander->readout, i, tb_flow_sizes(expander->flow));
+    }
+    return TB_OK;
+}
+
+tb_status tb_expand(tb_expansion *expansion, tb_arena *arena, tb_expander *expander,
+                    const tb_seed *seed, const tb_course *course, tb_error *error)
+{
+    const tb_plan *plan = expander->plan;
+    const size_t rows = course->count * plan->output_count;
+    *expansion = (tb_expansion){plan, &expander->algebra, seed, *course, NULL, NULL};
+    expansion->maps = TB_RESERVE(arena, double, rows *tb_basis_terms(&expander->algebra.basis));
+    expansion->scale = TB_RESERVE(arena, double, rows);
+    if (!expansion->scale) {
+        return TB_FAIL_MEMORY(error);
+    }
+    tb_watch *watch = expander->algebra.watch;
+    const tb_stretch whole = watch->stretch;
+    for (size_t s = 0; s < course->count; s++) {
+        tb_stop *stop = &course->stops[s];
+        if (s == 0 || s == course->forward) {
+            tb_flow_start(expander->flow, seed);
+        }
+        watch->stretch = tb_stretch_part(whole, (double)s, 1, (double)course->count);
+        TB_TRY(tb_flow_advance(expander->flow, stop->time, error));
+        if (course->at_event) {
+            TB_TRY_AT(cross(expander, stop, seed, error), error, "/event");
+        }
+        TB_TRY(read_outputs(expansion, expander, stop, error));
+    }
+    return TB_OK;
+}
+
+const double *tb_expansion_map(const tb_expansion *expansion, size_t point)
+{
+    return expansion->maps +
+           point * expansion->plan->output_count * tb_basis_terms(&expansion->algebra->basis);
+}
+
+tb_voyage tb_expansion_voyage(const tb_expansion *expansion)
+{
+    const tb_plan *plan = expansion->plan;
+    return (tb_voyage){.dynamics = &plan->flight,
+                       .outputs = &plan->outputs.tape,
+                       .seed = expansion->seed,
+                       .states = plan->problem.dynamics.state_count,
+                       .variables = plan->variable_count,
+                       .course = &expansion->course,
+                       .kernels = expansion->algebra->kernels,
+                       .tolerance = plan->problem.tolerance};
+}
