@@ -4,6 +4,7 @@
 
 #include <tensorbit/names.h>
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -194,13 +195,24 @@ bool cursor_number(const cursor *at, double *number)
     return json_is_number(at->value) || cursor_refuse_type(at, "a number");
 }
 
-bool cursor_whole(const cursor *at, unsigned least, unsigned most, unsigned *number)
+bool cursor_large_whole(const cursor *at, uint64_t least, uint64_t most, uint64_t *number)
 {
     const double value = json_number_value(at->value);
-    if (!json_is_number(at->value) || value != floor(value) || value < least || value > most) {
-        char wanted[64];
-        snprintf(wanted, sizeof wanted, "a whole number from %u to %u", least, most);
+    if (!json_is_number(at->value) || value != floor(value) || value < (double)least ||
+        value > (double)most) {
+        char wanted[80];
+        snprintf(wanted, sizeof wanted, "a whole number from %" PRIu64 " to %" PRIu64, least, most);
         return cursor_refuse_type(at, wanted);
+    }
+    *number = (uint64_t)value;
+    return true;
+}
+
+bool cursor_whole(const cursor *at, unsigned least, unsigned most, unsigned *number)
+{
+    uint64_t value = 0;
+    if (!cursor_large_whole(at, least, most, &value)) {
+        return false;
     }
     *number = (unsigned)value;
     return true;

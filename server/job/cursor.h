@@ -8,6 +8,8 @@
 
 #include "job/document.h"
 
+#include <stdint.h>
+
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 /* A cursor must not outlive its parent. */
@@ -45,6 +47,8 @@ bool cursor_list(const cursor *at, const char *wanted, size_t *count);
 bool cursor_number(const cursor *at, double *number);
 /* A whole number within inclusive bounds, however it is written: 4, 4.0 or 4e0. */
 bool cursor_whole(const cursor *at, unsigned least, unsigned most, unsigned *number);
+/* The same, with bounds up to 2^53. */
+bool cursor_large_whole(const cursor *at, uint64_t least, uint64_t most, uint64_t *number);
 bool cursor_flag(const cursor *at, bool *flag);
 bool cursor_text(const cursor *at, const char **text);
 /* A text that is one of the `known`, which are each a `kind` of thing. */

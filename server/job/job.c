@@ -40,8 +40,9 @@ static bool read_name(const cursor *at, const char **name)
 static bool read_job(job *work, const job_limits *limits, fault *refusal)
 {
     static const char *const fields[] = {
-        "name",  "dynamics", "state",   "parameters", "uncertainty", "start",     "times",
-        "order", "moments",  "outputs", "include",    "expand_in",   "tolerance", "layout",
+        "name",      "dynamics", "state",   "parameters", "uncertainty", "start",
+        "times",     "order",    "moments", "outputs",    "include",     "expand_in",
+        "tolerance", "layout",   "event",   "verify",     "periodic",
     };
     const cursor root = cursor_root(&work->request, refusal);
     const cursor name = cursor_field(&root, "name");
@@ -49,7 +50,8 @@ static bool read_job(job *work, const job_limits *limits, fault *refusal)
     return cursor_object(&root, fields, COUNT_OF(fields)) &&
            (!name.value || read_name(&name, &work->name)) && read_system(&root, problem) &&
            read_uncertainty(&root, problem) && read_times(&root, limits->times, problem) &&
-           read_precision(&root, problem) && read_outputs(&root, problem, &work->layout);
+           read_precision(&root, problem) && read_verify(&root, problem) &&
+           read_outputs(&root, problem, &work->layout);
 }
 
 typedef struct {
@@ -76,7 +78,7 @@ static bool refuse_size(const job *work, footprint needed, const job_limits *lim
     const bool packing_helps = fits(measure(work, LAYOUT_PACKED), limits);
     return fault_set(refusal, 422, tb_status_code(TB_TOO_LARGE), "",
                      "The %s up to %.4g MiB, and the limit is %.4g MiB. %s for fewer outputs, "
-                     "moments or times%s.",
+                     "moments or points%s.",
                      text_fits ? "run and its result need" : "result's text takes",
                      (text_fits ? needed.memory_bytes : needed.result_bytes) / MEBIBYTE,
                      (double)(text_fits ? limits->memory_bytes : limits->result_bytes) / MEBIBYTE,

@@ -10,7 +10,7 @@
 typedef struct {
     size_t memory_bytes; /* of one run, its result text included */
     size_t result_bytes; /* of the result text, judged from an estimate before the run */
-    size_t times;        /* output times */
+    size_t times;        /* output times, or crossings of an event */
 } job_limits;
 
 extern const job_limits job_default_limits;

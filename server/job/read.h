@@ -10,8 +10,12 @@
 bool read_system(const cursor *root, tb_problem *problem);
 /* `uncertainty`. */
 bool read_uncertainty(const cursor *root, tb_problem *problem);
-/* `start` and `times`. */
+/* `start`, `periodic`, and `times` or `event`. */
 bool read_times(const cursor *root, size_t most_times, tb_problem *problem);
+/* The object `at`, which is the job's `event`. */
+bool read_event(const cursor *at, size_t most_crossings, tb_problem *problem);
+/* `verify`. */
+bool read_verify(const cursor *root, tb_problem *problem);
 /* `order`, `moments` and `tolerance`. */
 bool read_precision(const cursor *root, tb_problem *problem);
 /* `outputs`, `include`, `expand_in` and `layout`. */

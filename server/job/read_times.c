@@ -59,18 +59,47 @@ static bool read_range(const cursor *at, size_t most, tb_problem *problem)
     return times != NULL;
 }
 
+static bool read_list(const cursor *at, size_t most, tb_problem *problem)
+{
+    size_t count = 0;
+    return cursor_list(at, "a list of numbers, or {\"from\", \"to\", \"count\"}", &count) &&
+           check_count(at, (double)count, most) &&
+           cursor_numbers(at, &problem->times, &problem->time_count);
+}
+
+/* The library takes a period of zero for "not periodic", so that has to be caught here. */
+static bool read_periodic(const cursor *at, tb_problem *problem)
+{
+    static const char *const fields[] = {"period"};
+    const cursor period = cursor_field(at, "period");
+    return cursor_object(at, fields, COUNT_OF(fields)) &&
+           cursor_number(&period, &problem->period) &&
+           (problem->period > 0 || cursor_refuse_type(&period, "above zero"));
+}
+
 bool read_times(const cursor *root, size_t most_times, tb_problem *problem)
 {
     const cursor start = cursor_field(root, "start");
     const cursor times = cursor_field(root, "times");
-    if (start.value && !cursor_number(&start, &problem->start)) {
+    const cursor event = cursor_field(root, "event");
+    const cursor periodic = cursor_field(root, "periodic");
+    if ((start.value && !cursor_number(&start, &problem->start)) ||
+        (periodic.value && !read_periodic(&periodic, problem))) {
         return false;
     }
-    if (json_is_object(times.value)) {
-        return read_range(&times, most_times, problem);
+    if (event.value && times.value) {
+        return cursor_refuse(
+            &event, "A job reports at \"times\" or at an \"event\", not both. Remove one of them.");
     }
-    size_t count = 0;
-    return cursor_list(&times, "a list of numbers, or {\"from\", \"to\", \"count\"}", &count) &&
-           check_count(&times, (double)count, most_times) &&
-           cursor_numbers(&times, &problem->times, &problem->time_count);
+    if (event.value) {
+        return read_event(&event, most_times, problem);
+    }
+    if (!times.value) {
+        return periodic.value ||
+               cursor_refuse(
+                   &times,
+                   "\"times\" is missing. Give a list of output times, or an \"event\" instead.");
+    }
+    return json_is_object(times.value) ? read_range(&times, most_times, problem)
+                                       : read_list(&times, most_times, problem);
 }

@@ -3,7 +3,6 @@
 #include "base/number.h"
 
 #include <math.h>
-#include <string.h>
 
 typedef struct {
     buffer *out;
@@ -35,10 +34,11 @@ static void write_per_output(result_writer *writer, const char *lead, const doub
     number_append_list(writer->out, values, writer->result->output_count);
 }
 
-static void write_moments(result_writer *writer, const tb_moments *moments)
+static void write_moments(result_writer *writer, const char *lead, const tb_moments *moments)
 {
     buffer *out = writer->out;
-    write_per_output(writer, ",\"mean\":", moments->mean);
+    buffer_append_text(out, lead);
+    write_per_output(writer, "\"mean\":", moments->mean);
     buffer_append_text(out, ",\"covariance\":");
     tensor_write(out, &writer->tensors, moments->central[2], 2);
     buffer_append_text(out, ",\"central_moments\":{");
@@ -47,6 +47,38 @@ static void write_moments(result_writer *writer, const tb_moments *moments)
         buffer_append_text(out, "\":");
         tensor_write(out, &writer->tensors, moments->central[rank], rank);
     }
+    buffer_append_text(out, "}");
+}
+
+static void write_convergence(result_writer *writer, const tb_convergence *convergence)
+{
+    write_per_output(writer, ",\"convergence\":{\"radius\":", convergence->radius);
+    write_per_output(writer, ",\"ratio_radius\":", convergence->ratio_radius);
+    write_number(writer->out, ",\"margin\":", convergence->margin);
+    write_number(writer->out, ",\"truncation\":", convergence->truncation);
+    buffer_append_text(writer->out, "}");
+}
+
+static void write_per_rank(result_writer *writer, const char *lead, const double *values)
+{
+    buffer_append_text(writer->out, lead);
+    for (unsigned rank = 1; rank <= writer->result->moments; rank++) {
+        write_number(writer->out, rank > 1 ? ",\"" : "{\"", rank);
+        write_number(writer->out, "\":", values[rank]);
+    }
+    buffer_append_text(writer->out, "}");
+}
+
+static void write_monte_carlo(result_writer *writer, const tb_monte_carlo *sampled)
+{
+    buffer *out = writer->out;
+    write_number(out, ",\"monte_carlo\":{\"samples\":", (double)sampled->samples);
+    write_number(out, ",\"failed\":", (double)sampled->failed);
+    write_number(out, ",\"missed\":", (double)sampled->missed);
+    write_moments(writer, ",", &sampled->moments);
+    write_moments(writer, ",\"standard_error\":{", &sampled->standard_error);
+    write_per_rank(writer, "},\"relative_error\":", sampled->relative_error);
+    write_per_rank(writer, ",\"noise\":", sampled->noise);
     buffer_append_text(out, "}");
 }
 
@@ -91,11 +123,25 @@ static void write_point(result_writer *writer, const tb_point *point)
     write_per_output(writer, ",\"std\":", point->std);
     write_per_output(writer, ",\"skewness\":", point->skewness);
     write_per_output(writer, ",\"excess_kurtosis\":", point->excess_kurtosis);
-    write_moments(writer, &point->moments);
+    write_moments(writer, ",", &point->moments);
+    write_convergence(writer, &point->convergence);
+    if (point->monte_carlo) {
+        write_monte_carlo(writer, point->monte_carlo);
+    }
     if (point->map) {
         write_map(writer, point->map);
     }
     buffer_append_text(writer->out, "}");
+}
+
+static void write_periodic(buffer *out, const tb_periodic *orbit)
+{
+    buffer_append_text(out, ",\"periodic\":{\"state\":");
+    number_append_list(out, orbit->state, orbit->state_count);
+    write_number(out, ",\"period\":", orbit->period);
+    buffer_append_text(out, ",\"stability\":");
+    number_append_list(out, orbit->stability, orbit->stability_count);
+    buffer_append_text(out, "}");
 }
 
 static void write_warnings(buffer *out, const tb_result *result)
@@ -122,6 +168,9 @@ static void write_costs(buffer *out, const tb_result *result)
     write_number(out, ",\"misses\":", (double)result->cache_misses);
     write_number(out, "},\"timing\":{\"flow_ms\":", to_nanosecond(result->flow_ms));
     write_number(out, ",\"moments_ms\":", to_nanosecond(result->moments_ms));
+    if (result->point_count > 0 && result->points[0].monte_carlo) {
+        write_number(out, ",\"verify_ms\":", to_nanosecond(result->verify_ms));
+    }
     write_number(out, ",\"total_ms\":", to_nanosecond(result->total_ms));
     buffer_append_text(out, "}");
 }
@@ -141,59 +190,11 @@ void write_result(buffer *out, const tb_result *result, tensor_layout layout)
         write_point(&writer, &result->points[i]);
     }
     buffer_append_text(out, "]");
+    if (result->periodic) {
+        write_periodic(out, result->periodic);
+    }
     write_warnings(out, result);
     write_costs(out, result);
     buffer_append_text(out, ",\"version\":\"" TB_VERSION "\"}");
     tensor_writer_free(&writer.tensors);
-}
-
-enum {
-    KEY_BYTES = 512,      /* the keys and lone numbers of a point, or of the rest of a result */
-    LISTS_PER_OUTPUT = 5, /* nominal, std, skewness, excess_kurtosis, mean */
-    LONGEST_ESCAPE = 6,   /* \u0001 */
-    SPARE_WARNINGS = 4,   /* beside one for each source */
-};
-
-static double list_bytes(size_t count, double item_bytes)
-{
-    return (double)count * (item_bytes + 1) + 2;
-}
-
-/* Of a name in a list. States and parameters are identifiers, which need no escapes. */
-static double name_bytes(const char *name, size_t bytes_per_letter)
-{
-    return (double)(strlen(name) * bytes_per_letter + 3);
-}
-
-static double quantity_names_bytes(const tb_problem *problem)
-{
-    double bytes = 0;
-    for (size_t i = 0; i < problem->dynamics.state_count; i++) {
-        bytes += name_bytes(problem->dynamics.states[i], 1);
-    }
-    for (size_t i = 0; i < problem->parameter_count; i++) {
-        bytes += name_bytes(problem->parameters[i].name, 1);
-    }
-    return bytes;
-}
-
-double write_result_bytes(const tb_problem *problem, const tb_plan_size *size, tensor_layout layout)
-{
-    const double quantity_names = quantity_names_bytes(problem);
-    double point = KEY_BYTES + LISTS_PER_OUTPUT * list_bytes(size->output_count, NUMBER_LONGEST);
-    for (unsigned rank = 2; rank <= size->moments; rank++) {
-        point += tensor_text_bytes(layout, size->output_count, rank);
-    }
-    if (problem->keep_map) {
-        /* Only one exponent of a term can have two digits. */
-        point += quantity_names +
-                 list_bytes(size->term_count, list_bytes(size->variable_count, 1) + 1) +
-                 list_bytes(size->output_count, list_bytes(size->term_count, NUMBER_LONGEST));
-    }
-    double rest = KEY_BYTES + quantity_names +
-                  list_bytes(problem->source_count + SPARE_WARNINGS, 2.0 * TB_DETAIL_SIZE);
-    for (size_t i = 0; i < problem->output_count; i++) {
-        rest += name_bytes(problem->outputs[i].name, LONGEST_ESCAPE);
-    }
-    return (double)size->point_count * point + rest;
 }

@@ -1,0 +1,16 @@
+#include "job/read.h"
+
+/* Beyond this, a JSON number no longer tells whole numbers apart. */
+#define LARGEST_EXACT ((uint64_t)1 << 53U)
+
+bool read_verify(const cursor *root, tb_problem *problem)
+{
+    static const char *const fields[] = {"samples", "seed"};
+    const cursor verify = cursor_field(root, "verify");
+    const cursor samples = cursor_field(&verify, "samples");
+    const cursor seed = cursor_field(&verify, "seed");
+    return !verify.value ||
+           (cursor_object(&verify, fields, COUNT_OF(fields)) &&
+            cursor_large_whole(&samples, 2, LARGEST_EXACT, &problem->verify.samples) &&
+            (!seed.value || cursor_large_whole(&seed, 0, LARGEST_EXACT, &problem->verify.seed)));
+}
