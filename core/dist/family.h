@@ -3,6 +3,7 @@
 #define TB_DIST_FAMILY_H
 
 #include "dist/reals.h"
+#include "dist/special.h"
 
 #include <tensorbit/moment_table.h>
 
@@ -50,6 +51,8 @@ typedef enum {
     TB_FIELD_COUNT,
 } tb_field_rule;
 
+typedef struct tb_variate tb_variate;
+
 typedef struct {
     const char *name;
     struct {
@@ -62,6 +65,11 @@ typedef struct {
      * shifted and positively scaled copy of the law; moments[0] is 1, and the rest start as 0. */
     tb_status (*summarise)(tb_summary *summary, const double *fields, tb_error *error);
     void (*raw_moments)(mpfr_ptr moments, unsigned degree, const double *shape, mpfr_ptr scratch);
+    /* Likewise for a shape. `frame` changes whatever differs from a continuous, unbounded offset
+     * equal to z, and may be NULL. `tails` gets an offset from `least` to just short of `most`,
+     * which is whole if the law is discrete. */
+    void (*frame)(tb_variate *variate);
+    tb_tails (*tails)(const tb_variate *variate, double offset);
 
     /* A written-out family. `expand` gets a zeroed `raw` and fills it to at least `degree`.
      * `spell` gives the text inside the key's brackets, for free(), or NULL without memory. */

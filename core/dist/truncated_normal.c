@@ -15,6 +15,11 @@
 
 enum { PANELS = 16, PAIRS = 4 };
 
+static const double nodes[PAIRS] = {0.18343464249564980, 0.52553240991632899, 0.79666647741362674,
+                                    0.96028985649753623};
+static const double weights[PAIRS] = {0.36268378337836198, 0.31370664587788729, 0.22238103445337447,
+                                      0.10122853629037626};
+
 /* A bound on how much the logarithm of the density varies over the interval. */
 static double log_density_range(double peak, double from, double to)
 {
@@ -26,10 +31,6 @@ static double log_density_range(double peak, double from, double to)
  * nodes are summed together, so a symmetric law has a mean of exactly 0. */
 static void integrate(double *mean, double *sigma, double peak, double from, double to)
 {
-    static const double nodes[PAIRS] = {0.18343464249564980, 0.52553240991632899,
-                                        0.79666647741362674, 0.96028985649753623};
-    static const double weights[PAIRS] = {0.36268378337836198, 0.31370664587788729,
-                                          0.22238103445337447, 0.10122853629037626};
     const double reach = 2 * DEEPEST_FALL / (fabs(peak) + sqrt(peak * peak + 2 * DEEPEST_FALL));
     from = fmax(from, -reach);
     to = fmin(to, reach);
@@ -92,6 +93,44 @@ tb_status tb_truncated_normal_summarise(tb_summary *summary, const double *field
     summary->shape = (tb_shape){TB_TRUNCATED_NORMAL, {peak, from, to}, 3};
     summary->offset = (1 + fabs(peak)) / spread;
     return TB_OK;
+}
+
+void tb_truncated_normal_frame(tb_variate *variate)
+{
+    variate->least = variate->shape.numbers[1];
+    variate->most = variate->shape.numbers[2];
+    integrate(&variate->centre, &variate->sigma, variate->shape.numbers[0], variate->least,
+              variate->most);
+}
+
+/* The integral of exp(-peak u - u^2 / 2) over 0 <= near <= u <= far, for peak >= 0. */
+static double slope_mass(double peak, double near, double far)
+{
+    const double slope = peak + near, width = far - near;
+    double mass = 0;
+    if (log_density_range(slope, 0, width) < 1) {
+        for (int i = 0; i < 2 * PAIRS; i++) {
+            const double u = width / 2 * (1 + (i < PAIRS ? nodes[i] : -nodes[i - PAIRS]));
+            mass += width / 2 * weights[i % PAIRS] * exp(-u * (slope + u / 2));
+        }
+    } else {
+        mass = tb_mills_ratio(slope) -
+               exp(-width * (slope + width / 2)) * tb_mills_ratio(slope + width);
+    }
+    return mass * exp(-near * (peak + near / 2));
+}
+
+static double mass_between(double peak, double from, double to)
+{
+    return (to > 0 ? slope_mass(peak, fmax(from, 0), to) : 0) +
+           (from < 0 ? slope_mass(-peak, fmax(-to, 0), -from) : 0);
+}
+
+tb_tails tb_truncated_normal_tails(const tb_variate *variate, double offset)
+{
+    const double below = mass_between(variate->shape.numbers[0], variate->least, offset);
+    const double above = mass_between(variate->shape.numbers[0], offset, variate->most);
+    return (tb_tails){below / (below + above), above / (below + above)};
 }
 
 /* exp(x^2 / 2) times the integral of exp(-u^2 / 2) from x >= 0 up. Uses two numbers of scratch. */
