@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "trust/trial.h"
+#include "trust/convergence.h"
 
 static const double mebibyte = 1 << 20;
 static const double fixed_bytes = 1 << 20;      /* arenas' slack, moment tables, small arrays */
@@ -11,7 +11,7 @@ static const double addressable_bytes = 0x1p36; /* monomials are numbered in 32 
 static double map_bytes(const tb_plan *plan)
 {
     const unsigned order = plan->problem.order;
-    return tb_expander_bytes(plan, order) + tb_trial_bytes(plan, order);
+    return tb_expander_bytes(plan, order) + tb_convergence_bytes(plan, order);
 }
 
 static double result_bytes(const tb_plan *plan)

@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "propagate/expand.h"
 #include "propagate/report.h"
+#include "trust/convergence.h"
 
 typedef struct {
     const tb_plan *plan;
@@ -90,6 +91,7 @@ static tb_status execute(run *r, tb_error *error)
     tb_result *result = &r->report->result;
     result->flow_ms = expanded - began;
     result->moments_ms = tb_now_ms() - expanded;
+    TB_TRY(tb_assess_convergence(r->report, &r->arena, &r->expansion, &r->measure, error));
     result->total_ms = tb_now_ms() - began;
     return TB_OK;
 }

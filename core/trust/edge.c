@@ -113,7 +113,8 @@ static double margin_of_output(const tb_trial *trial, size_t i, double residual)
     if (trial->arrived != TB_ALL_LANES) {
         return by_series;
     }
-    const double by_trial = residual > 0 ? overtaking(size, order + 1, residual) : INFINITY;
+    /* At its radius, a series that alternates misses by half of its next term. */
+    const double by_trial = residual > 0 ? overtaking(size, order + 1, 2 * residual) : INFINITY;
     if (residual > 0.1 * tb_largest(size, order + 1)) {
         return tb_min(by_series, by_trial);
     }

@@ -7,7 +7,7 @@ from pathlib import Path
 import maps
 from rig import Rig
 
-TABLES: list[Callable[[Rig], None]] = [maps.flow, maps.memory]
+TABLES: list[Callable[[Rig], None]] = [maps.flow, maps.events, maps.memory]
 
 
 def main() -> None:

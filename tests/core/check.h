@@ -21,7 +21,7 @@
         }                                                                                          \
     } while (0)
 
-#define assert_relative(got, want, allowed) assert_near(got, want, fabs(want) * (allowed))
+#define assert_relative(got, want, allowed) assert_near(got, want, fabs((double)(want)) * (allowed))
 
 /* Shows the error's text when a call that should succeed does not. */
 #define assert_ok(call, error)                                                                     \

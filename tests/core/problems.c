@@ -277,3 +277,13 @@ void assert_flow(const tb_problem *problem, const char *closed_form, double tole
         }
     }
 }
+
+bool has_warning(const tb_result *result, const char *code)
+{
+    for (size_t i = 0; i < result->warning_count; i++) {
+        if (strcmp(result->warnings[i].code, code) == 0) {
+            return true;
+        }
+    }
+    return false;
+}

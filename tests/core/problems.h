@@ -45,4 +45,6 @@ void assert_same_row(const tb_result *result, const double *got, const double *w
 void assert_flow(const tb_problem *problem, const char *closed_form, double tolerance,
                  size_t most_polls);
 
+bool has_warning(const tb_result *result, const char *code);
+
 #endif
