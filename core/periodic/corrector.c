@@ -17,7 +17,7 @@ static const double rounding = 8 * DBL_EPSILON;
 
 double tb_corrector_bytes(size_t n)
 {
-    return tb_ring_bytes(n, TB_ARCS) + (3 * TB_ARCS + 1) * (double)n * sizeof(double);
+    return tb_ring_bytes(n, TB_ARCS) + 3 * (double)n * TB_ARCS * sizeof(double);
 }
 
 bool tb_corrector_init(tb_corrector *c, tb_arena *arena, tb_shooting *shooting)
@@ -27,7 +27,6 @@ bool tb_corrector_init(tb_corrector *c, tb_arena *arena, tb_shooting *shooting)
     c->step = TB_NEW(arena, double, count);
     c->best = TB_NEW(arena, double, count);
     c->held = TB_NEW(arena, double, count);
-    c->slopes = TB_NEW(arena, double, shooting->n);
     return tb_ring_init(&c->ring, arena, shooting->n, TB_ARCS);
 }
 
@@ -38,41 +37,46 @@ static void copy_nodes(const tb_corrector *c, double *to, const double *from)
 
 static bool is_kept(const tb_corrector *c, size_t arc, size_t i)
 {
-    return c->keep_zeros && arc == 0 && c->shooting->guess->guess[i] == 0;
+    return c->tactic.keep_zeros && arc == 0 && c->shooting->guess->guess[i] == 0;
+}
+
+/* Damps one arc's node, and links it to the next. A slide counts only the first node's move. */
+static void add_arc(tb_corrector *c, size_t k, double damping, bool sliding)
+{
+    const tb_shooting *s = c->shooting;
+    const double weight = sliding && k > 0 ? 1e-6 * damping : damping;
+    for (size_t i = 0; i < s->n; i++) {
+        const size_t row = k * s->n + i;
+        const double back = (s->guess->guess[i] - s->nodes[i]) / s->scale[i];
+        tb_ring_pull(&c->ring, k, i, is_kept(c, k, i) ? 1 / DBL_EPSILON : weight,
+                     sliding && k == 0 ? back : 0);
+        tb_ring_link(&c->ring, k, i, s->transitions + row * s->n, sliding ? 0 : -s->gaps[row]);
+    }
 }
 
 /* The damped step that closes the gaps; or, if `sliding`, the step toward the guess that leaves
  * them as they are. */
 static bool find_step(tb_corrector *c, double damping, bool sliding)
 {
-    const tb_shooting *s = c->shooting;
-    const size_t n = s->n;
     tb_ring_clear(&c->ring);
-    for (size_t row = 0; row < TB_ARCS * n; row++) {
-        const size_t k = row / n;
-        const size_t i = row % n;
-        if (sliding && k == 0) {
-            const double back = (s->guess->guess[i] - s->nodes[i]) / s->scale[i];
-            tb_ring_pull(&c->ring, k, i, is_kept(c, k, i) ? 1 / DBL_EPSILON : damping, back);
-        } else {
-            const double weight = sliding ? 1e-6 * damping : damping;
-            tb_ring_pull(&c->ring, k, i, is_kept(c, k, i) ? 1 / DBL_EPSILON : weight, 0);
-        }
-        tb_ring_link(&c->ring, k, i, s->transitions + row * n, sliding ? 0 : -s->gaps[row]);
-        if (i == 0 && !tb_watch_poll(s->guess->watch)) {
+    for (size_t k = 0; k < TB_ARCS; k++) {
+        if (!tb_watch_poll(c->shooting->guess->watch)) {
             return false;
         }
+        add_arc(c, k, damping, sliding);
     }
     tb_ring_solve(&c->ring, c->step);
-    return tb_all_finite(c->step, TB_ARCS * n);
+    return tb_all_finite(c->step, TB_ARCS * c->shooting->n);
 }
 
 static void move(tb_corrector *c, double fraction)
 {
     tb_shooting *s = c->shooting;
-    for (size_t row = 0; row < TB_ARCS * s->n; row++) {
-        if (!is_kept(c, row / s->n, row % s->n)) {
-            s->nodes[row] += fraction * c->step[row] * s->scale[row % s->n];
+    for (size_t k = 0; k < TB_ARCS; k++) {
+        for (size_t i = 0; i < s->n; i++) {
+            if (!is_kept(c, k, i)) {
+                s->nodes[k * s->n + i] += fraction * c->step[k * s->n + i] * s->scale[i];
+            }
         }
     }
 }
@@ -116,7 +120,7 @@ static bool close_gaps(tb_corrector *c)
             copy_nodes(c, c->best, s->nodes);
         }
         if ((closed && (gap <= rounding || idle > 0)) || idle > PATIENCE ||
-            !find_step(c, tb_max(gap / 2, least_damping), false) || !take_step(c)) {
+            !find_step(c, tb_max(c->tactic.damping * gap, least_damping), false) || !take_step(c)) {
             break;
         }
     }
@@ -149,9 +153,9 @@ static void slide_toward_guess(tb_corrector *c)
     }
 }
 
-bool tb_corrector_run(tb_corrector *c, bool keep_zeros)
+bool tb_corrector_run(tb_corrector *c, tb_tactic tactic)
 {
-    c->keep_zeros = keep_zeros;
+    c->tactic = tactic;
     if (!close_gaps(c)) {
         return false;
     }

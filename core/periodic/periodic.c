@@ -65,12 +65,12 @@ static double move_of(const tb_shooting *s)
     return move;
 }
 
-static tb_status attempt(search *job, bool keep_zeros, tb_error *error)
+static tb_status attempt(search *job, tb_tactic tactic, tb_error *error)
 {
     tb_shooting *s = &job->shooting;
     const double period = s->guess->period;
     memcpy(s->nodes, job->first_nodes, TB_ARCS * s->n * sizeof *s->nodes);
-    if (!tb_corrector_run(&job->corrector, keep_zeros)) {
+    if (!tb_corrector_run(&job->corrector, tactic)) {
         return TB_FAIL(error, TB_NOT_CONVERGED,
                        "No orbit of period %.12g was found near the state, which misses closure "
                        "by %.2g of its size; the best correction still leaves a gap of %.2g. Give "
@@ -102,6 +102,25 @@ static tb_status attempt(search *job, bool keep_zeros, tb_error *error)
                        miss);
     }
     return TB_OK;
+}
+
+/* Bold steps and then careful ones, each first with the guess's zeros kept. A failure is told as
+ * the bold, free attempt saw it, which gets furthest. */
+static tb_status find_orbit(search *job, tb_error *error)
+{
+    static const tb_tactic tactics[] = {{true, 0.5}, {false, 0.5}, {true, 8}, {false, 8}};
+    bool has_zeros = false;
+    for (size_t i = 0; i < job->shooting.n; i++) {
+        has_zeros |= job->shooting.guess->guess[i] == 0;
+    }
+    tb_error failures[sizeof tactics / sizeof *tactics];
+    for (size_t t = 0; t < sizeof tactics / sizeof *tactics; t++) {
+        if ((has_zeros || !tactics[t].keep_zeros) &&
+            attempt(job, tactics[t], &failures[t]) == TB_OK) {
+            return TB_OK;
+        }
+    }
+    return TB_FAIL(error, TB_NOT_CONVERGED, "%s", failures[1].detail);
 }
 
 /* The product of the arcs' transitions. `column` has room for n. */
@@ -165,14 +184,7 @@ static tb_status correct(tb_periodic *orbit, tb_arena *arena, search *job,
     if (!job->first_nodes) {
         return TB_FAIL_MEMORY(error);
     }
-    bool has_zeros = false;
-    for (size_t i = 0; i < s->n; i++) {
-        has_zeros |= guess->guess[i] == 0;
-    }
-    tb_error ignored;
-    if (!has_zeros || attempt(job, true, &ignored) != TB_OK) {
-        TB_TRY(attempt(job, false, error));
-    }
+    TB_TRY(find_orbit(job, error));
     return describe(orbit, arena, job, error);
 }
 

@@ -219,8 +219,10 @@ bool tb_shooting_lay_out(tb_shooting *s)
     if (last == 0) {
         return false;
     }
+    const bool exhausted = s->exhausted;
     const size_t first = fly_back(s);
     if (first > last) {
+        s->exhausted = exhausted; /* the forward flight is the one to report */
         return false;
     }
     join(s, first, last);
