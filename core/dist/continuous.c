@@ -76,7 +76,7 @@ tb_status tb_triangular_summarise(tb_summary *summary, const double *fields, tb_
     const double peak = width > 0 ? (mode - lower) / width : 0;
     summary->mean = mode + ((lower - mode) + (upper - mode)) / 3;
     summary->sigma = width * sqrt((1 - peak + peak * peak) / 18);
-    summary->shape = (tb_shape){TB_TRIANGULAR, {peak}, 1};
+    summary->shape = (tb_law_shape){TB_TRIANGULAR, {peak}, 1};
     return TB_OK;
 }
 
@@ -98,7 +98,7 @@ tb_status tb_gamma_summarise(tb_summary *summary, const double *fields, tb_error
     const double shape = fields[0], rate = fields[1];
     summary->mean = shape / rate;
     summary->sigma = sqrt(shape) / rate;
-    summary->shape = (tb_shape){TB_GAMMA, {shape}, 1};
+    summary->shape = (tb_law_shape){TB_GAMMA, {shape}, 1};
     summary->skewness = 2 / sqrt(shape);
     summary->offset = sqrt(shape);
     return TB_OK;
@@ -135,7 +135,7 @@ tb_status tb_beta_summarise(tb_summary *summary, const double *fields, tb_error 
     const double balance = (sqrt(alpha) / sqrt(sum)) * (sqrt(beta) / sqrt(sum));
     summary->mean = alpha / sum;
     summary->sigma = balance / sqrt(sum + 1);
-    summary->shape = (tb_shape){TB_BETA, {alpha, beta}, 2};
+    summary->shape = (tb_law_shape){TB_BETA, {alpha, beta}, 2};
     summary->skewness = 2 * ((beta - alpha) / sum) * (sqrt(sum + 1) / (sum + 2)) / balance;
     summary->offset = summary->mean / summary->sigma;
     return TB_OK;

@@ -38,7 +38,7 @@ tb_status tb_binomial_summarise(tb_summary *summary, const double *fields, tb_er
     summary->mean = n * p;
     summary->sigma = sqrt(n * p * (1 - p));
     if (summary->sigma > 0) {
-        summary->shape = (tb_shape){TB_BINOMIAL, {n, p}, 2};
+        summary->shape = (tb_law_shape){TB_BINOMIAL, {n, p}, 2};
         summary->skewness = (1 - 2 * p) / summary->sigma;
         summary->offset = summary->mean / summary->sigma;
         summary->atoms = n < TB_MAX_TABLE_DEGREE ? (unsigned)n + 1 : 0;
@@ -65,7 +65,7 @@ tb_status tb_poisson_summarise(tb_summary *summary, const double *fields, tb_err
     summary->mean = fields[0];
     summary->sigma = sqrt(fields[0]);
     if (summary->sigma > 0) {
-        summary->shape = (tb_shape){TB_POISSON, {fields[0]}, 1};
+        summary->shape = (tb_law_shape){TB_POISSON, {fields[0]}, 1};
         summary->skewness = 1 / summary->sigma;
         summary->offset = summary->sigma;
     }
@@ -95,7 +95,7 @@ tb_status tb_geometric_summarise(tb_summary *summary, const double *fields, tb_e
     summary->mean = first + (1 - p) / p;
     summary->sigma = sqrt(1 - p) / p;
     if (summary->sigma > 0) {
-        summary->shape = (tb_shape){TB_GEOMETRIC, {p}, 1};
+        summary->shape = (tb_law_shape){TB_GEOMETRIC, {p}, 1};
         summary->skewness = (2 - p) / sqrt(1 - p);
     }
     return TB_OK;

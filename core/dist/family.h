@@ -14,11 +14,11 @@ typedef struct {
     tb_family family; /* the most general of the families that share it */
     double numbers[TB_SHAPE_NUMBERS];
     unsigned number_count;
-} tb_shape;
+} tb_law_shape;
 
 typedef struct {
     double mean, sigma; /* with sigma 0 the law is one value, and the rest has no meaning */
-    tb_shape shape;
+    tb_law_shape shape;
     double skewness; /* roughly; it tells which shapes may overflow a double */
     double offset;   /* roughly |mean| / sigma, of the variable that `raw_moments` describes */
     unsigned atoms;  /* how many values the law takes; 0 if more than a table can tell apart */

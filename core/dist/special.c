@@ -55,6 +55,15 @@ static double log_fall(double a, double x, double excess)
     return fabs(excess) < a / 2 ? a * tb_log1p_minus(excess / a) : a * (log(x) - log(a)) - excess;
 }
 
+double tb_log_poisson(double count, double mean, double excess)
+{
+    if (count == 0) {
+        return -mean;
+    }
+    return log_fall(count, mean, -excess) - tb_stirling_error(count) -
+           log(ROOT_TWO_PI * sqrt(count));
+}
+
 /* Lugannani and Rice's formula, `score` standard deviations out. */
 static tb_tails saddle_point(double fall, double score, double skewness)
 {

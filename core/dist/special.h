@@ -12,6 +12,8 @@ typedef struct {
 double tb_log1p_minus(double x);
 /* log(x!) less Stirling's formula, for x > 0. */
 double tb_stirling_error(double x);
+/* The logarithm of the Poisson probability of `count`, where excess = count - mean. */
+double tb_log_poisson(double count, double mean, double excess);
 /* The normal law's upper tail over its density, for x >= 0. */
 double tb_mills_ratio(double x);
 

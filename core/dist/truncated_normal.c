@@ -90,7 +90,7 @@ tb_status tb_truncated_normal_summarise(tb_summary *summary, const double *field
     integrate(&shift, &spread, peak, from, to);
     summary->mean = nearest + sigma * shift;
     summary->sigma = sigma * spread;
-    summary->shape = (tb_shape){TB_TRUNCATED_NORMAL, {peak, from, to}, 3};
+    summary->shape = (tb_law_shape){TB_TRUNCATED_NORMAL, {peak, from, to}, 3};
     summary->offset = (1 + fabs(peak)) / spread;
     return TB_OK;
 }

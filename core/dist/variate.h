@@ -8,7 +8,7 @@
 /* A family works in an offset of its own choosing: centre + sigma z. A discrete law's offset is
  * its count less `base`, a whole number near the mean, so that no count is too large to resolve. */
 struct tb_variate {
-    tb_shape shape;
+    tb_law_shape shape;
     double skewness; /* as in tb_summary */
     double centre, sigma;
     double least, most; /* the ends of the offset's support; may be infinite */

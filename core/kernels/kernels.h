@@ -142,6 +142,14 @@ typedef struct {
                        const tb_lanes *power);
 } tb_taylor_kernels;
 
+/* ---- Sums over samples, with a sample in each lane ---- */
+typedef struct {
+    /* Adds weight * monomial m of x[variable] to sums[m], lanes that are TB_BLOCK apart sharing a
+     * place. `scratch` has room for the monomials below the top degree. */
+    void (*add_monomials)(tb_block *sums, tb_lanes *scratch, const tb_basis *basis,
+                          const tb_lanes *x, const tb_lanes *weight);
+} tb_tally_kernels;
+
 struct tb_kernels {
     const char *name;
     const tb_tape_kernels *tape;
@@ -149,6 +157,7 @@ struct tb_kernels {
     const tb_collocation_kernels *collocation;
     const tb_block_kernels *block;
     const tb_taylor_kernels *taylor;
+    const tb_tally_kernels *tally;
 };
 
 #define TB_DECLARE_KERNELS(isa)                                                                    \
@@ -156,6 +165,7 @@ struct tb_kernels {
     extern const tb_series_kernels tb_series_##isa;                                                \
     extern const tb_collocation_kernels tb_collocation_##isa;                                      \
     extern const tb_taylor_kernels tb_taylor_##isa;                                                \
+    extern const tb_tally_kernels tb_tally_##isa;                                                  \
     extern const tb_block_kernels tb_block_##isa
 
 TB_DECLARE_KERNELS(baseline);

@@ -1,0 +1,12 @@
+/* Draws from the discrete families, as a tb_variate's offsets. */
+#ifndef TB_SAMPLING_COUNTS_H
+#define TB_SAMPLING_COUNTS_H
+
+#include "dist/variate.h"
+#include "sampling/random.h"
+
+double tb_draw_binomial(const tb_variate *variate, tb_random *random);
+double tb_draw_poisson(const tb_variate *variate, tb_random *random);
+double tb_draw_geometric(const tb_variate *variate, tb_random *random);
+
+#endif
