@@ -1,6 +1,7 @@
 #include "propagate/plan.h"
 
 #include "base/error.h"
+#include "sampling/verify.h"
 
 #include <stdlib.h>
 
@@ -9,6 +10,9 @@ static tb_status build(tb_plan *plan, size_t memory_limit, tb_error *error)
     TB_TRY(tb_plan_check_settings(plan, error));
     TB_TRY(tb_plan_bind(plan, error));
     TB_TRY(tb_plan_compile(plan, error));
+    if (plan->problem.verify.samples > 0) {
+        TB_TRY(tb_verify_check(plan, error));
+    }
     return tb_plan_check_size(plan, memory_limit, error);
 }
 

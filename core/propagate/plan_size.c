@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "periodic/periodic.h"
+#include "sampling/verify.h"
 #include "trust/convergence.h"
 
 static const double mebibyte = 1 << 20;
@@ -11,7 +13,8 @@ static const double addressable_bytes = 0x1p36; /* monomials are numbered in 32 
 static double map_bytes(const tb_plan *plan)
 {
     const unsigned order = plan->problem.order;
-    return tb_expander_bytes(plan, order) + tb_convergence_bytes(plan, order);
+    return tb_expander_bytes(plan, order) + tb_convergence_bytes(plan, order) +
+           (plan->problem.period != 0 ? tb_periodic_bytes(&plan->closure) : 0);
 }
 
 static double result_bytes(const tb_plan *plan)
@@ -30,7 +33,8 @@ tb_status tb_plan_check_size(tb_plan *plan, size_t memory_limit, tb_error *error
     const tb_problem *problem = &plan->problem;
     const double map = map_bytes(plan);
     const double moments = tb_central_bytes(tb_plan_central_size(plan));
-    const double result = result_bytes(plan);
+    const double result =
+        result_bytes(plan) + (problem->verify.samples > 0 ? tb_verify_bytes(plan) : 0);
     const double total = fixed_bytes + map + moments + result;
     const double limit = tb_min((double)memory_limit, addressable_bytes);
     if (total <= limit) {

@@ -74,24 +74,17 @@ static bool fill(tb_report *report, const tb_plan *plan, const tb_basis *basis)
     return !arena->failed;
 }
 
-tb_report *tb_report_create(const tb_plan *plan, const tb_basis *basis)
+bool tb_report_lay_out(tb_report *report, const tb_plan *plan, const tb_basis *basis)
 {
-    tb_report *report = calloc(1, sizeof *report);
-    if (!report) {
-        return NULL;
-    }
-    report->result = (tb_result){.output_count = plan->output_count,
-                                 .order = basis->order,
-                                 .moments = plan->problem.moments,
-                                 .point_count = plan->point_count,
-                                 .variable_count = plan->variable_count,
-                                 .term_count = tb_basis_terms(basis),
-                                 .warning_count = plan->inputs.warning_count};
-    if (!fill(report, plan, basis)) {
-        tb_result_free(&report->result);
-        return NULL;
-    }
-    return report;
+    tb_result *result = &report->result;
+    result->output_count = plan->output_count;
+    result->order = basis->order;
+    result->moments = plan->problem.moments;
+    result->point_count = plan->point_count;
+    result->variable_count = plan->variable_count;
+    result->term_count = tb_basis_terms(basis);
+    result->warning_count = plan->inputs.warning_count;
+    return fill(report, plan, basis);
 }
 
 void tb_report_map(tb_point *point, const tb_plan *plan, const tb_basis *basis, const double *map)

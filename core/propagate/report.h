@@ -4,13 +4,14 @@
 
 #include "propagate/plan.h"
 
+/* From calloc; tb_result_free releases it. */
 typedef struct {
     tb_result result; /* first, so that tb_result_free can find the rest */
     tb_arena arena;
 } tb_report;
 
-/* A result with its names, the plan's warnings and room for every point. NULL without memory. */
-tb_report *tb_report_create(const tb_plan *plan, const tb_basis *basis);
+/* Gives a result its names, the plan's warnings and room for every point. False without memory. */
+bool tb_report_lay_out(tb_report *report, const tb_plan *plan, const tb_basis *basis);
 
 /* False without memory. */
 bool tb_report_warn(tb_report *report, const tb_warning *warning);

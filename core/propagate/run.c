@@ -1,14 +1,19 @@
 /* Runs a plan: the maps at every point, then their moments, then how far to trust them. */
 #include "base/error.h"
+#include "periodic/periodic.h"
 #include "propagate/expand.h"
 #include "propagate/report.h"
+#include "sampling/verify.h"
 #include "trust/convergence.h"
+
+#include <stdlib.h>
 
 typedef struct {
     const tb_plan *plan;
     tb_context context;
     tb_arena arena;
     tb_watch watch;
+    tb_seed seed;
     tb_expander expander;
     tb_expansion expansion;
     tb_moment_table **shape_tables;
@@ -27,8 +32,7 @@ static tb_status prepare_moments(run *r, tb_error *error)
     r->central =
         tb_central_create(&r->arena, tb_plan_central_size(plan), &r->expander.algebra.basis,
                           r->expander.algebra.kernels, &r->watch);
-    r->report = r->central ? tb_report_create(plan, &r->expander.algebra.basis) : NULL;
-    if (!r->report) {
+    if (!r->central || !tb_report_lay_out(r->report, plan, &r->expander.algebra.basis)) {
         return TB_FAIL_MEMORY(error);
     }
     for (size_t j = 0; j < inputs->input_count; j++) {
@@ -48,15 +52,41 @@ static tb_status prepare_moments(run *r, tb_error *error)
     return TB_OK;
 }
 
+/* Moves the seed by as much as the correction moves the state. */
+static tb_status close_orbit(run *r, tb_error *error)
+{
+    const tb_plan *plan = r->plan;
+    const tb_problem *problem = &plan->problem;
+    const size_t inputs = plan->source.input_count + 1;
+    double *value = tb_arena_copy(&r->arena, plan->seed.value, inputs, inputs, sizeof *value);
+    tb_periodic *orbit = TB_NEW(&r->report->arena, tb_periodic, 1);
+    if (!value || !orbit) {
+        return TB_FAIL_MEMORY(error);
+    }
+    const tb_orbit_guess guess = {&plan->closure,  problem->state,     problem->start,
+                                  problem->period, problem->tolerance, r->context.kernels,
+                                  &r->watch};
+    TB_TRY_AT(tb_periodic_correct(orbit, &r->report->arena, &guess, error), error, "/periodic");
+    for (size_t i = 0; i < orbit->state_count; i++) {
+        value[i] = orbit->state[i] + (value[i] - problem->state[i]);
+    }
+    r->report->result.periodic = orbit;
+    r->seed.value = value;
+    return TB_OK;
+}
+
 static tb_status expand(run *r, tb_error *error)
 {
     const tb_plan *plan = r->plan;
-    const tb_kernels *kernels = r->context.kernels ? r->context.kernels : tb_kernels_find(NULL);
+    const tb_kernels *kernels = r->context.kernels;
+    if (plan->problem.period != 0) {
+        TB_TRY(close_orbit(r, error));
+    }
     tb_course course;
-    TB_TRY(tb_plan_course(&course, &r->arena, plan, &plan->seed, kernels, &r->watch, error));
+    TB_TRY(tb_plan_course(&course, &r->arena, plan, &r->seed, kernels, &r->watch, error));
     TB_TRY(tb_expander_init(&r->expander, &r->arena, plan, plan->problem.order, kernels, &r->watch,
                             error));
-    return tb_expand(&r->expansion, &r->arena, &r->expander, &plan->seed, &course, error);
+    return tb_expand(&r->expansion, &r->arena, &r->expander, &r->seed, &course, error);
 }
 
 static tb_status find_moments(run *r, tb_error *error)
@@ -82,16 +112,24 @@ static tb_status find_moments(run *r, tb_error *error)
 
 static tb_status execute(run *r, tb_error *error)
 {
-    const double began = tb_now_ms();
-    r->watch.stretch = (tb_stretch){0, 0.7};
-    TB_TRY(expand(r, error));
-    const double expanded = tb_now_ms();
-    r->watch.stretch = (tb_stretch){0.7, 1};
-    TB_TRY(find_moments(r, error));
     tb_result *result = &r->report->result;
-    result->flow_ms = expanded - began;
-    result->moments_ms = tb_now_ms() - expanded;
+    const bool verifies = r->plan->problem.verify.samples > 0;
+    const tb_stretch mapping = {0, verifies ? 0.05 : 1};
+    const double began = tb_now_ms();
+    r->watch.stretch = tb_stretch_part(mapping, 0, 2, 3);
+    TB_TRY(expand(r, error));
+    result->flow_ms = tb_now_ms() - began;
+    r->watch.stretch = tb_stretch_part(mapping, 2, 1, 3);
+    TB_TRY(find_moments(r, error));
+    result->moments_ms = tb_now_ms() - began - result->flow_ms;
     TB_TRY(tb_assess_convergence(r->report, &r->arena, &r->expansion, &r->measure, error));
+    if (verifies) {
+        const double sampling_began = tb_now_ms();
+        const tb_voyage voyage = tb_expansion_voyage(&r->expansion);
+        r->watch.stretch = (tb_stretch){mapping.to, 1};
+        TB_TRY(tb_verify_run(r->report, r->plan, &voyage, &r->watch, error));
+        result->verify_ms = tb_now_ms() - sampling_began;
+    }
     result->total_ms = tb_now_ms() - began;
     return TB_OK;
 }
@@ -99,9 +137,11 @@ static tb_status execute(run *r, tb_error *error)
 tb_status tb_propagate(tb_result **result, const tb_plan *plan, const tb_context *context,
                        tb_error *error)
 {
-    run r = {.plan = plan, .context = context ? *context : (tb_context){0}};
+    run r = {.plan = plan, .context = context ? *context : (tb_context){0}, .seed = plan->seed};
+    r.context.kernels = r.context.kernels ? r.context.kernels : tb_kernels_find(NULL);
+    r.report = calloc(1, sizeof *r.report);
     r.watch.monitor = r.context.monitor;
-    const tb_status status = execute(&r, error);
+    const tb_status status = r.report ? execute(&r, error) : TB_FAIL_MEMORY(error);
     *result = r.report ? &r.report->result : NULL;
     if (status != TB_OK) {
         tb_result_free(*result);

@@ -37,7 +37,9 @@ typedef struct {
     double *state; /* corrected */
     size_t state_count;
     double period;
-    double *stability; /* |Re(l + 1/l)| for each non-trivial pair of multipliers, largest first */
+    /* |Re(l + 1/l)| for each non-trivial pair of multipliers, largest first; where they do not
+     * pair, as under damping, 2 |l| for each. */
+    double *stability;
     size_t stability_count;
 } tb_periodic;
 
