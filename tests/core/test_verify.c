@@ -1,0 +1,201 @@
+/* Monte Carlo runs, against closed forms and the scatter between seeds. */
+#include "problems.h"
+#include "sampling/draw.h"
+
+/* x stays where it starts. */
+static tb_problem *still(const char *values, tb_law law, uint64_t samples, uint64_t seed)
+{
+    tb_problem *problem = problem_of("x'=0", values, 1, 1);
+    add_source(problem, "x", law);
+    problem->moments = 4;
+    problem->verify = (tb_verify){samples, seed};
+    return problem;
+}
+
+static const tb_monte_carlo *run_of(const tb_problem *problem)
+{
+    return solve(problem)->points[0].monte_carlo;
+}
+
+static double entry(const tb_moments *moments, unsigned rank, size_t i)
+{
+    return rank == 1 ? moments->mean[i] : moments->central[rank][i];
+}
+
+static const char *loss_warning(const tb_result *result)
+{
+    for (size_t w = 0; w < result->warning_count; w++) {
+        if (strcmp(result->warnings[w].code, "samples_lost") == 0) {
+            return result->warnings[w].detail;
+        }
+    }
+    return "";
+}
+
+static void every_sample_counts_once(void **state)
+{
+    (void)state;
+    static const unsigned counts[] = {2, 3, 17, 33, 512, 1001};
+    const tb_law law = LAW(TB_NORMAL, 1, 0);
+    tb_variate variate;
+    assert_true(tb_variate_init(&variate, &law));
+    tb_lanes z[64];
+    for (size_t batch = 0; batch < COUNT(z); batch++) {
+        tb_sampler_fill(&z[batch], &(tb_sampler){&variate, 1}, 5, batch);
+    }
+    for (size_t c = 0; c < COUNT(counts); c++) {
+        const unsigned n = counts[c];
+        const tb_monte_carlo *run = run_of(still("x=0", law, n, 5));
+        double central[5] = {0};
+        for (unsigned rank = 1; rank <= 4; rank++) {
+            double sum = 0;
+            for (unsigned i = 0; i < n; i++) {
+                sum += pow(z[i / TB_LANES].at[i % TB_LANES] - central[1], rank);
+            }
+            central[rank] = sum / n;
+            assert_near(entry(&run->moments, rank, 0), central[rank], 1e-12);
+        }
+        assert_int_equal(run->samples, n);
+        assert_true(run->standard_error.central[2][0] > 0);
+        if (n <= 32) {
+            assert_relative(run->standard_error.mean[0], sqrt(central[2] / (n - 1)), 1e-12);
+        }
+    }
+}
+
+/* The map of a linear flow is exact, so only noise separates the two sets of moments. */
+static void a_linear_flow_agrees_within_the_noise(void **state)
+{
+    (void)state;
+    static const char *const names[] = {"baseline", "avx2", "avx512"};
+    tb_problem *problem = problem_of("x'=v;v'=-x", "x=1;v=2", 1, 1);
+    set_times(problem, LIST(2, -1));
+    add_source(problem, "x", LAW(TB_GAMMA, 3, 2));
+    add_source(problem, "x;v", LAW(TB_TRIANGULAR, 0, 1, 4));
+    problem->moments = 4;
+    problem->verify = (tb_verify){20000, 1};
+    for (size_t k = 0; k < COUNT(names); k++) {
+        const tb_result *result = NULL;
+        tb_error error;
+        assert_ok(
+            attempt(&result, problem, &(tb_context){.kernels = tb_kernels_find(names[k])}, &error),
+            error);
+        assert_string_equal(loss_warning(result), "");
+        for (const tb_point *point = result->points; point < result->points + 2; point++) {
+            const tb_monte_carlo *run = point->monte_carlo;
+            for (unsigned rank = 1; rank <= 4; rank++) {
+                for (size_t i = 0; i <= rank; i++) {
+                    assert_near(entry(&run->moments, rank, i), entry(&point->moments, rank, i),
+                                4.5 * entry(&run->standard_error, rank, i));
+                }
+                assert_true(run->relative_error[rank] < 4 * run->noise[rank]);
+            }
+            const double *got = run->moments.central[2], *want = point->moments.central[2];
+            assert_relative(
+                run->relative_error[2],
+                hypot(hypot(got[0] - want[0], got[2] - want[2]), sqrt(2) * (got[1] - want[1])) /
+                    hypot(hypot(got[0], got[2]), sqrt(2) * got[1]),
+                1e-12);
+        }
+    }
+}
+
+/* For a uniform law, ignoring the estimated mean would double the third moment's error. */
+static void standard_errors_match_the_scatter(void **state)
+{
+    enum { SEEDS = 200 };
+    double claimed[5] = {0}, seen[5] = {0};
+    const double truth[5] = {1, 0, 1.0 / 3, 0, 1.0 / 5};
+    for (uint64_t seed = 0; seed < SEEDS; seed++) {
+        const tb_monte_carlo *run = run_of(still("x=0", LAW(TB_UNIFORM, -1, 1), 500, seed));
+        for (unsigned rank = 1; rank <= 4; rank++) {
+            claimed[rank] += pow(entry(&run->standard_error, rank, 0), 2);
+            seen[rank] += pow(entry(&run->moments, rank, 0) - truth[rank], 2);
+        }
+        release_problems(state);
+    }
+    for (unsigned rank = 1; rank <= 4; rank++) {
+        assert_near(sqrt(claimed[rank] / seen[rank]), 1, 0.2);
+    }
+}
+
+static void a_large_mean_cancels_nothing(void **state)
+{
+    (void)state;
+    const tb_law law = LAW(TB_LAPLACE, 1e-3, 0);
+    const tb_monte_carlo *near = run_of(still("x=0", law, 5000, 3));
+    const tb_monte_carlo *far = run_of(still("x=1e7", law, 5000, 3));
+    for (unsigned rank = 2; rank <= 4; rank++) {
+        assert_near(entry(&far->moments, rank, 0), entry(&near->moments, rank, 0),
+                    1e-6 * pow(1e-3, rank));
+        assert_relative(entry(&far->standard_error, rank, 0), entry(&near->standard_error, rank, 0),
+                        1e-5);
+    }
+}
+
+static void no_spread_gives_no_ratio(void **state)
+{
+    (void)state;
+    const tb_monte_carlo *run = run_of(still("x=0.1", LAW(TB_DEGENERATE, 0), 100, 0));
+    assert_true(run->moments.mean[0] == 0.1 && run->moments.central[2][0] == 0);
+    assert_true(run->standard_error.mean[0] == 0 && isnan(run->relative_error[2]));
+}
+
+/* A quarter of the samples have no root; those left are uniform on [0, 3]. */
+static void failed_samples_are_counted(void **state)
+{
+    (void)state;
+    tb_problem *problem = still("x=1", LAW(TB_UNIFORM, -2, 2), 10001, 2);
+    set_outputs(problem, "sqrt(x)");
+    const tb_result *result = solve(problem);
+    const tb_monte_carlo *run = result->points[0].monte_carlo;
+    assert_int_equal(run->samples + run->failed, 10001);
+    assert_near((double)run->failed, 2500, 180);
+    assert_near(run->moments.mean[0], 2 / sqrt(3), 4 * run->standard_error.mean[0]);
+    assert_mentions(loss_warning(result), text_of("%u of 10001", (unsigned)run->failed));
+}
+
+/* x falls to 0 at t = x(0), which for a quarter of the samples is past the end of the search. */
+static void missed_samples_are_counted(void **state)
+{
+    (void)state;
+    tb_problem *problem = problem_of("x'=-1", "x=2", 1, 1);
+    problem->times = NULL;
+    problem->time_count = 0;
+    problem->event = &(tb_event){.expression = "x", .until = 2.5};
+    add_source(problem, "x", LAW(TB_UNIFORM, -1, 1));
+    problem->verify = (tb_verify){10001, 2};
+    const tb_result *result = solve(problem);
+    const tb_monte_carlo *run = result->points[0].monte_carlo;
+    assert_int_equal(run->samples + run->missed, 10001);
+    assert_near((double)run->missed, 2500, 180);
+    assert_near(run->moments.mean[1], 1.75, 4 * run->standard_error.mean[1]);
+    assert_mentions(loss_warning(result), text_of("%u missed", (unsigned)run->missed));
+}
+
+static void impossible_runs_are_refused(void **state)
+{
+    (void)state;
+    const tb_law normal = LAW(TB_NORMAL, 1, 0);
+    const tb_error error = failure_of(still("x=0", MGF("exp(s^2/2)"), 100, 0), TB_INVALID);
+    assert_string_equal(error.place, "/verify");
+    assert_mentions(error.detail, "/uncertainty/0");
+    assert_mentions(failure_of(still("x=0", normal, 1, 0), TB_INVALID).place, "/verify/samples");
+    assert_mentions(failure_of(still("x=0", normal, 10000000001, 0), TB_INVALID).place,
+                    "/verify/samples");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        PROBLEM_TEST(every_sample_counts_once),
+        PROBLEM_TEST(a_linear_flow_agrees_within_the_noise),
+        PROBLEM_TEST(standard_errors_match_the_scatter),
+        PROBLEM_TEST(a_large_mean_cancels_nothing),
+        PROBLEM_TEST(no_spread_gives_no_ratio),
+        PROBLEM_TEST(failed_samples_are_counted),
+        PROBLEM_TEST(missed_samples_are_counted),
+        PROBLEM_TEST(impossible_runs_are_refused),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
