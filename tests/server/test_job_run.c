@@ -171,6 +171,19 @@ static void integers_beyond_int64_are_reals(void **state)
     json_decref(result);
 }
 
+/* run_text holds the size estimate against the text, which here is mostly sampled tensors. */
+static void sampled_moments_are_within_the_estimate(void **state)
+{
+    (void)state;
+    json_t *result =
+        run("{'uncertainty': [{'on': ['x', 'v'], 'distribution': 'normal', 'sigma': 1e-9}],"
+            "'times': {'from': 1, 'to': 3, 'count': 40}, 'order': 1, 'moments': 6,"
+            "'verify': {'samples': 50}}");
+    assert_near(number(result, "points/39/monte_carlo/samples"), 50, 0);
+    assert_near(number(result, "points/39/monte_carlo/mean/0"), 7, 1e-8);
+    json_decref(result);
+}
+
 static void models_are_described(void **state)
 {
     (void)state;
@@ -193,6 +206,7 @@ int main(void)
         cmocka_unit_test(every_point_has_the_whole_map),
         cmocka_unit_test(built_in_models_take_definitions),
         cmocka_unit_test(integers_beyond_int64_are_reals),
+        cmocka_unit_test(sampled_moments_are_within_the_estimate),
         cmocka_unit_test(models_are_described),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

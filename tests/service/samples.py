@@ -6,7 +6,7 @@ import math
 import pytest
 from schemas import ROOT
 
-EXAMPLES = sorted((ROOT / "examples").glob("*.json"))
+EXAMPLES = sorted((ROOT / "examples").rglob("*.json"))
 TWO_BODY = json.loads((ROOT / "examples" / "two-body.json").read_text())
 UNIFORM = {"distribution": "uniform", "half_width": 0.5}
 
