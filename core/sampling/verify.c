@@ -8,18 +8,16 @@
 #include <math.h>
 #include <stdio.h>
 
-#define MOST_SAMPLES UINT64_C(10000000000)
-
 tb_status tb_verify_check(const tb_plan *plan, tb_error *error)
 {
     const uint64_t samples = plan->problem.verify.samples;
     if (samples == 0) {
         return TB_OK;
     }
-    if (samples < 2 || samples > MOST_SAMPLES) {
+    if (samples < 2 || samples > TB_MAX_SAMPLES) {
         return TB_REFUSE(error, "/verify/samples",
                          "`samples` is %" PRIu64 ". Ask for 2 to %" PRIu64 ".", samples,
-                         MOST_SAMPLES);
+                         TB_MAX_SAMPLES);
     }
     for (size_t j = 0; j < plan->inputs.input_count; j++) {
         const tb_input *input = &plan->inputs.inputs[j];

@@ -7,6 +7,7 @@
 #include <tensorbit/model.h>
 
 enum { TB_MAX_ORDER = 12, TB_MAX_MOMENT = 6 };
+#define TB_MAX_SAMPLES UINT64_C(10000000000)
 
 typedef struct {
     const char *name;

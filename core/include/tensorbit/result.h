@@ -24,7 +24,8 @@ typedef struct {
     uint64_t samples; /* that reached the point, and make up the moments */
     uint64_t failed;  /* met a singularity, or gave an output that is not finite */
     uint64_t missed;  /* had no crossing that continues the nominal's */
-    /* With under two samples, all numbers below are NaN. */
+    /* With under two samples, all numbers below are NaN. With very few, the standard errors and
+     * the noise may be. */
     tb_moments moments;
     tb_moments standard_error; /* of each entry */
     /* From [1], the mean, to [tb_result.moments]; norms are Frobenius, over the whole tensor, and a
