@@ -6,8 +6,9 @@ JOBS ?= $(shell nproc)
 AFRESH = --silent --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) --output-sync=target
 # Debian's own Python, which sees the packages that apt installs.
 PYTHON ?= /usr/bin/python3
+PYTEST = TENSORBIT_PROGRAM=$(abspath $(PROGRAM)) $(PYTHON) -B -m pytest
 
-.PHONY: setup demo serve test test-all test-service sanitize
+.PHONY: setup demo serve test test-all test-service test-slow sanitize
 
 setup: ## install the packages that building needs
 	@deploy/install-packages build
@@ -21,16 +22,21 @@ serve: setup ## run the daemon; TENSORBIT_* variables configure it
 	@$(MAKE) $(AFRESH) $(PROGRAM)
 	@exec $(PROGRAM) serve
 
-test: ## all tests
+test: ## all tests but the slow ones
 	@deploy/install-packages build test
 	@$(MAKE) $(AFRESH) test-all
 
 test-all: test-core test-server test-service
 
 test-service: $(PROGRAM) ## the program's tests over HTTP and the command line
-	@TENSORBIT_PROGRAM=$(abspath $(PROGRAM)) $(PYTHON) -B -m pytest $(PYTEST_FLAGS)
+	@$(PYTEST) -m 'not slow' $(PYTEST_FLAGS)
 
-sanitize: ## all tests under the address, undefined-behaviour and thread sanitizers
+test-slow: ## the long tests of the daemon: kills under load, and memory over many jobs
+	@deploy/install-packages build test
+	@$(MAKE) $(AFRESH) $(PROGRAM)
+	@$(PYTEST) -m slow $(PYTEST_FLAGS)
+
+sanitize: ## make test under the address, undefined-behaviour and thread sanitizers
 	@deploy/install-packages build test
 	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/asan SANITIZE=address,undefined test-all
 	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/tsan SANITIZE=thread test-all
