@@ -2,19 +2,18 @@
 #ifndef SERVER_API_API_H
 #define SERVER_API_API_H
 
-#include "http/exchange.h"
+#include "api/service.h"
 #include "queue/queue.h"
 #include "tables/cache.h"
 
-/* The `application` of every exchange. */
-typedef struct {
+struct service {
     uv_loop_t *loop;
     mailbox *mail;
     store *db;
     job_queue *queue;
     table_cache *tables;
     job_limits limits;
-} service;
+};
 
 extern const route job_routes[], table_routes[], about_routes[];
 /* All of those, for the router. */
