@@ -7,8 +7,8 @@
 #include <string.h>
 
 struct tb_fleet {
-    tb_voyage voyage;
     tb_stepper stepper;
+    tb_voyage voyage;
     tb_lanes *inputs;      /* [input], at the start */
     tb_lanes *value;       /* [slot of the outputs' tape] */
     tb_lanes *places;      /* [point][the states, then time] */
