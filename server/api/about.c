@@ -41,9 +41,9 @@ static void get_schema(exchange *call)
 }
 
 const route about_routes[] = {
-    {"GET", "/healthz", .on_loop = get_health},
+    {"GET", "/healthz", .on_loop = get_health, .open = true},
     {"GET", "/v1/models", .on_loop = get_models},
-    {"GET", "/openapi.json", .on_loop = get_openapi},
-    {"GET", "/{name}.schema.json", .on_loop = get_schema},
+    {"GET", "/openapi.json", .on_loop = get_openapi, .open = true},
+    {"GET", "/{name}.schema.json", .on_loop = get_schema, .open = true},
     {0},
 };

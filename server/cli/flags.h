@@ -5,13 +5,13 @@
 #include "cli/options.h"
 
 /* Commands, as bits. */
-enum { FOR_SERVE = 1, FOR_RUN = 2 };
+enum { FOR_SERVE = 1, FOR_RUN = 2, FOR_TOKEN = 4, FOR_BACKUP = 8, FOR_HEALTH = 16 };
 
 typedef struct {
     const char *name, *twin;
     unsigned commands;
-    const char *value_name;
-    const char *fallback; /* or NULL, if flags_set_defaults works it out */
+    const char *value_name; /* or NULL for a switch, whose text is then "true" */
+    const char *fallback;   /* or NULL, if flags_set_defaults works it out */
     const char *help;
     /* Returns NULL, or what to give instead of `text`. */
     const char *(*read)(options *out, const char *text);

@@ -10,14 +10,15 @@
 typedef struct {
     const char *name;
     unsigned bit;
-    const char *operand; /* its name, or NULL if the command takes none */
+    const char *operands; /* as the help shows them */
+    size_t most_operands; /* if it takes any, it needs one */
     const char *help;
     int (*perform)(const options *given);
 } command;
 
 static const command commands[] = {
-    {"serve", FOR_SERVE, NULL, "Run the daemon until SIGTERM or SIGINT.", command_serve},
-    {"run", FOR_RUN, "JOB", "Run one job file (- for standard input) and print its result.",
+    {"serve", FOR_SERVE, "", 0, "Run the daemon until SIGTERM or SIGINT.", command_serve},
+    {"run", FOR_RUN, "JOB", 1, "Run one job file (- for standard input) and print its result.",
      command_run},
     {0},
 };
@@ -26,23 +27,45 @@ enum { MAX_FLAGS = 64 };
 
 #define REFUSE(problem, ...) fault_set(problem, 422, "invalid", "", __VA_ARGS__)
 
-static int print_help(const options *given)
+static const command *find_command(const char *name)
 {
-    (void)given;
-    puts("tensorbit propagates uncertainty through dynamics, and returns moment tensors.");
-    for (const command *verb = commands; verb->name; verb++) {
-        printf("\nUsage: tensorbit %s [FLAG]...%s%s\n%s\n", verb->name, verb->operand ? " " : "",
-               verb->operand ? verb->operand : "", verb->help);
-        for (const flag *item = flags; item->name; item++) {
-            if (item->commands & verb->bit) {
-                printf("  %-12s %-9s  %s\n%26s%s%s%s\n", item->name, item->value_name, item->help,
-                       "", item->twin, item->fallback ? ", default " : "",
-                       item->fallback ? item->fallback : "");
-            }
+    const command *verb = commands;
+    while (verb->name && strcmp(verb->name, name) != 0) {
+        verb++;
+    }
+    return verb->name ? verb : NULL;
+}
+
+static void print_usage(const command *verb)
+{
+    printf("Usage: tensorbit %s [FLAG]...%s%s\n%s\n", verb->name, *verb->operands ? " " : "",
+           verb->operands, verb->help);
+    for (const flag *item = flags; item->name; item++) {
+        if (item->commands & verb->bit) {
+            char form[64];
+            snprintf(form, sizeof form, "%s %s", item->name,
+                     item->value_name ? item->value_name : "");
+            printf("  %-22s  %s\n%26s%s%s%s\n", form, item->help, "", item->twin,
+                   item->fallback ? ", default " : "", item->fallback ? item->fallback : "");
         }
     }
-    puts("\nA flag overrides its environment variable. BYTES may end in K, M or G.\n"
-         "--help prints this, and --version the version.\n"
+    putchar('\n');
+}
+
+/* The operand is the first argument, which may name a command. */
+static int print_help(const options *given)
+{
+    const command *chosen = find_command(given->operands[0]);
+    if (!chosen) {
+        puts("tensorbit propagates uncertainty through dynamics, and returns moment tensors.\n");
+    }
+    for (const command *verb = commands; verb->name; verb++) {
+        if (!chosen || verb == chosen) {
+            print_usage(verb);
+        }
+    }
+    puts("A flag overrides its environment variable. BYTES may end in K, M or G, and TIME\n"
+         "in ms, s, m, h or d. --help prints this, and --version the version.\n"
          "Exit status: 0 done, 1 failed, 2 invalid.");
     return EXIT_DONE;
 }
@@ -60,6 +83,7 @@ static bool read_inquiry(options *out, int count, char *const *arguments)
     for (int i = 0; i < count && !out->perform && strcmp(arguments[i], "--") != 0; i++) {
         if (strcmp(arguments[i], "--help") == 0 || strcmp(arguments[i], "-h") == 0) {
             out->perform = print_help;
+            out->operands[0] = arguments[0];
         } else if (strcmp(arguments[i], "--version") == 0) {
             out->perform = print_version;
         }
@@ -86,19 +110,20 @@ static const flag *find_flag(const command *verb, const char *argument, fault *p
     return NULL;
 }
 
-/* Finds the operand, and each flag's text by its place in `flags`. */
+/* Finds the operands, and each flag's text by its place in `flags`. */
 static bool split(const command *verb, int count, char *const *arguments, const char **texts,
-                  const char **operand, fault *problem)
+                  const char **operands, fault *problem)
 {
     bool flags_ended = false;
+    size_t found = 0;
     for (int i = 0; i < count; i++) {
         const char *argument = arguments[i];
         if (flags_ended || argument[0] != '-' || !argument[1]) {
-            if (!verb->operand || *operand) {
+            if (found == verb->most_operands) {
                 return REFUSE(problem, "%s does not expect \"%s\"; try --help", verb->name,
                               argument);
             }
-            *operand = argument;
+            operands[found++] = argument;
         } else if (strcmp(argument, "--") == 0) {
             flags_ended = true;
         } else {
@@ -107,14 +132,14 @@ static bool split(const command *verb, int count, char *const *arguments, const 
                 return false;
             }
             const char *equals = strchr(argument, '=');
-            if (!equals && i + 1 == count) {
+            if (!equals && item->value_name && i + 1 == count) {
                 return REFUSE(problem, "%s needs a value: %s", item->name, item->value_name);
             }
-            texts[item - flags] = equals ? equals + 1 : arguments[++i];
+            texts[item - flags] = equals ? equals + 1 : item->value_name ? arguments[++i] : "true";
         }
     }
-    return *operand || !verb->operand ||
-           REFUSE(problem, "%s needs a %s; try --help", verb->name, verb->operand);
+    return found > 0 || verb->most_operands == 0 ||
+           REFUSE(problem, "%s needs %s; try --help", verb->name, verb->operands);
 }
 
 static bool apply(options *out, const flag *item, const char *text, fault *problem)
@@ -140,17 +165,14 @@ bool options_read(options *out, int count, char *const *arguments, fault *proble
     if (count < 1) {
         return REFUSE(problem, "no command was given; try --help");
     }
-    const command *verb = commands;
-    while (verb->name && strcmp(verb->name, arguments[0]) != 0) {
-        verb++;
-    }
-    if (!verb->name) {
+    const command *verb = find_command(arguments[0]);
+    if (!verb) {
         return REFUSE(problem, "there is no command \"%s\"; try --help", arguments[0]);
     }
     out->perform = verb->perform;
     flags_set_defaults(out);
     const char *texts[MAX_FLAGS] = {0};
-    bool ok = split(verb, count - 1, arguments + 1, texts, &out->operand, problem);
+    bool ok = split(verb, count - 1, arguments + 1, texts, out->operands, problem);
     for (const flag *item = flags; ok && item->name; item++) {
         ok = !(item->commands & verb->bit) || apply(out, item, texts[item - flags], problem);
     }

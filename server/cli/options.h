@@ -8,17 +8,28 @@
 #include <stdio.h>
 
 enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_INVALID = 2 };
+enum { MAX_OPERANDS = 2 };
 
 /* Text is borrowed from the arguments and the environment. */
 typedef struct options {
     int (*perform)(const struct options *given); /* the command; returns the exit status */
-    const char *operand;
+    union {
+        const char *operands[MAX_OPERANDS]; /* NULL where absent */
+        const char *operand;
+    };
     listen_address listen;
     const char *store;
     unsigned workers;
     const tb_kernels *kernels;
     size_t body_bytes;
     job_limits limits;
+    size_t total_memory, total_body_bytes, queue_depth, connections;
+    double time_limit, retention;          /* seconds; 0 for no limit */
+    double grace, client_timeout;          /* seconds */
+    const char *format;                    /* "json", "table" or "csv" */
+    const char *allowed_hosts;             /* names between commas, or NULL */
+    const char *tls_certificate, *tls_key; /* paths, or NULL */
+    bool admin, allow_anonymous;
 } options;
 
 /* Reads the arguments after the program's name. A flag overrides its twin. */
@@ -26,6 +37,10 @@ bool options_read(options *out, int count, char *const *arguments, fault *proble
 
 int command_serve(const options *given);
 int command_run(const options *given);
+int command_health(const options *given);
+/* The operands are "add" or "revoke" and a name, or "list" alone. */
+int command_token(const options *given);
+int command_backup(const options *given);
 
 /* Prints a problem on standard error, and returns `exit_status`. */
 int command_fail(int exit_status, const fault *problem);

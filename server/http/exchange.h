@@ -4,7 +4,7 @@
 
 #include "base/fault.h"
 
-enum { MAX_QUERY_NAMES = 8, MAX_SUBJECT_SIZE = 256, MAX_REPLY_HEADERS = 2 };
+enum { MAX_QUERY_NAMES = 8, MAX_SUBJECT_SIZE = 256, MAX_REPLY_HEADERS = 8, MAX_CALLER_SIZE = 128 };
 
 typedef struct exchange exchange;
 typedef void exchange_step(exchange *call);
@@ -15,6 +15,7 @@ typedef struct {
     const char *query[MAX_QUERY_NAMES];
     exchange_step *on_pool; /* runs first, and may block */
     exchange_step *on_loop; /* runs next, unless the request has been refused */
+    bool open;              /* needs no token */
 } route;
 
 /* The body is `body`, then `splice`, then `closing`, so that stored text is never copied. */
@@ -25,7 +26,7 @@ typedef struct {
     const char *closing; /* static text, or NULL */
     struct {
         const char *name; /* static text */
-        char value[128];
+        char value[320];
     } headers[MAX_REPLY_HEADERS];
 } http_reply;
 
@@ -34,10 +35,18 @@ struct exchange {
     const route *matched;
     char subject[MAX_SUBJECT_SIZE];     /* what the path's {part} matched */
     const char *query[MAX_QUERY_NAMES]; /* the value for each of the route's names, or NULL */
+    struct {
+        char name[MAX_CALLER_SIZE]; /* "" unless known */
+        bool admin, known;
+    } caller; /* filled by http_settings.admit */
     buffer body;
     void *state; /* the route's own */
     http_reply reply;
 };
+
+/* A request header's value, or NULL. It lasts as long as the exchange. Case is ignored in `name`.
+ */
+const char *exchange_header(const exchange *call, const char *name);
 
 /* Starts a JSON reply, and returns its body to be written. */
 buffer *reply_json(exchange *call, unsigned status);

@@ -16,7 +16,7 @@ typedef struct {
     struct MHD_Connection *connection;
     size_t discarded;
     unsigned holds;
-    bool dispatched, suspended;
+    bool screened, dispatched, suspended;
     uv_work_t task;
     exchange_step *on_pool, *on_loop;
 } request;
@@ -105,27 +105,36 @@ static void refuse_size(request *self)
                  self->server->settings.body_bytes);
 }
 
-static const char *header(const request *self, const char *name)
+const char *exchange_header(const exchange *call, const char *name)
 {
-    return MHD_lookup_connection_value(self->connection, MHD_HEADER_KIND, name);
+    return MHD_lookup_connection_value(((const request *)call)->connection, MHD_HEADER_KIND, name);
 }
 
-/* Judges a request by its head. True if it should be refused before its body is read. That closes
- * the connection, so it is done only where the body would be unwelcome. */
-static bool screen(request *self, const char *method, const char *path)
+/* Judges an admitted request by its head. True if it should be refused before its body is read.
+ * That closes the connection, so it is done only where the body would be unwelcome. */
+static bool screen(request *self)
 {
-    const http_settings *settings = &self->server->settings;
-    if (router_match(&self->call, settings->routes, method, path)) {
+    exchange *call = &self->call;
+    self->screened = true;
+    if (!reply_is_refusal(call)) {
         MHD_get_connection_values_n(self->connection, MHD_GET_ARGUMENT_KIND, accept_parameter,
-                                    &self->call);
+                                    call);
     }
-    const char *length = header(self, "Content-Length");
+    const char *length = exchange_header(call, "Content-Length");
     const unsigned long long announced = length ? strtoull(length, NULL, 10) : 0;
-    if (!reply_is_refusal(&self->call) && announced > settings->body_bytes) {
+    if (!reply_is_refusal(call) && announced > self->server->settings.body_bytes) {
         refuse_size(self);
     }
-    return reply_is_refusal(&self->call) &&
-           (header(self, "Expect") || announced > MAX_DISCARDED_BYTES);
+    return reply_is_refusal(call) &&
+           (exchange_header(call, "Expect") || announced > MAX_DISCARDED_BYTES);
+}
+
+static enum MHD_Result suspend(request *self)
+{
+    self->suspended = true;
+    self->server->suspended++;
+    MHD_suspend_connection(self->connection);
+    return MHD_YES;
 }
 
 /* False if the connection should be dropped. */
@@ -170,7 +179,16 @@ enum MHD_Result request_advance(void *user, struct MHD_Connection *connection, c
                           .server = server,
                           .connection = connection};
         server->requests++;
-        return screen(self, method, path) ? respond(self) : MHD_YES;
+        if (router_match(&self->call, server->settings.routes, method, path) &&
+            server->settings.admit) {
+            server->settings.admit(&self->call);
+        }
+    }
+    if (!self->screened) {
+        if (self->holds > 0) {
+            return suspend(self);
+        }
+        return screen(self) ? respond(self) : MHD_YES;
     }
     if (*upload_size > 0) {
         const size_t size = *upload_size;
@@ -180,13 +198,7 @@ enum MHD_Result request_advance(void *user, struct MHD_Connection *connection, c
     if (!self->dispatched) {
         dispatch(self);
     }
-    if (self->holds == 0) {
-        return respond(self);
-    }
-    self->suspended = true;
-    server->suspended++;
-    MHD_suspend_connection(connection);
-    return MHD_YES;
+    return self->holds == 0 ? respond(self) : suspend(self);
 }
 
 void request_complete(void *user, struct MHD_Connection *connection, void **slot,

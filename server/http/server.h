@@ -13,6 +13,9 @@ typedef struct {
     int listener;               /* a listening socket, which the server takes */
     const route *const *routes; /* as for router_match */
     void *application;
+    /* If set, called on the loop for each request that has a route, before its body is read. It may
+     * refuse the request, and may hold or offload it. */
+    exchange_step *admit;
     size_t body_bytes; /* the limit */
 } http_settings;
 
