@@ -12,18 +12,21 @@ ISA_FLAGS_avx512 := -DTB_WIDTH=8 -mavx512f -mavx512dq -mfma
 ISA_SOURCES := $(wildcard core/kernels/isa/*.c)
 
 CORE_SOURCES := $(wildcard core/*/*.c)
-CORE_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/core/nodes.o \
-	$(foreach isa,$(ISAS),$(ISA_SOURCES:core/kernels/isa/%.c=$(BUILD)/obj/core/$(isa)/%.o))
+PLAIN_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/core/nodes.o
+# Arguments: a folder under obj, and instruction sets.
+kernel_objects = $(foreach isa,$(2),$(ISA_SOURCES:core/kernels/isa/%.c=$(BUILD)/obj/$(1)/$(isa)/%.o))
+CORE_OBJECTS := $(PLAIN_OBJECTS) $(call kernel_objects,core,$(ISAS))
 
 $(BUILD)/obj/core/%.o: LOCAL_FLAGS = $(CORE_FLAGS)
 
+# Arguments: a folder under obj, an instruction set and its flags.
 define ISA_RULE
-$$(BUILD)/obj/core/$(1)/%.o: core/kernels/isa/%.c
+$$(BUILD)/obj/$(1)/$(2)/%.o: core/kernels/isa/%.c
 	@mkdir -p $$(@D)
-	@echo "CC $$< ($(1))"
-	@$$(COMPILE) -ffp-contract=fast -fno-strict-aliasing -DTB_ISA=$(1) $$(ISA_FLAGS_$(1)) -c $$< -o $$@
+	@echo "CC $$< ($(2))"
+	@$$(COMPILE) -ffp-contract=fast -fno-strict-aliasing -DTB_ISA=$(2) $(3) -c $$< -o $$@
 endef
-$(foreach isa,$(ISAS),$(eval $(call ISA_RULE,$(isa))))
+$(foreach isa,$(ISAS),$(eval $(call ISA_RULE,core,$(isa),$(ISA_FLAGS_$(isa)))))
 
 $(BUILD)/generated/nodes.c: tools/generate_nodes.c
 	@mkdir -p $(@D)
@@ -53,7 +56,19 @@ $(BUILD)/tests/core/%: $(BUILD)/obj/tests/core/%.o $(CORE_TEST_SUPPORT) $(LIBRAR
 test-core: $(CORE_TESTS) ## the library's unit tests
 	@set -e; for test in $^; do $$test; done
 
+# Only the kernels are compiled again; the other objects are those of the main build.
+WIDE_KERNELS := $(call kernel_objects,wide,$(filter-out avx512,$(ISAS))) \
+	$(call kernel_objects,core,$(filter avx512,$(ISAS)))
+WIDE_TESTS := $(CORE_TESTS:$(BUILD)/tests/core/%=$(BUILD)/tests/wide/%)
+
+$(BUILD)/obj/wide/%.o: LOCAL_FLAGS = $(CORE_FLAGS) -Wno-psabi
+$(foreach isa,$(ISAS),$(eval $(call ISA_RULE,wide,$(isa),\
+	-DTB_WIDTH=8 $(filter-out -DTB_WIDTH=%,$(ISA_FLAGS_$(isa))))))
+
+$(BUILD)/tests/wide/%: $(BUILD)/obj/tests/core/%.o $(CORE_TEST_SUPPORT) $(PLAIN_OBJECTS) $(WIDE_KERNELS)
+	@mkdir -p $(@D)
+	@$(LINK) $^ -lcmocka $(CORE_LIBS) -o $@
+
 .PHONY: test-wide
-test-wide: ## the same tests on the 8-wide kernels, which then need no AVX-512
-	@$(MAKE) --no-print-directory BUILD=$(BUILD)/wide ISA_FLAGS_baseline="-DTB_WIDTH=8 -Wno-psabi" \
-		ISA_FLAGS_avx2="$(subst WIDTH=4,WIDTH=8,$(ISA_FLAGS_avx2)) -Wno-psabi" test-core
+test-wide: $(WIDE_TESTS) ## the same tests on the 8-wide kernels, which then need no AVX-512
+	@set -e; for test in $^; do $$test; done

@@ -1,6 +1,6 @@
 # Formatters and linters.
 
-C_FILES = $(shell find core server tests tools -name '*.[ch]')
+C_FILES = $(shell find core examples server tests tools -name '*.[ch]')
 SHELL_FILES = $(shell grep -rlIE '^.!/(bin/|usr/bin/env )(ba)?sh' .ci deploy mk tests)
 VENV := $(BUILD)/venv
 
@@ -28,10 +28,14 @@ $(VENV)/installed: deploy/lint-requirements.txt
 	@$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
-# Without debug information, which only takes time here.
+# Some of gcc's warnings need a real compilation; if the main build has -Werror, that one serves.
+# Clang's need none, and come with lint-tidy, which however sees the kernels in one width only.
+CLANG_CHECK = clang -fsyntax-only $(LANGUAGE) $(WARNINGS) -Werror
+
 lint-warnings:
-	@$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS=-O2 WERROR=-Werror programs
-	@$(MAKE) BUILD=$(BUILD)/clang CC=clang CFLAGS=-O0 WERROR=-Werror programs
+	@$(MAKE) $(if $(WERROR),,BUILD=$(BUILD)/gcc CC=gcc CFLAGS=-O2 WERROR=-Werror) programs
+	@set -e; $(foreach isa,$(ISAS),\
+		$(CLANG_CHECK) $(CORE_FLAGS) -DTB_ISA=$(isa) $(ISA_FLAGS_$(isa)) $(ISA_SOURCES);)
 
 programs: $(PROGRAM) $(CORE_TESTS) $(SERVER_TESTS)
 
@@ -45,6 +49,7 @@ $(TIDY)/server/%: TIDY_FLAGS = $(SERVER_FLAGS)
 $(TIDY)/tests/%: TIDY_FLAGS = $(CORE_TEST_FLAGS)
 $(TIDY)/tests/server/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
 $(TIDY)/tests/bench/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
+$(TIDY)/tests/fuzz/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
 
 lint-tidy: $(patsubst %.c,$(TIDY)/%.ok,$(filter %.c,$(C_FILES)))
 
@@ -52,7 +57,7 @@ $(TIDY)/%.ok: %.c .clang-tidy
 	@mkdir -p $(@D)
 	@echo "TIDY $<"
 	@clang-tidy --quiet $< -- $(LANGUAGE) $(TIDY_FLAGS) -fno-caret-diagnostics
-	@$(CC) $(LANGUAGE) $(TIDY_FLAGS) -MM -MP -MT $@ -MF $(@:.ok=.d) $<
+	@$(CLANG_CHECK) $(TIDY_FLAGS) -MMD -MP -MT $@ -MF $(@:.ok=.d) $<
 	@touch $@
 
 -include $(shell find $(TIDY) -name '*.d' 2>/dev/null)

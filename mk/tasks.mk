@@ -38,5 +38,5 @@ test-slow: ## the long tests of the daemon: kills under load, and memory over ma
 
 sanitize: ## make test under the address, undefined-behaviour and thread sanitizers
 	@deploy/install-packages build test
-	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/asan SANITIZE=address,undefined test-all
-	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/tsan SANITIZE=thread test-all
+	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/asan CFLAGS="-O1 -g1" SANITIZE=address,undefined test-all
+	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/tsan CFLAGS="-O1 -g1" SANITIZE=thread test-all
