@@ -1,16 +1,18 @@
 #include "job/cursor.h"
 
 #include "base/number.h"
+#include "base/text.h"
 
 #include <tensorbit/names.h>
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_NAMES_LISTED = 32 };
+enum { MOST_NAMES_LISTED = 32, MOST_NAMED_THINGS = 10000 };
 
 cursor cursor_root(document *request, fault *refusal)
 {
@@ -19,14 +21,35 @@ cursor cursor_root(document *request, fault *refusal)
 
 cursor cursor_field(const cursor *object, const char *key)
 {
-    return (cursor){
-        json_object_get(object->value, key), object, key, 0, object->request, object->refusal};
+    json_t *value = json_object_get(object->value, key);
+    const bool is_empty = json_is_array(value) && json_array_size(value) == 0;
+    return (cursor){is_empty ? NULL : value, object,          key,     0,
+                    object->request,         object->refusal, is_empty};
 }
 
 cursor cursor_item(const cursor *list, size_t index)
 {
+    if (!json_is_array(list->value)) {
+        return *list;
+    }
     return (cursor){
-        json_array_get(list->value, index), list, NULL, index, list->request, list->refusal};
+        json_array_get(list->value, index), list, NULL, index, list->request, list->refusal, false};
+}
+
+cursor cursor_entry(const cursor *list, size_t index)
+{
+    cursor item = cursor_item(list, index);
+    if (json_array_size(item.value) == 1) {
+        item.value = json_array_get(item.value, 0);
+    }
+    return item;
+}
+
+cursor cursor_row(const cursor *at)
+{
+    const bool is_wrapped =
+        json_array_size(at->value) == 1 && json_array_size(json_array_get(at->value, 0)) > 1;
+    return is_wrapped ? cursor_item(at, 0) : *at;
 }
 
 static void append_step(buffer *out, const cursor *at)
@@ -112,6 +135,30 @@ static const char *describe(const json_t *value, char room[NUMBER_ROOM])
     }
 }
 
+/* A sentence on the likely cause of a wrong type, or "". */
+static const char *likely_cause(const json_t *value, const char *wanted)
+{
+    const char *text = json_string_value(value);
+    const bool wants_number = strstr(wanted, "number") != NULL;
+    if (json_is_null(value)) {
+        return wants_number
+                   ? " MATLAB and JavaScript write NaN and infinity as null: give a finite value."
+                   : " To get a default, leave the field out.";
+    }
+    if (text && wants_number && strpbrk(text, "0123456789") &&
+        !text[strspn(text, "0123456789+-.,eE ")]) {
+        return strchr(text, ',') ? " Remove the quotes, and write a decimal point, not a comma."
+                                 : " Remove the quotes around the number.";
+    }
+    if (text && text[0] == '@' && text[1] == '{') {
+        return " PowerShell cut the job short: give ConvertTo-Json a -Depth of 10.";
+    }
+    if (text && (text[0] == '{' || text[0] == '[')) {
+        return " It looks like JSON that was encoded twice: encode it once.";
+    }
+    return "";
+}
+
 bool cursor_refuse_type(const cursor *at, const char *wanted)
 {
     char subject[96] = "The request";
@@ -121,10 +168,12 @@ bool cursor_refuse_type(const cursor *at, const char *wanted)
         snprintf(subject, sizeof subject, "Item %zu", at->index);
     }
     if (!at->value) {
-        return cursor_refuse(at, "%s is missing. Give it as %s.", subject, wanted);
+        return cursor_refuse(at, "%s is %s. Give it as %s.", subject,
+                             at->is_empty ? "empty" : "missing", wanted);
     }
     char room[NUMBER_ROOM];
-    return cursor_refuse(at, "%s must be %s, not %s.", subject, wanted, describe(at->value, room));
+    return cursor_refuse(at, "%s must be %s, not %s.%s", subject, wanted, describe(at->value, room),
+                         likely_cause(at->value, wanted));
 }
 
 bool cursor_refuse_name(const cursor *at, const char *kind, const char *name,
@@ -185,8 +234,16 @@ bool cursor_object(const cursor *at, const char *const *known, size_t count)
 
 bool cursor_list(const cursor *at, const char *wanted, size_t *count)
 {
-    *count = json_array_size(at->value);
-    return json_is_array(at->value) || cursor_refuse_type(at, wanted);
+    *count = json_is_array(at->value) || at->is_empty ? json_array_size(at->value) : 1;
+    return at->is_empty || (at->value && !json_is_null(at->value)) ||
+           cursor_refuse_type(at, wanted);
+}
+
+bool cursor_limit(const cursor *at, size_t count, const char *things)
+{
+    return count <= MOST_NAMED_THINGS ||
+           cursor_refuse_size(at, "There are %zu %s, and the limit is %d. Give fewer.", count,
+                              things, MOST_NAMED_THINGS);
 }
 
 bool cursor_number(const cursor *at, double *number)
@@ -230,8 +287,30 @@ bool cursor_text(const cursor *at, const char **text)
     return *text || cursor_refuse_type(at, "a string");
 }
 
-bool cursor_choice(const cursor *at, const char *kind, const char *const *known, size_t count,
-                   size_t *choice)
+bool cursor_label(const cursor *at, size_t longest, const char **text)
+{
+    if (!cursor_text(at, text)) {
+        return false;
+    }
+    const size_t characters = text_characters(*text, strlen(*text));
+    return characters <= longest ||
+           cursor_refuse(at, "The text has %zu characters. Shorten it to %zu or fewer.", characters,
+                         longest);
+}
+
+static bool is_spelling_of(const char *given, const char *name)
+{
+    for (;; given++, name++) {
+        given += strspn(given, " -_");
+        name += *name == '_';
+        if (!*name || tolower((unsigned char)*given) != *name) {
+            return !*name && !*given;
+        }
+    }
+}
+
+bool cursor_aliased_choice(const cursor *at, const char *kind, const char *const *known,
+                           size_t count, const cursor_alias *aliases, size_t *choice)
 {
     const char *name = json_string_value(at->value);
     if (!name) {
@@ -239,18 +318,32 @@ bool cursor_choice(const cursor *at, const char *kind, const char *const *known,
         snprintf(wanted, sizeof wanted, "a string such as \"%s\"", known[0]);
         return cursor_refuse_type(at, wanted);
     }
-    *choice = find(name, known, count);
-    return *choice < count || cursor_refuse_name(at, kind, name, known, count);
+    for (; aliases && aliases->alias; aliases++) {
+        name = is_spelling_of(name, aliases->alias) ? aliases->name : name;
+    }
+    for (*choice = 0; *choice < count; ++*choice) {
+        if (is_spelling_of(name, known[*choice])) {
+            return true;
+        }
+    }
+    return cursor_refuse_name(at, kind, name, known, count);
+}
+
+bool cursor_choice(const cursor *at, const char *kind, const char *const *known, size_t count,
+                   size_t *choice)
+{
+    return cursor_aliased_choice(at, kind, known, count, NULL, choice);
 }
 
 bool cursor_numbers(const cursor *at, const double **numbers, size_t *count)
 {
-    if (!cursor_list(at, "a list of numbers", count)) {
+    const cursor list = cursor_row(at);
+    if (!cursor_list(&list, "a list of numbers", count)) {
         return false;
     }
     double *items = cursor_allocate(at, *count, sizeof *items);
     for (size_t i = 0; items && i < *count; i++) {
-        const cursor item = cursor_item(at, i);
+        const cursor item = cursor_entry(&list, i);
         if (!cursor_number(&item, &items[i])) {
             return false;
         }
@@ -261,7 +354,7 @@ bool cursor_numbers(const cursor *at, const double **numbers, size_t *count)
 
 bool cursor_texts(const cursor *at, const char *const **texts, size_t *count)
 {
-    if (!cursor_list(at, "a list of strings", count)) {
+    if (!cursor_list(at, "a list of strings", count) || !cursor_limit(at, *count, "strings")) {
         return false;
     }
     const char **items = cursor_allocate(at, *count, sizeof *items);

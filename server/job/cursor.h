@@ -2,7 +2,10 @@
  *
  * Every function that returns bool gives false after filling the refusal. A reader refuses a value
  * that is absent, so an optional field reads as `!field.value || cursor_number(&field, &x)`.
- * Texts and arrays that are read last as long as the document. */
+ * Texts and arrays that are read last as long as the document.
+ *
+ * MATLAB writes a list of one as the bare item, and an unset field as []. So any value may be read
+ * as a list of itself, and a field that holds [] is absent unless it is read as a list. */
 #ifndef SERVER_JOB_CURSOR_H
 #define SERVER_JOB_CURSOR_H
 
@@ -12,6 +15,11 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
+/* Another spelling of a known name. */
+typedef struct {
+    const char *alias, *name;
+} cursor_alias;
+
 /* A cursor must not outlive its parent. */
 typedef struct cursor {
     json_t *value; /* NULL if absent */
@@ -20,6 +28,7 @@ typedef struct cursor {
     size_t index;
     document *request;
     fault *refusal;
+    bool is_empty; /* absent because it holds [] */
 } cursor;
 
 cursor cursor_root(document *request, fault *refusal);
@@ -43,6 +52,8 @@ void *cursor_allocate(const cursor *at, size_t count, size_t size);
 bool cursor_object(const cursor *at, const char *const *known, size_t count);
 /* Requires a list; `wanted` is as for cursor_refuse_type. */
 bool cursor_list(const cursor *at, const char *wanted, size_t *count);
+/* Refuses more `things`, such as "names", than any list of them needs. */
+bool cursor_limit(const cursor *at, size_t count, const char *things);
 
 bool cursor_number(const cursor *at, double *number);
 /* A whole number within inclusive bounds, however it is written: 4, 4.0 or 4e0. */
@@ -51,10 +62,21 @@ bool cursor_whole(const cursor *at, unsigned least, unsigned most, unsigned *num
 bool cursor_large_whole(const cursor *at, uint64_t least, uint64_t most, uint64_t *number);
 bool cursor_flag(const cursor *at, bool *flag);
 bool cursor_text(const cursor *at, const char **text);
-/* A text that is one of the `known`, which are each a `kind` of thing. */
+/* A text of up to `longest` characters. */
+bool cursor_label(const cursor *at, size_t longest, const char **text);
+/* A text that is one of the `known`, which are each a `kind` of thing. Case, spaces, hyphens and
+ * underscores make no difference. */
 bool cursor_choice(const cursor *at, const char *kind, const char *const *known, size_t count,
                    size_t *choice);
+/* The same, with `aliases` that end in a null entry. */
+bool cursor_aliased_choice(const cursor *at, const char *kind, const char *const *known,
+                           size_t count, const cursor_alias *aliases, size_t *choice);
 
+/* An item of a list of numbers, which a column vector wraps in a list of its own. */
+cursor cursor_entry(const cursor *list, size_t index);
+/* The list within a matrix of one row; any other value as it is. */
+cursor cursor_row(const cursor *at);
+/* A list of numbers, or a matrix of one row or one column. */
 bool cursor_numbers(const cursor *at, const double **numbers, size_t *count);
 bool cursor_texts(const cursor *at, const char *const **texts, size_t *count);
 

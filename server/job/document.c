@@ -1,55 +1,47 @@
 #include "job/document.h"
 
+#include "base/text.h"
+#include "job/syntax.h"
+
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum { BYTES_PER_VALUE = 64 };
 
 struct document_block {
     struct document_block *next;
     max_align_t items[];
 };
 
-static const char *syntax_mend(enum json_error_code code)
+static json_t *parse(document *request, const char *text, size_t size, fault *refusal)
 {
-    switch (code) {
-    case json_error_duplicate_key:
-        return "Give each field once.";
-    case json_error_invalid_utf8:
-        return "Save the text as UTF-8.";
-    case json_error_numeric_overflow:
-        return "Keep numbers below 1.8e308 in size.";
-    case json_error_premature_end_of_input:
-        return "Send the whole text, with every bracket and quote closed.";
-    case json_error_stack_overflow:
-        return "Nest lists and objects less deeply.";
-    case json_error_null_character:
-    case json_error_null_byte_in_key:
-        return "Remove the NUL character.";
-    default:
-        return "Correct the text at or just before that place.";
-    }
+    buffer clean = {0};
+    json_t *value = text_decode(text, size, &clean, refusal)
+                        ? syntax_parse(&clean, &request->values, refusal)
+                        : NULL;
+    buffer_free(&clean);
+    return value;
 }
 
 bool document_parse(document *request, const char *text, size_t size, fault *refusal)
 {
-    const size_t flags = JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL | JSON_REJECT_DUPLICATES;
-    json_error_t error = {0};
-    request->root = json_loadb(size > 0 ? text : "", size, flags, &error);
-    if (request->root) {
-        return true;
+    request->root = parse(request, text, size, refusal);
+    return request->root != NULL;
+}
+
+bool document_attach(document *request, const char *text, size_t size, json_t **value,
+                     fault *refusal)
+{
+    /* Long strings count too, or many uses of one stored text could fill memory. */
+    request->values += size / BYTES_PER_VALUE;
+    *value = parse(request, text, size, refusal);
+    if (!*value) {
+        return false;
     }
-    /* Most of jansson's failed allocations leave the error blank. */
-    if (!error.text[0] || json_error_code(&error) == json_error_out_of_memory) {
-        return fault_out_of_memory(refusal);
-    }
-    const int line = error.line > 0 ? error.line : 1;
-    const int column = error.column > 0 ? error.column : 1;
-    fault_set(refusal, 400, "malformed", "", "The JSON is malformed at line %d, column %d: %s. %s",
-              line, column, error.text, syntax_mend(json_error_code(&error)));
-    refusal->line = line;
-    refusal->column = column;
-    return false;
+    request->attached = request->attached ? request->attached : json_array();
+    return json_array_append_new(request->attached, *value) == 0 || fault_out_of_memory(refusal);
 }
 
 void *document_allocate(document *request, size_t count, size_t size)
@@ -74,7 +66,8 @@ void document_free(document *request)
         request->blocks = next;
     }
     json_decref(request->root);
-    request->root = NULL;
+    json_decref(request->attached);
+    *request = (document){0};
 }
 
 /* Decodes the step that follows the slash at `pointer`, and returns where the step ends. */
@@ -107,6 +100,15 @@ bool document_blame(const document *request, const tb_error *error, fault *out)
         const json_t *inner = is_index && json_is_array(value)
                                   ? json_array_get(value, strtoul(step, NULL, 10))
                                   : json_object_get(value, step);
+        if (!inner && is_index && json_is_object(value)) {
+            /* The object stands for a list of one, so the index has no place in the request. */
+            memmove(at, end, strlen(end) + 1);
+            continue;
+        }
+        if (!inner && json_is_string(json_object_get(value, "use"))) {
+            snprintf(at, sizeof out->pointer - (size_t)(at - out->pointer), "/use");
+            break;
+        }
         if (!inner) {
             const bool is_bound = strcmp(step, "lower") == 0 || strcmp(step, "upper") == 0;
             const bool is_default = json_is_object(value) && !is_index && !*end;

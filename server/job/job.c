@@ -1,12 +1,11 @@
 #include "job/job.h"
 
+#include "base/text.h"
 #include "job/read.h"
 
 #include <stdlib.h>
 
 #define MEBIBYTE ((size_t)1 << 20U)
-
-enum { LONGEST_NAME = 256 }; /* characters */
 
 const job_limits job_default_limits = {
     .memory_bytes = 2048 * MEBIBYTE,
@@ -19,39 +18,35 @@ struct job {
     const char *name;
     tb_problem problem;
     tensor_layout layout;
+    double time_limit;
     tb_plan *plan;
     size_t result_bytes, memory_bytes;
 };
 
-static bool read_name(const cursor *at, const char **name)
+static bool read_time_limit(const cursor *at, double *seconds)
 {
-    if (!cursor_text(at, name)) {
-        return false;
-    }
-    size_t characters = 0;
-    for (const char *byte = *name; *byte; byte++) {
-        characters += ((unsigned char)*byte & 0xC0U) != 0x80U;
-    }
-    return characters <= LONGEST_NAME ||
-           cursor_refuse(at, "The name has %zu characters. Shorten it to %d or fewer.", characters,
-                         LONGEST_NAME);
+    return cursor_number(at, seconds) &&
+           (*seconds > 0 || cursor_refuse_type(at, "a number of seconds above zero"));
 }
 
-static bool read_job(job *work, const job_limits *limits, fault *refusal)
+static bool read_job(job *work, const job_limits *limits, const job_library *library,
+                     fault *refusal)
 {
     static const char *const fields[] = {
         "name",      "dynamics", "state",   "parameters", "uncertainty", "start",
         "times",     "order",    "moments", "outputs",    "include",     "expand_in",
-        "tolerance", "layout",   "event",   "verify",     "periodic",
+        "tolerance", "layout",   "event",   "verify",     "periodic",    "time_limit",
     };
     const cursor root = cursor_root(&work->request, refusal);
     const cursor name = cursor_field(&root, "name");
+    const cursor time_limit = cursor_field(&root, "time_limit");
     tb_problem *problem = &work->problem;
     return cursor_object(&root, fields, COUNT_OF(fields)) &&
-           (!name.value || read_name(&name, &work->name)) && read_system(&root, problem) &&
-           read_uncertainty(&root, problem) && read_times(&root, limits->times, problem) &&
-           read_precision(&root, problem) && read_verify(&root, problem) &&
-           read_outputs(&root, problem, &work->layout);
+           (!name.value || cursor_label(&name, LONGEST_LABEL, &work->name)) &&
+           (!time_limit.value || read_time_limit(&time_limit, &work->time_limit)) &&
+           read_system(&root, problem) && read_uncertainty(&root, library, problem) &&
+           read_times(&root, limits->times, problem) && read_precision(&root, problem) &&
+           read_verify(&root, problem) && read_outputs(&root, problem, &work->layout);
 }
 
 typedef struct {
@@ -103,13 +98,19 @@ static bool plan_job(job *work, const job_limits *limits, fault *refusal)
 
 job *job_read(const char *text, size_t size, const job_limits *limits, fault *refusal)
 {
+    return job_read_with(text, size, limits, NULL, refusal);
+}
+
+job *job_read_with(const char *text, size_t size, const job_limits *limits,
+                   const job_library *library, fault *refusal)
+{
     job *work = calloc(1, sizeof *work);
     if (!work) {
         fault_out_of_memory(refusal);
         return NULL;
     }
-    if (!document_parse(&work->request, text, size, refusal) || !read_job(work, limits, refusal) ||
-        !plan_job(work, limits, refusal)) {
+    if (!document_parse(&work->request, text, size, refusal) ||
+        !read_job(work, limits, library, refusal) || !plan_job(work, limits, refusal)) {
         job_free(work);
         return NULL;
     }
@@ -119,6 +120,16 @@ job *job_read(const char *text, size_t size, const job_limits *limits, fault *re
 const char *job_name(const job *work)
 {
     return work->name;
+}
+
+double job_time_limit(const job *work)
+{
+    return work->time_limit;
+}
+
+bool job_clean_text(const char *text, size_t size, buffer *out, fault *refusal)
+{
+    return text_decode(text, size, out, refusal);
 }
 
 size_t job_memory(const job *work)

@@ -17,8 +17,23 @@ extern const job_limits job_default_limits;
 
 typedef struct job job;
 
+typedef enum { JOB_DISTRIBUTION } job_library_kind;
+
+/* The stored things that a job may name. `find` appends the text of one, or returns false with a
+ * fault: status 404 for an unknown name, which the reader words and places itself; any other
+ * fault is passed on. It is called only while a job is read, maybe repeatedly for one name. */
+typedef struct {
+    bool (*find)(void *user, job_library_kind kind, const char *name, buffer *text, fault *problem);
+    void *user;
+} job_library;
+
 /* Reads, checks and plans a job. Returns NULL, with the reason in `refusal`, if it cannot run. */
 job *job_read(const char *text, size_t size, const job_limits *limits, fault *refusal);
+/* The same, with stored things from `library`, which may be NULL. */
+job *job_read_with(const char *text, size_t size, const job_limits *limits,
+                   const job_library *library, fault *refusal);
+/* The job's `time_limit` in seconds, or 0 if it has none. The caller enforces it. */
+double job_time_limit(const job *work);
 /* The job's `name`, or NULL. */
 const char *job_name(const job *work);
 /* An upper estimate of the bytes that job_run needs. */
@@ -33,6 +48,22 @@ void job_free(job *work);
 bool job_obtain_table(const char *text, size_t size, const tb_table_cache *cache, char **key,
                       bool *hit, fault *refusal);
 
+/* Fills the empty buffer `out` with a submitted job as UTF-8, with LF line ends and no mark. */
+bool job_clean_text(const char *text, size_t size, buffer *out, fault *refusal);
+
+/* Checks a distribution for storing: `distribution` and its fields, and optionally `scale`,
+ * `relative` and `description`. Appends it as a compact JSON object, under the family's own name.
+ */
+bool job_check_distribution(const char *text, size_t size, buffer *canonical, fault *refusal);
+
+/* Whether `format` is "json", "csv" or "table". */
+bool job_check_format(const char *format, fault *refusal);
+/* Appends the JSON that job_run wrote, in that format, and gives its static content type. */
+bool job_format_result(const char *json, size_t size, const char *format, buffer *out,
+                       const char **content_type, fault *refusal);
+
+/* Appends a JSON list of the built-in families, each {"name", "aliases", "fields", "required"}. */
+void job_write_families(buffer *out);
 /* Appends the JSON that describes the built-in models. */
 void job_write_models(buffer *out);
 

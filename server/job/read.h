@@ -4,12 +4,19 @@
 #define SERVER_JOB_READ_H
 
 #include "job/cursor.h"
+#include "job/job.h"
 #include "job/write.h"
+
+enum { LONGEST_LABEL = 256 }; /* characters in the name of a job or of an output */
 
 /* `dynamics`, `state` and `parameters`. */
 bool read_system(const cursor *root, tb_problem *problem);
 /* `uncertainty`. */
-bool read_uncertainty(const cursor *root, tb_problem *problem);
+bool read_uncertainty(const cursor *root, const job_library *library, tb_problem *problem);
+/* The `scale` and `relative` of the object `at`. The scale multiplies the source's. */
+bool read_scaling(const cursor *at, tb_source *source);
+/* The law and scaling that are stored under the name `use`, for a source whose `on` is read. */
+bool read_stored(const cursor *use, const job_library *library, tb_source *source);
 /* `start`, `periodic`, and `times` or `event`. */
 bool read_times(const cursor *root, size_t most_times, tb_problem *problem);
 /* The object `at`, which is the job's `event`. */
@@ -25,9 +32,14 @@ enum { MOST_FIELDS_BESIDE_LAW = 4 };
 
 /* The family of the object `at`, which may hold that family's fields and those `beside` them. */
 bool read_family(const cursor *at, const char *const *beside, size_t beside_count, tb_law *law);
+/* Requires an object with no fields but those `beside` a family's. */
+bool read_no_family(const cursor *at, const char *const *beside, size_t beside_count);
 /* Then the family's fields, for a law that acts on `dimension` quantities. */
 bool read_law(const cursor *at, size_t dimension, tb_law *law);
 /* A covariance in any of its forms, as a full matrix by rows. */
 bool read_covariance(const cursor *at, size_t dimension, const double **matrix);
+/* The dimension that a covariance's shape suggests; 1 if it is absent. */
+size_t covariance_dimension(const cursor *at);
+const char *family_name(tb_family which);
 
 #endif

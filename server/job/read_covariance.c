@@ -12,9 +12,9 @@ static bool check_shape(const cursor *at, form shape, size_t count, size_t dimen
     const size_t triangle = dimension * (dimension + 1) / 2;
     if (count != (shape == FLAT_TRIANGLE ? triangle : dimension)) {
         return cursor_refuse(at,
-                             "The covariance does not fit the names in \"on\". Give %zu rows, or "
+                             "The covariance does not fit %zu quantities. Give %zu rows, or "
                              "the %zu numbers of the lower triangle by rows, not %zu %s.",
-                             dimension, triangle, count,
+                             dimension, dimension, triangle, count,
                              shape == FLAT_TRIANGLE ? "numbers" : "rows");
     }
     for (size_t i = 0; shape != FLAT_TRIANGLE && i < dimension; i++) {
@@ -37,7 +37,7 @@ static bool read_row(const cursor *at, form shape, size_t i, size_t dimension, d
     const cursor row = cursor_item(at, i);
     for (size_t j = 0; j < row_length(shape, i, dimension); j++) {
         const cursor entry =
-            shape == FLAT_TRIANGLE ? cursor_item(at, i * (i + 1) / 2 + j) : cursor_item(&row, j);
+            shape == FLAT_TRIANGLE ? cursor_entry(at, i * (i + 1) / 2 + j) : cursor_item(&row, j);
         if (!cursor_number(&entry, &matrix[i * dimension + j])) {
             return false;
         }
@@ -48,16 +48,38 @@ static bool read_row(const cursor *at, form shape, size_t i, size_t dimension, d
     return true;
 }
 
+static form form_of(const json_t *value)
+{
+    const json_t *first = json_array_get(value, 0);
+    const size_t count = json_array_size(value);
+    const size_t last_length = json_array_size(json_array_get(value, count - 1));
+    /* MATLAB writes the first row of a triangle as a bare number. */
+    if (json_array_size(first) > 1) {
+        return FULL_ROWS;
+    }
+    return last_length > 1 ? TRIANGLE_ROWS : FLAT_TRIANGLE;
+}
+
+size_t covariance_dimension(const cursor *at)
+{
+    const size_t count = json_array_size(at->value);
+    if (form_of(at->value) != FLAT_TRIANGLE) {
+        return count;
+    }
+    size_t dimension = 1;
+    while (dimension * (dimension + 1) / 2 < count) {
+        dimension++;
+    }
+    return dimension;
+}
+
 bool read_covariance(const cursor *at, size_t dimension, const double **matrix)
 {
     size_t count = 0;
     if (!cursor_list(at, "a matrix, or its lower triangle by rows", &count)) {
         return false;
     }
-    const json_t *first = json_array_get(at->value, 0);
-    const form shape = !json_is_array(first)         ? FLAT_TRIANGLE
-                       : json_array_size(first) == 1 ? TRIANGLE_ROWS
-                                                     : FULL_ROWS;
+    const form shape = form_of(at->value);
     /* Once the shape is right, the matrix is no larger than the request allows. */
     if (!check_shape(at, shape, count, dimension)) {
         return false;

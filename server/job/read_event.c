@@ -34,7 +34,7 @@ static bool read_crossings(const cursor *at, size_t most, tb_event *event)
     }
     unsigned *crossings = cursor_allocate(at, count, sizeof *crossings);
     for (size_t i = 0; crossings && i < count; i++) {
-        const cursor item = cursor_item(at, i);
+        const cursor item = cursor_entry(at, i);
         if (!cursor_whole(&item, 1, INT_MAX, &crossings[i])) {
             return false;
         }
@@ -56,6 +56,7 @@ bool read_event(const cursor *at, size_t most_crossings, tb_problem *problem)
     return event && cursor_object(at, fields, COUNT_OF(fields)) &&
            cursor_text(&expression, &event->expression) &&
            (!direction.value || read_direction(&direction, &event->direction)) &&
-           (!crossings.value || read_crossings(&crossings, most_crossings, event)) &&
+           ((!crossings.value && !crossings.is_empty) ||
+            read_crossings(&crossings, most_crossings, event)) &&
            cursor_number(&until, &event->until);
 }

@@ -116,6 +116,22 @@ static const family families[] = {
     [TB_MOMENTS] = {"moments", read_values, {"values"}, .required = 1},
 };
 
+static const cursor_alias aliases[] = {
+    {"constant", "degenerate"},
+    {"rectangular", "uniform"},
+    {"gaussian", "normal"},
+    {"gauss", "normal"},
+    {"norm", "normal"},
+    {"laplacian", "laplace"},
+    {"truncated_gaussian", "truncated_normal"},
+    {"triangle", "triangular"},
+    {"chi_square", "chi_squared"},
+    {"chi2", "chi_squared"},
+    {"multivariate_gaussian", "multivariate_normal"},
+    {"mvn", "multivariate_normal"},
+    {0},
+};
+
 /* Returns the new count. */
 static size_t add_once(const char **names, size_t count, const char *name)
 {
@@ -128,7 +144,8 @@ static size_t add_once(const char **names, size_t count, const char *name)
     return count + 1;
 }
 
-/* Allows the fields of the families from `first` up to `end`. */
+/* Allows the fields of the families from `first` up to `end`. Those of other families may be [],
+ * as they are in a MATLAB array of structs. */
 static bool check_fields(const cursor *at, const char *const *beside, size_t beside_count,
                          size_t first, size_t end)
 {
@@ -138,12 +155,19 @@ static bool check_fields(const cursor *at, const char *const *beside, size_t bes
     for (size_t i = 0; i < beside_count; i++) {
         known[count++] = beside[i];
     }
-    for (size_t i = first; i < end; i++) {
+    for (size_t i = 0; i < COUNT_OF(families); i++) {
         for (size_t j = 0; j < TB_LAW_FIELDS && families[i].fields[j]; j++) {
-            count = add_once(known, count, families[i].fields[j]);
+            if ((i >= first && i < end) || cursor_field(at, families[i].fields[j]).is_empty) {
+                count = add_once(known, count, families[i].fields[j]);
+            }
         }
     }
     return cursor_object(at, known, count);
+}
+
+bool read_no_family(const cursor *at, const char *const *beside, size_t beside_count)
+{
+    return check_fields(at, beside, beside_count, 0, 0);
 }
 
 bool read_family(const cursor *at, const char *const *beside, size_t beside_count, tb_law *law)
@@ -158,7 +182,7 @@ bool read_family(const cursor *at, const char *const *beside, size_t beside_coun
         return false;
     }
     size_t choice = 0;
-    if (!cursor_choice(&name, "distribution", names, COUNT_OF(names), &choice)) {
+    if (!cursor_aliased_choice(&name, "distribution", names, COUNT_OF(names), aliases, &choice)) {
         return false;
     }
     law->family = (tb_family)choice;
@@ -169,4 +193,41 @@ bool read_law(const cursor *at, size_t dimension, tb_law *law)
 {
     const family *kind = &families[law->family];
     return kind->read(at, kind, dimension, law);
+}
+
+const char *family_name(tb_family which)
+{
+    return families[which].name;
+}
+
+static void write_family(buffer *out, const family *kind)
+{
+    const char *others[COUNT_OF(aliases)] = {0};
+    size_t count = 0;
+    for (const cursor_alias *entry = aliases; entry->alias; entry++) {
+        if (strcmp(entry->name, kind->name) == 0) {
+            others[count++] = entry->alias;
+        }
+    }
+    buffer_printf(out, "{\"name\":\"%s\",\"aliases\":", kind->name);
+    write_texts(out, others, count);
+    count = 0;
+    while (count < TB_LAW_FIELDS && kind->fields[count]) {
+        count++;
+    }
+    buffer_append_text(out, ",\"fields\":");
+    write_texts(out, kind->fields, count);
+    /* A uniform takes either its bounds or its half width, so no one field is required. */
+    buffer_append_text(out, ",\"required\":");
+    write_texts(out, kind->fields, kind->read == read_uniform ? 0 : kind->required);
+    buffer_append_text(out, "}");
+}
+
+void job_write_families(buffer *out)
+{
+    for (size_t i = 0; i < COUNT_OF(families); i++) {
+        buffer_append_text(out, i > 0 ? "," : "[");
+        write_family(out, &families[i]);
+    }
+    buffer_append_text(out, "]");
 }

@@ -11,13 +11,15 @@ static bool read_output(const cursor *at, tb_named_expression *output)
     }
     const cursor name = cursor_field(at, "name");
     const cursor expression = cursor_field(at, "expression");
-    return cursor_object(at, fields, COUNT_OF(fields)) && cursor_text(&name, &output->name) &&
-           cursor_text(&expression, &output->expression);
+    return cursor_object(at, fields, COUNT_OF(fields)) &&
+           cursor_label(&name, LONGEST_LABEL, &output->name) &&
+           (expression.is_empty || cursor_text(&expression, &output->expression));
 }
 
 static bool read_output_list(const cursor *at, tb_problem *problem)
 {
-    if (!cursor_list(at, "a list of outputs", &problem->output_count)) {
+    if (!cursor_list(at, "a list of outputs", &problem->output_count) ||
+        !cursor_limit(at, problem->output_count, "outputs")) {
         return false;
     }
     if (problem->output_count == 0) {
@@ -71,7 +73,7 @@ bool read_outputs(const cursor *root, tb_problem *problem, tensor_layout *layout
     const cursor include = cursor_field(root, "include");
     const cursor expand_in = cursor_field(root, "expand_in");
     const cursor layout_name = cursor_field(root, "layout");
-    return (!outputs.value || read_output_list(&outputs, problem)) &&
+    return ((!outputs.value && !outputs.is_empty) || read_output_list(&outputs, problem)) &&
            (!include.value || read_include(&include, problem)) &&
            (!expand_in.value ||
             cursor_texts(&expand_in, &problem->expand_in, &problem->expand_in_count)) &&

@@ -5,6 +5,13 @@
 /* Gives NULL for "custom". */
 static bool read_model(const cursor *at, const tb_model **model)
 {
+    static const cursor_alias aliases[] = {
+        {"kepler", "two_body"},
+        {"keplerian", "two_body"},
+        {"2_body", "two_body"},
+        {"crtbp", "cr3bp"},
+        {0},
+    };
     size_t count = 0;
     const tb_model *models = tb_models(&count);
     const char **names = cursor_allocate(at, count + 1, sizeof *names);
@@ -16,7 +23,7 @@ static bool read_model(const cursor *at, const tb_model **model)
     }
     names[count] = "custom";
     size_t choice = 0;
-    if (!cursor_choice(at, "model", names, count + 1, &choice)) {
+    if (!cursor_aliased_choice(at, "model", names, count + 1, aliases, &choice)) {
         return false;
     }
     *model = choice < count ? &models[choice] : NULL;
@@ -53,6 +60,9 @@ static bool read_definitions(const cursor *at, tb_dynamics *dynamics)
 {
     if (!json_is_object(at->value)) {
         return cursor_refuse_type(at, "an object of expressions by name");
+    }
+    if (!cursor_limit(at, json_object_size(at->value), "definitions")) {
+        return false;
     }
     size_t count = dynamics->definition_count;
     tb_named_expression *all =
@@ -133,21 +143,26 @@ static bool read_state(const cursor *at, tb_problem *problem)
     if (json_is_object(at->value)) {
         return read_state_by_name(at, problem);
     }
+    if (!json_is_array(at->value) && !json_is_number(at->value)) {
+        return cursor_refuse_type(at, "a list of numbers, or an object of numbers by name");
+    }
     size_t count = 0;
-    if (!cursor_list(at, "a list of numbers, or an object of numbers by name", &count)) {
-        return false;
-    }
-    if (count != problem->dynamics.state_count) {
-        return cursor_refuse(at, "Give one number for each state: %zu, not %zu.",
-                             problem->dynamics.state_count, count);
-    }
-    return cursor_numbers(at, &problem->state, &count);
+    return cursor_numbers(at, &problem->state, &count) &&
+           (count == problem->dynamics.state_count ||
+            cursor_refuse(at, "Give one number for each state: %zu, not %zu.%s",
+                          problem->dynamics.state_count, count,
+                          count > problem->dynamics.state_count
+                              ? " A decimal comma would split a number in two: write 0.5, not 0,5."
+                              : ""));
 }
 
 static bool read_parameters(const cursor *at, tb_problem *problem)
 {
     if (!json_is_object(at->value)) {
         return cursor_refuse_type(at, "an object of numbers by name");
+    }
+    if (!cursor_limit(at, json_object_size(at->value), "parameters")) {
+        return false;
     }
     tb_parameter *parameter = cursor_allocate(at, json_object_size(at->value), sizeof *parameter);
     if (!parameter) {

@@ -62,7 +62,8 @@ static bool read_range(const cursor *at, size_t most, tb_problem *problem)
 static bool read_list(const cursor *at, size_t most, tb_problem *problem)
 {
     size_t count = 0;
-    return cursor_list(at, "a list of numbers, or {\"from\", \"to\", \"count\"}", &count) &&
+    const cursor list = cursor_row(at);
+    return cursor_list(&list, "a list of numbers, or {\"from\", \"to\", \"count\"}", &count) &&
            check_count(at, (double)count, most) &&
            cursor_numbers(at, &problem->times, &problem->time_count);
 }
@@ -98,7 +99,8 @@ bool read_times(const cursor *root, size_t most_times, tb_problem *problem)
         return periodic.value ||
                cursor_refuse(
                    &times,
-                   "\"times\" is missing. Give a list of output times, or an \"event\" instead.");
+                   "\"times\" is %s. Give at least one output time, or an \"event\" instead.",
+                   times.is_empty ? "empty" : "missing");
     }
     return json_is_object(times.value) ? read_range(&times, most_times, problem)
                                        : read_list(&times, most_times, problem);

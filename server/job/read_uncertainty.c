@@ -2,13 +2,7 @@
 
 static bool read_targets(const cursor *at, tb_source *source)
 {
-    if (json_is_string(at->value)) {
-        const char **name = cursor_allocate(at, 1, sizeof *name);
-        source->on = name;
-        source->on_count = 1;
-        return name && cursor_text(at, name);
-    }
-    if (!json_is_array(at->value)) {
+    if (!json_is_string(at->value) && !json_is_array(at->value) && !at->is_empty) {
         return cursor_refuse_type(at, "the name of a state or parameter, or a list of names");
     }
     return cursor_texts(at, &source->on, &source->on_count) &&
@@ -16,30 +10,47 @@ static bool read_targets(const cursor *at, tb_source *source)
             cursor_refuse(at, "The source acts on nothing. Name a state or parameter."));
 }
 
-static bool read_source(const cursor *at, tb_source *source)
+bool read_scaling(const cursor *at, tb_source *source)
 {
-    static const char *const fields[] = {"on", "scale", "relative"};
-    _Static_assert(COUNT_OF(fields) <= MOST_FIELDS_BESIDE_LAW, "read_family has room for these");
-    const cursor on = cursor_field(at, "on");
     const cursor scale = cursor_field(at, "scale");
     const cursor relative = cursor_field(at, "relative");
-    source->scale = 1;
-    return read_family(at, fields, COUNT_OF(fields), &source->law) && read_targets(&on, source) &&
-           read_law(at, source->on_count, &source->law) &&
-           (!scale.value || cursor_number(&scale, &source->scale)) &&
-           (!relative.value || cursor_flag(&relative, &source->relative));
+    double factor = 1;
+    if (scale.value && !cursor_number(&scale, &factor)) {
+        return false;
+    }
+    source->scale *= factor;
+    return !relative.value || cursor_flag(&relative, &source->relative);
 }
 
-bool read_uncertainty(const cursor *root, tb_problem *problem)
+static bool read_source(const cursor *at, const job_library *library, tb_source *source)
+{
+    static const char *const fields[] = {"on", "scale", "relative", "use"};
+    _Static_assert(COUNT_OF(fields) <= MOST_FIELDS_BESIDE_LAW, "read_family has room for these");
+    const cursor on = cursor_field(at, "on");
+    const cursor use = cursor_field(at, "use");
+    source->scale = 1;
+    if (use.value && cursor_field(at, "distribution").value) {
+        return cursor_refuse(&use, "Give either \"use\" or \"distribution\", but not both.");
+    }
+    if (use.value) {
+        return read_no_family(at, fields, COUNT_OF(fields)) && read_targets(&on, source) &&
+               read_stored(&use, library, source) && read_scaling(at, source);
+    }
+    return read_family(at, fields, COUNT_OF(fields), &source->law) && read_targets(&on, source) &&
+           read_law(at, source->on_count, &source->law) && read_scaling(at, source);
+}
+
+bool read_uncertainty(const cursor *root, const job_library *library, tb_problem *problem)
 {
     const cursor list = cursor_field(root, "uncertainty");
-    if (list.value && !cursor_list(&list, "a list of sources", &problem->source_count)) {
+    if (list.value && !(cursor_list(&list, "a list of sources", &problem->source_count) &&
+                        cursor_limit(&list, problem->source_count, "sources"))) {
         return false;
     }
     tb_source *sources = cursor_allocate(root, problem->source_count, sizeof *sources);
     for (size_t i = 0; sources && i < problem->source_count; i++) {
         const cursor item = cursor_item(&list, i);
-        if (!read_source(&item, &sources[i])) {
+        if (!read_source(&item, library, &sources[i])) {
             return false;
         }
     }

@@ -11,6 +11,6 @@ bool read_verify(const cursor *root, tb_problem *problem)
     const cursor seed = cursor_field(&verify, "seed");
     return !verify.value ||
            (cursor_object(&verify, fields, COUNT_OF(fields)) &&
-            cursor_large_whole(&samples, 2, LARGEST_EXACT, &problem->verify.samples) &&
+            cursor_large_whole(&samples, 2, TB_MAX_SAMPLES, &problem->verify.samples) &&
             (!seed.value || cursor_large_whole(&seed, 0, LARGEST_EXACT, &problem->verify.seed)));
 }

@@ -1,0 +1,160 @@
+/* Stored distributions: checking one, and reading one for a source that has `use`. */
+#include "job/read.h"
+
+#include "base/number.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LONGEST_DESCRIPTION = 1024, NAME_ROOM = 24, CHECK_MEMORY = 1U << 30U };
+
+static bool read_stored_family(const cursor *root, tb_source *source)
+{
+    static const char *const fields[] = {"scale", "relative", "description"};
+    const cursor description = cursor_field(root, "description");
+    const char *text = NULL;
+    return read_family(root, fields, COUNT_OF(fields), &source->law) &&
+           (!description.value || cursor_label(&description, LONGEST_DESCRIPTION, &text));
+}
+
+static bool read_stored_text(const cursor *use, const buffer *text, tb_source *source)
+{
+    fault inner;
+    cursor root = {.request = use->request, .refusal = &inner};
+    if (document_attach(use->request, text->data, text->size, &root.value, &inner) &&
+        read_stored_family(&root, source) && read_law(&root, source->on_count, &source->law) &&
+        read_scaling(&root, source)) {
+        return true;
+    }
+    if (inner.status >= 500) {
+        *use->refusal = inner;
+        return false;
+    }
+    return cursor_refuse(use, "The stored distribution \"%.80s\" cannot be used here. %s",
+                         json_string_value(use->value), inner.detail);
+}
+
+bool read_stored(const cursor *use, const job_library *library, tb_source *source)
+{
+    const char *name = NULL;
+    if (!cursor_text(use, &name)) {
+        return false;
+    }
+    if (!library) {
+        return cursor_refuse(use, "Stored distributions belong to a daemon, and there is none "
+                                  "here. Write the distribution's fields in place of \"use\", or "
+                                  "post the job to the daemon.");
+    }
+    buffer text = {0};
+    bool good = library->find(library->user, JOB_DISTRIBUTION, name, &text, use->refusal);
+    if (good) {
+        good =
+            text.failed ? fault_out_of_memory(use->refusal) : read_stored_text(use, &text, source);
+    } else if (use->refusal->status == 404) {
+        cursor_refuse(use,
+                      "No distribution is stored as \"%.80s\". GET /v1/distributions lists the "
+                      "names.",
+                      name);
+    }
+    buffer_free(&text);
+    return good;
+}
+
+/* The library judges a law within a problem, so this makes the least one: states at rest. */
+static bool make_trial(const cursor *root, tb_source *source, tb_problem *trial)
+{
+    const size_t count = source->on_count;
+    char *letters = cursor_allocate(root, count, NAME_ROOM);
+    const char **names = cursor_allocate(root, count, sizeof *names);
+    const char **rates = cursor_allocate(root, count, sizeof *rates);
+    double *ones = cursor_allocate(root, count, sizeof *ones);
+    if (!letters || !names || !rates || !ones) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        snprintf(letters + i * NAME_ROOM, NAME_ROOM, "x%zu", i + 1);
+        names[i] = letters + i * NAME_ROOM;
+        rates[i] = "0";
+        ones[i] = 1;
+    }
+    source->on = names;
+    *trial = (tb_problem){
+        .dynamics = {.states = names, .equations = rates, .state_count = count},
+        .state = ones,
+        .sources = source,
+        .source_count = 1,
+        .times = ones,
+        .time_count = 1,
+        .order = 1,
+        .moments = 2,
+    };
+    return true;
+}
+
+static bool check_meaning(const cursor *root, tb_source *source)
+{
+    static const char source_place[] = "/uncertainty/0";
+    tb_problem trial;
+    if (!make_trial(root, source, &trial)) {
+        return false;
+    }
+    tb_plan *plan = NULL;
+    tb_error error;
+    if (tb_plan_create(&plan, &trial, CHECK_MEMORY, &error) == TB_OK) {
+        tb_plan_free(plan);
+        return true;
+    }
+    const size_t skipped = strncmp(error.place, source_place, strlen(source_place)) == 0
+                               ? strlen(source_place)
+                               : strlen(error.place);
+    memmove(error.place, error.place + skipped, strlen(error.place + skipped) + 1);
+    return document_blame(root->request, &error, root->refusal);
+}
+
+/* A field that has been read holds no objects. jansson would write 0.1 with 17 digits. */
+static void write_value(buffer *out, const json_t *value)
+{
+    if (json_is_array(value)) {
+        for (size_t i = 0; i < json_array_size(value); i++) {
+            buffer_append_text(out, i > 0 ? "," : "[");
+            write_value(out, json_array_get(value, i));
+        }
+        buffer_append_text(out, "]");
+    } else if (json_is_string(value)) {
+        buffer_append_json_string(out, json_string_value(value));
+    } else if (json_is_number(value)) {
+        number_append(out, json_number_value(value));
+    } else {
+        buffer_append_text(out, json_is_true(value) ? "true" : "false");
+    }
+}
+
+static bool write_canonical(const cursor *root, tb_family family, buffer *out)
+{
+    buffer_printf(out, "{\"distribution\":\"%s\"", family_name(family));
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach (root->value, key, value) {
+        if (strcmp(key, "distribution") != 0 && cursor_field(root, key).value) {
+            buffer_printf(out, ",\"%s\":", key);
+            write_value(out, value);
+        }
+    }
+    buffer_append_text(out, "}");
+    return !out->failed || fault_out_of_memory(root->refusal);
+}
+
+bool job_check_distribution(const char *text, size_t size, buffer *canonical, fault *refusal)
+{
+    document request = {0};
+    bool good = document_parse(&request, text, size, refusal);
+    const cursor root = cursor_root(&request, refusal);
+    const cursor covariance = cursor_field(&root, "covariance");
+    tb_source source = {.scale = 1, .on_count = covariance_dimension(&covariance)};
+    good = good && read_stored_family(&root, &source) &&
+           read_law(&root, source.on_count, &source.law) && read_scaling(&root, &source) &&
+           check_meaning(&root, &source) && write_canonical(&root, source.law.family, canonical);
+    document_free(&request);
+    return good;
+}
