@@ -1,5 +1,7 @@
 /* Routes that describe the service itself. */
 #include "api/api.h"
+#include "api/metrics.h"
+#include "api/service.h"
 #include "base/embedded.h"
 
 #include <stdio.h>
@@ -7,6 +9,16 @@
 static void get_health(exchange *call)
 {
     buffer_append_text(reply_json(call, 200), "{\"status\":\"ok\",\"version\":\"" TB_VERSION "\"}");
+}
+
+static void get_readiness(exchange *call)
+{
+    if (service_is_ready(call->application)) {
+        buffer_append_text(reply_json(call, 200), "{\"status\":\"ready\"}");
+    } else {
+        reply_unavailable(
+            call, "The daemon is stopping, or its store takes no changes; its log says which.");
+    }
 }
 
 static void get_models(exchange *call)
@@ -42,6 +54,8 @@ static void get_schema(exchange *call)
 
 const route about_routes[] = {
     {"GET", "/healthz", .on_loop = get_health, .open = true},
+    {"GET", "/readyz", .on_loop = get_readiness, .open = true},
+    {"GET", "/metrics", .on_loop = api_get_metrics, .open = true},
     {"GET", "/v1/models", .on_loop = get_models},
     {"GET", "/openapi.json", .on_loop = get_openapi, .open = true},
     {"GET", "/{name}.schema.json", .on_loop = get_schema, .open = true},

@@ -75,9 +75,6 @@ static const char *read_listen(options *out, const char *text)
     if (!listen_address_read(&out->listen, text)) {
         return "an address and a port, such as 127.0.0.1:8080 or [::1]:8080";
     }
-    if (!listen_address_is_loopback(&out->listen)) {
-        return "a loopback address, such as 127.0.0.1:8080: the daemon has no access control";
-    }
     return NULL;
 }
 

@@ -20,6 +20,8 @@ static const command commands[] = {
     {"serve", FOR_SERVE, "", 0, "Run the daemon until SIGTERM or SIGINT.", command_serve},
     {"run", FOR_RUN, "JOB", 1, "Run one job file (- for standard input) and print its result.",
      command_run},
+    {"health", FOR_HEALTH, "", 0, "Ask a daemon for /healthz, and exit with 0 if it answers.",
+     command_health},
     {0},
 };
 

@@ -2,15 +2,20 @@
 #include "cli/options.h"
 
 #include "api/api.h"
+#include "api/service.h"
 #include "base/log.h"
+#include "cli/tls_files.h"
 #include "http/server.h"
+#include "metrics/metrics.h"
 
 #include <jansson.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 enum {
-    REQUEST_THREADS = 4, /* in the pool beyond the workers, so that no request waits for a job */
+    REQUEST_THREADS = 4,    /* in the pool beyond the workers, so that no request waits for a job */
+    OTHER_DESCRIPTORS = 64, /* beside those of connections and of the pool's threads */
     DRAIN_TICK_MILLISECONDS = 20,
 };
 
@@ -22,7 +27,9 @@ typedef struct {
     mailbox mail;
     uv_signal_t signals[STOP_SIGNALS];
     uv_timer_t tick;
-    service app;
+    tls_files tls;
+    metrics *counts;
+    service *app;
     http_server *http;
 } daemon_parts;
 
@@ -65,44 +72,95 @@ static void close_loop(daemon_parts *parts)
     uv_loop_close(&parts->loop);
 }
 
-static bool start_http(daemon_parts *parts, listen_address *address, size_t body_bytes,
+/* Raises the limit on open files, and returns how many of the wanted connections fit under it. */
+static size_t fit_connections(const options *given)
+{
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) != 0) {
+        return given->connections;
+    }
+    if (setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max}) == 0) {
+        files.rlim_cur = files.rlim_max;
+    }
+    const size_t others = HTTP_SPARE_CONNECTIONS + OTHER_DESCRIPTORS + 2 * (size_t)given->workers;
+    const size_t room = files.rlim_cur > others ? files.rlim_cur - others : 1;
+    if (room >= given->connections) {
+        return given->connections;
+    }
+    log_line("the limit on open files leaves room for %zu connections only", room);
+    return room;
+}
+
+static bool start_http(daemon_parts *parts, const options *given, listen_address *address,
                        fault *problem)
 {
+    char text[LISTEN_TEXT_SIZE];
+    const bool has_tokens = service_has_tokens(parts->app);
+    if (!has_tokens && !given->allow_anonymous && !listen_address_is_loopback(address)) {
+        return fault_set(
+            problem, 422, "invalid", "",
+            "%s is not a loopback address, and the store has no token; run \"tensorbit token add "
+            "NAME\" first, or give --allow-anonymous to let everyone in",
+            listen_address_format(text, address));
+    }
     const http_settings settings = {
         .loop = &parts->loop,
         .listener = listener_open(address, problem),
         .routes = api_routes,
-        .application = &parts->app,
-        .body_bytes = body_bytes,
+        .application = parts->app,
+        .admit = api_admit,
+        .metrics = parts->counts,
+        .body_bytes = given->body_bytes,
+        .total_body_bytes = given->total_body_bytes,
+        .connections = fit_connections(given),
+        .client_timeout = given->client_timeout,
+        .allowed_hosts = given->allowed_hosts,
+        .has_tokens = has_tokens,
+        .tls_certificate = parts->tls.certificate.data,
+        .tls_key = parts->tls.key.data,
     };
     if (settings.listener < 0) {
         return false;
     }
     parts->http = http_start(&settings);
-    return parts->http || fault_out_of_memory(problem);
+    if (!parts->http) {
+        return fault_out_of_memory(problem);
+    }
+    log_line("tensorbit " TB_VERSION " listening on %s://%s (workers: %u, kernels: %s, access: %s)",
+             settings.tls_key ? "https" : "http", listen_address_format(text, address),
+             given->workers, tb_kernels_name(given->kernels),
+             has_tokens ? "by token" : "anonymous");
+    return true;
+}
+
+static void on_job_end(void *counts, job_status status, double wait_seconds, double run_seconds)
+{
+    (void)status;
+    metrics_count_job(counts, wait_seconds, run_seconds);
 }
 
 static bool start_service(daemon_parts *parts, const options *given, fault *problem)
 {
-    service *app = &parts->app;
-    *app = (service){.loop = &parts->loop, .mail = &parts->mail, .limits = given->limits};
-    app->db = store_open(given->store, problem);
-    if (!app->db) {
-        return false;
+    parts->counts = metrics_create();
+    if (!parts->counts || !log_start()) {
+        return fault_out_of_memory(problem);
     }
-    app->tables = table_cache_create(app->db);
-    if (app->tables) {
-        app->queue = queue_create(&(queue_settings){
-            .loop = app->loop,
-            .mail = app->mail,
-            .db = app->db,
-            .workers = given->workers,
-            .limits = given->limits,
-            .kernels = given->kernels,
-            .tables = table_cache_for_jobs(app->tables),
-        });
-    }
-    return app->queue || fault_out_of_memory(problem);
+    const service_settings settings = {
+        .store = given->store,
+        .workers = given->workers,
+        .kernels = given->kernels,
+        .limits = given->limits,
+        .time_limit = given->time_limit,
+        .total_memory = given->total_memory,
+        .queue_depth = given->queue_depth,
+        .retention = given->retention,
+        .grace = given->grace,
+        .open_when_no_tokens = given->allow_anonymous || listen_address_is_loopback(&given->listen),
+        .on_job_end = on_job_end,
+        .user = parts->counts,
+    };
+    parts->app = service_open(&parts->loop, &parts->mail, &settings, problem);
+    return parts->app != NULL;
 }
 
 static void on_tick(uv_timer_t *timer)
@@ -113,11 +171,13 @@ static void on_tick(uv_timer_t *timer)
 /* Lets every request and change that is under way come to its end. */
 static void drain(daemon_parts *parts)
 {
-    http_close(parts->http);
-    queue_close(parts->app.queue);
+    if (parts->http) {
+        http_close(parts->http);
+    }
+    service_begin_stop(parts->app);
     /* The tick bounds each turn of the loop, so that the condition is looked at again. */
     uv_timer_start(&parts->tick, on_tick, DRAIN_TICK_MILLISECONDS, DRAIN_TICK_MILLISECONDS);
-    while (http_is_busy(parts->http) || queue_is_busy(parts->app.queue)) {
+    while ((parts->http && http_is_busy(parts->http)) || service_is_busy(parts->app)) {
         uv_run(&parts->loop, UV_RUN_ONCE);
     }
 }
@@ -127,12 +187,11 @@ static void free_parts(daemon_parts *parts)
     if (parts->http) {
         http_free(parts->http);
     }
-    if (parts->app.queue) {
-        queue_free(parts->app.queue);
-    }
-    table_cache_free(parts->app.tables);
-    store_close(parts->app.db);
+    service_close(parts->app);
     close_loop(parts);
+    free(parts->counts);
+    tls_files_free(&parts->tls);
+    log_stop();
 }
 
 int command_serve(const options *given)
@@ -146,17 +205,17 @@ int command_serve(const options *given)
         return command_fail(EXIT_FAILED, &problem);
     }
     listen_address address = given->listen;
-    const bool started = start_http(&parts, &address, given->body_bytes, &problem) &&
-                         start_service(&parts, given, &problem);
+    const bool started = tls_files_read(&parts.tls, given, &problem) &&
+                         start_service(&parts, given, &problem) &&
+                         start_http(&parts, given, &address, &problem);
     if (started) {
-        char text[LISTEN_TEXT_SIZE];
-        log_line("tensorbit " TB_VERSION " listening on http://%s (workers: %u, kernels: %s)",
-                 listen_address_format(text, &address), given->workers,
-                 tb_kernels_name(given->kernels));
         uv_run(&parts.loop, UV_RUN_DEFAULT);
         log_line("stopping");
+    }
+    if (parts.app) {
         drain(&parts);
     }
     free_parts(&parts);
-    return started ? EXIT_DONE : command_fail(EXIT_FAILED, &problem);
+    return started ? EXIT_DONE
+                   : command_fail(problem.status == 422 ? EXIT_INVALID : EXIT_FAILED, &problem);
 }

@@ -57,6 +57,13 @@ bool reply_out_of_memory(exchange *call)
     return reply_fault(call, &problem);
 }
 
+bool reply_unavailable(exchange *call, const char *detail)
+{
+    reply_refuse(call, 503, "unavailable", "%s", detail);
+    reply_header(call, "Retry-After", "1");
+    return false;
+}
+
 bool reply_is_refusal(const exchange *call)
 {
     return call->reply.status >= 400;

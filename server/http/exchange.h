@@ -31,7 +31,8 @@ typedef struct {
 } http_reply;
 
 struct exchange {
-    void *application; /* as given to http_start */
+    void *application;       /* as given to http_start */
+    struct metrics *metrics; /* likewise; for the loop only */
     const route *matched;
     char subject[MAX_SUBJECT_SIZE];     /* what the path's {part} matched */
     const char *query[MAX_QUERY_NAMES]; /* the value for each of the route's names, or NULL */
@@ -60,6 +61,8 @@ bool reply_fault(exchange *call, const fault *problem);
 bool reply_refuse(exchange *call, unsigned status, const char *code, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 bool reply_out_of_memory(exchange *call);
+/* 503, with Retry-After. */
+bool reply_unavailable(exchange *call, const char *detail);
 
 bool reply_is_refusal(const exchange *call);
 void reply_clear(http_reply *reply);

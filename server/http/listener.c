@@ -37,6 +37,11 @@ bool listen_address_is_loopback(const listen_address *address)
     return ntohl(address->v4.sin_addr.s_addr) >> 24 == 127;
 }
 
+socklen_t listen_address_size(const listen_address *address)
+{
+    return address->any.sa_family == AF_INET6 ? sizeof address->v6 : sizeof address->v4;
+}
+
 const char *listen_address_format(char text[LISTEN_TEXT_SIZE], const listen_address *address)
 {
     char host[INET6_ADDRSTRLEN] = "";
@@ -52,7 +57,7 @@ const char *listen_address_format(char text[LISTEN_TEXT_SIZE], const listen_addr
 int listener_open(listen_address *address, fault *problem)
 {
     const int on = 1;
-    socklen_t size = address->any.sa_family == AF_INET6 ? sizeof address->v6 : sizeof address->v4;
+    socklen_t size = listen_address_size(address);
     const int listener =
         socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (listener >= 0 && setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&

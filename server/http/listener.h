@@ -17,6 +17,7 @@ typedef union {
 /* Reads "127.0.0.1:8080", "[::1]:8080" or "localhost:8080". */
 bool listen_address_read(listen_address *address, const char *text);
 bool listen_address_is_loopback(const listen_address *address);
+socklen_t listen_address_size(const listen_address *address);
 const char *listen_address_format(char text[LISTEN_TEXT_SIZE], const listen_address *address);
 
 /* A listening socket, or -1. A port of 0 in `address` is replaced by the one that was chosen. */

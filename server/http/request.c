@@ -1,25 +1,56 @@
-/* The life of a request: its headers, its body, the route's steps, the reply. */
+/* The life of a request: its head, its body, the route's steps, the reply, the record of it. */
 #include "http/request.h"
 
-#include "http/query.h"
-#include "http/router.h"
+#include "base/log.h"
+#include "metrics/metrics.h"
 
+#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-/* A client that is still sending cannot hear a refusal, so this much excess is read and dropped. */
-enum { MAX_DISCARDED_BYTES = 256 << 20 };
+enum {
+    MAX_ABANDONED = 10000, /* bounds their memory; further ones keep their seats until they end */
+    STATUS_TIMED_OUT = 408,
+    STATUS_HUNG_UP = 499, /* as nginx logs it */
+};
 
-typedef struct {
-    exchange call; /* first, so that either pointer leads to the other */
-    http_server *server;
-    struct MHD_Connection *connection;
-    size_t discarded;
-    unsigned holds;
-    bool screened, dispatched, suspended;
-    uv_work_t task;
-    exchange_step *on_pool, *on_loop;
-} request;
+static void request_free(request *self)
+{
+    self->server->abandoned -= self->abandoned;
+    intake_discharge(self);
+    buffer_free(&self->call.body);
+    buffer_free(&self->headers);
+    buffer_free(&self->parameters);
+    reply_clear(&self->call.reply);
+    free(self);
+}
+
+static enum MHD_Result suspend(request *self)
+{
+    self->suspended = true;
+    self->server->suspended++;
+    client_enter(self->peer, self->server, CLIENT_HELD);
+    MHD_suspend_connection(self->connection);
+    return MHD_YES;
+}
+
+static void resume(request *self)
+{
+    self->suspended = false;
+    self->server->suspended--;
+    client_enter(self->peer, self->server, CLIENT_READING);
+    MHD_resume_connection(self->connection);
+    http_linger(self->server);
+    http_wake(self->server);
+}
+
+void request_abandon(request *self)
+{
+    if (self->server->abandoned < MAX_ABANDONED) {
+        self->server->abandoned++;
+        self->abandoned = true;
+        resume(self);
+    }
+}
 
 void exchange_hold(exchange *call)
 {
@@ -29,11 +60,13 @@ void exchange_hold(exchange *call)
 void exchange_release(exchange *call)
 {
     request *self = (request *)call;
-    if (--self->holds == 0 && self->suspended) {
-        self->suspended = false;
-        self->server->suspended--;
-        MHD_resume_connection(self->connection);
-        http_wake(self->server);
+    if (--self->holds > 0) {
+        return;
+    }
+    if (self->suspended) {
+        resume(self);
+    } else if (!self->connection) {
+        request_free(self);
     }
 }
 
@@ -47,7 +80,10 @@ static void run_on_loop(uv_work_t *task, int status)
 {
     (void)status;
     request *self = task->data;
-    self->on_loop(&self->call);
+    intake_discharge(self);
+    if (self->on_loop) {
+        self->on_loop(&self->call);
+    }
     exchange_release(&self->call);
 }
 
@@ -75,84 +111,14 @@ static void dispatch(request *self)
     if (reply_is_refusal(call)) {
         return;
     }
-    if (self->server->closed) {
-        reply_refuse(call, 503, "unavailable", "The daemon is stopping. Try again shortly.");
+    if (self->server->closed && !call->matched->open) {
+        reply_unavailable(call, "The daemon is stopping. Try again shortly.");
     } else if (call->matched->on_pool) {
         exchange_offload(call, call->matched->on_pool, take_loop_step);
     } else {
+        intake_discharge(self);
         take_loop_step(call);
     }
-}
-
-static enum MHD_Result accept_parameter(void *call, enum MHD_ValueKind kind, const char *name,
-                                        size_t name_size, const char *value, size_t value_size)
-{
-    (void)kind;
-    value = value ? value : "";
-    if (strlen(name) != name_size || strlen(value) != value_size) {
-        reply_refuse(call, 422, "invalid", "The query holds %%00. Remove it.");
-        return MHD_NO;
-    }
-    return name_size + value_size == 0 || query_accept(call, name, value) ? MHD_YES : MHD_NO;
-}
-
-static void refuse_size(request *self)
-{
-    buffer_free(&self->call.body);
-    reply_refuse(&self->call, 413, "too_large",
-                 "The body is over the limit of %zu bytes. Send less, or start the daemon with a "
-                 "higher --max-body.",
-                 self->server->settings.body_bytes);
-}
-
-const char *exchange_header(const exchange *call, const char *name)
-{
-    return MHD_lookup_connection_value(((const request *)call)->connection, MHD_HEADER_KIND, name);
-}
-
-/* Judges an admitted request by its head. True if it should be refused before its body is read.
- * That closes the connection, so it is done only where the body would be unwelcome. */
-static bool screen(request *self)
-{
-    exchange *call = &self->call;
-    self->screened = true;
-    if (!reply_is_refusal(call)) {
-        MHD_get_connection_values_n(self->connection, MHD_GET_ARGUMENT_KIND, accept_parameter,
-                                    call);
-    }
-    const char *length = exchange_header(call, "Content-Length");
-    const unsigned long long announced = length ? strtoull(length, NULL, 10) : 0;
-    if (!reply_is_refusal(call) && announced > self->server->settings.body_bytes) {
-        refuse_size(self);
-    }
-    return reply_is_refusal(call) &&
-           (exchange_header(call, "Expect") || announced > MAX_DISCARDED_BYTES);
-}
-
-static enum MHD_Result suspend(request *self)
-{
-    self->suspended = true;
-    self->server->suspended++;
-    MHD_suspend_connection(self->connection);
-    return MHD_YES;
-}
-
-/* False if the connection should be dropped. */
-static bool receive(request *self, const char *bytes, size_t size)
-{
-    exchange *call = &self->call;
-    if (!reply_is_refusal(call) && size > self->server->settings.body_bytes - call->body.size) {
-        refuse_size(self);
-    }
-    if (reply_is_refusal(call)) {
-        self->discarded += size;
-        return self->discarded <= MAX_DISCARDED_BYTES;
-    }
-    buffer_append(&call->body, bytes, size);
-    if (call->body.failed) {
-        reply_out_of_memory(call);
-    }
-    return true;
 }
 
 static enum MHD_Result respond(request *self)
@@ -160,7 +126,44 @@ static enum MHD_Result respond(request *self)
     if (self->call.reply.body.failed) {
         reply_out_of_memory(&self->call);
     }
+    self->status = self->call.reply.status;
+    client_enter(self->peer, self->server, CLIENT_READING);
+    self->peer->bytes = self->reply_bytes = response_size(&self->call.reply);
     return response_send(self->connection, &self->call.reply);
+}
+
+static request *request_create(http_server *server, struct MHD_Connection *connection,
+                               const char *method, const char *path)
+{
+    client *peer = client_of(connection);
+    request *self = peer ? malloc(sizeof *self) : NULL;
+    if (!self) {
+        return NULL;
+    }
+    *self = (request){
+        .call = {.application = server->settings.application, .metrics = server->settings.metrics},
+        .server = server,
+        .connection = connection,
+        .peer = peer,
+        .began = uv_hrtime(),
+    };
+    snprintf(self->method, sizeof self->method, "%s", method);
+    snprintf(self->path, sizeof self->path, "%s", path);
+    peer->current = self;
+    server->requests++;
+    intake_begin(self, method, path);
+    return self;
+}
+
+static enum MHD_Result finish_head(request *self)
+{
+    self->screened = true;
+    if (intake_screen(self)) {
+        return respond(self);
+    }
+    client_enter(self->peer, self->server,
+                 reply_is_refusal(&self->call) ? CLIENT_REFUSED : CLIENT_UPLOADING);
+    return MHD_YES;
 }
 
 enum MHD_Result request_advance(void *user, struct MHD_Connection *connection, const char *path,
@@ -168,32 +171,20 @@ enum MHD_Result request_advance(void *user, struct MHD_Connection *connection, c
                                 size_t *upload_size, void **slot)
 {
     (void)version;
-    http_server *server = user;
+    if (!*slot) {
+        *slot = request_create(user, connection, method, path);
+    }
     request *self = *slot;
-    if (!self) {
-        *slot = self = malloc(sizeof *self);
-        if (!self) {
-            return MHD_NO;
-        }
-        *self = (request){.call.application = server->settings.application,
-                          .server = server,
-                          .connection = connection};
-        server->requests++;
-        if (router_match(&self->call, server->settings.routes, method, path) &&
-            server->settings.admit) {
-            server->settings.admit(&self->call);
-        }
+    if (!self || self->abandoned) {
+        return MHD_NO;
     }
     if (!self->screened) {
-        if (self->holds > 0) {
-            return suspend(self);
-        }
-        return screen(self) ? respond(self) : MHD_YES;
+        return self->holds == 0 ? finish_head(self) : suspend(self);
     }
     if (*upload_size > 0) {
         const size_t size = *upload_size;
         *upload_size = 0;
-        return receive(self, upload, size) ? MHD_YES : MHD_NO;
+        return intake_receive(self, upload, size) ? MHD_YES : MHD_NO;
     }
     if (!self->dispatched) {
         dispatch(self);
@@ -201,18 +192,41 @@ enum MHD_Result request_advance(void *user, struct MHD_Connection *connection, c
     return self->holds == 0 ? respond(self) : suspend(self);
 }
 
+/* The query and the headers are left out, since they may hold secrets. */
+static void record(const request *self, enum MHD_RequestTerminationCode why)
+{
+    const bool late = self->peer->timed_out || why == MHD_REQUEST_TERMINATED_TIMEOUT_REACHED;
+    const unsigned status = late ? STATUS_TIMED_OUT : self->status ? self->status : STATUS_HUNG_UP;
+    const uint64_t microseconds = (uv_hrtime() - self->began) / 1000;
+    const route *matched = self->call.matched;
+    const bool named = self->screened && self->call.caller.known;
+    metrics_count_request(self->server->settings.metrics, matched ? matched->method : "other",
+                          matched ? matched->path : "other", status, (double)microseconds / 1e6);
+    log_event("request", LOG_TEXT("method", self->method), LOG_TEXT("path", self->path),
+              LOG_NUMBER("status", status), LOG_NUMBER("ms", (double)microseconds / 1e3),
+              LOG_NUMBER("received", self->received), LOG_NUMBER("sent", self->reply_bytes),
+              LOG_TEXT("client", self->peer->address),
+              LOG_TEXT("caller", named ? self->call.caller.name : NULL));
+}
+
 void request_complete(void *user, struct MHD_Connection *connection, void **slot,
                       enum MHD_RequestTerminationCode why)
 {
     (void)connection;
-    (void)why;
     http_server *server = user;
     request *self = *slot;
-    if (self) {
-        server->requests--;
-        buffer_free(&self->call.body);
-        reply_clear(&self->call.reply);
-        free(self);
-        *slot = NULL;
+    if (!self) {
+        return;
+    }
+    *slot = NULL;
+    record(self, why);
+    server->requests--;
+    server->seated -= self->seated;
+    client_enter(self->peer, server, CLIENT_AWAITED);
+    self->peer->current = NULL;
+    self->peer = NULL;
+    self->connection = NULL;
+    if (self->holds == 0) {
+        request_free(self);
     }
 }

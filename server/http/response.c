@@ -10,17 +10,41 @@ static void release(void *reply)
     free(reply);
 }
 
+/* A route that sets one of these itself, as a web page must, replaces it. */
+static const char *const usual_headers[][2] = {
+    {"X-Content-Type-Options", "nosniff"},
+    {"Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'"},
+    {"Cross-Origin-Resource-Policy", "same-origin"},
+    {"Referrer-Policy", "same-origin"},
+    {"Cache-Control", "no-store"},
+};
+
+static bool add_usual_headers(struct MHD_Response *response)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < sizeof usual_headers / sizeof *usual_headers; i++) {
+        ok = MHD_get_response_header(response, usual_headers[i][0]) ||
+             MHD_add_response_header(response, usual_headers[i][0], usual_headers[i][1]);
+    }
+    return ok;
+}
+
 static bool add_headers(struct MHD_Response *response, const http_reply *reply)
 {
-    bool ok = MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
+    bool ok = true;
     if (reply->content_type) {
-        ok = ok && MHD_add_response_header(response, "Content-Type", reply->content_type);
+        ok = MHD_add_response_header(response, "Content-Type", reply->content_type);
     }
     for (size_t i = 0; i < MAX_REPLY_HEADERS && reply->headers[i].name; i++) {
         ok = ok &&
              MHD_add_response_header(response, reply->headers[i].name, reply->headers[i].value);
     }
-    return ok;
+    return ok && add_usual_headers(response);
+}
+
+size_t response_size(const http_reply *reply)
+{
+    return reply->body.size + reply->splice.size + (reply->closing ? strlen(reply->closing) : 0);
 }
 
 enum MHD_Result response_send(struct MHD_Connection *connection, http_reply *reply)

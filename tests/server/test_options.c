@@ -12,7 +12,7 @@ static bool read_flag(options *given, char *name, char *value, fault *problem)
     return options_read(given, COUNT(arguments), arguments, problem);
 }
 
-static void loopback_addresses_are_accepted(void **state)
+static void addresses_are_accepted(void **state)
 {
     (void)state;
     char *cases[][2] = {
@@ -30,13 +30,12 @@ static void loopback_addresses_are_accepted(void **state)
     }
 }
 
-static void other_addresses_are_refused(void **state)
+static void malformed_addresses_are_refused(void **state)
 {
     (void)state;
     char *cases[][2] = {
-        {"0.0.0.0:80", "loopback"},  {"[::]:80", "loopback"}, {"127.0.0.1", "port"},
-        {"127.0.0.1:65536", "port"}, {"127.0.0.1:", "port"},  {":80", "port"},
-        {"127.0.0.1:-1", "port"},    {"::1:80", "port"},
+        {"127.0.0.1", "port"}, {"127.0.0.1:65536", "port"}, {"127.0.0.1:", "port"},
+        {":80", "port"},       {"127.0.0.1:-1", "port"},    {"::1:80", "port"},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
         options given;
@@ -57,6 +56,25 @@ static void sizes_take_binary_units(void **state)
     assert_false(read_flag(&given, "--max-body", "-3", &problem));
 }
 
+static void durations_take_units(void **state)
+{
+    (void)state;
+    options given;
+    fault problem;
+    const struct {
+        char *text;
+        double seconds;
+    } cases[] = {{"0", 0}, {"45", 45}, {"1.5m", 90}, {"2h", 7200}, {"7d", 604800}, {"500ms", 0.5}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        assert_true(read_flag(&given, "--retention", cases[i].text, &problem));
+        assert_true(given.retention == cases[i].seconds);
+    }
+    char *refused[] = {"", "s", "-1s", "nan", "0x10", "1w", "1.2.3", "99999999d"};
+    for (size_t i = 0; i < COUNT(refused); i++) {
+        assert_false(read_flag(&given, "--retention", refused[i], &problem));
+    }
+}
+
 static void a_twin_fills_in_for_its_flag(void **state)
 {
     (void)state;
@@ -73,9 +91,10 @@ static void a_twin_fills_in_for_its_flag(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(loopback_addresses_are_accepted),
-        cmocka_unit_test(other_addresses_are_refused),
+        cmocka_unit_test(addresses_are_accepted),
+        cmocka_unit_test(malformed_addresses_are_refused),
         cmocka_unit_test(sizes_take_binary_units),
+        cmocka_unit_test(durations_take_units),
         cmocka_unit_test(a_twin_fills_in_for_its_flag),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

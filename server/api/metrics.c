@@ -1,0 +1,36 @@
+#include "api/metrics.h"
+
+#include "api/service.h"
+#include "base/log.h"
+#include "metrics/metrics.h"
+
+#include <inttypes.h>
+
+static void write_service(buffer *out, const service_counts *counts)
+{
+    metrics_write_single(out, "jobs_queued", "gauge", "Jobs that wait to run.", counts->queued);
+    metrics_write_single(out, "jobs_running", "gauge", "Jobs that are running.", counts->running);
+    metrics_write_family(out, "jobs_ended_total", "counter", "Jobs that have ended.");
+    for (int status = JOB_SUCCEEDED; status <= JOB_CANCELLED; status++) {
+        buffer_printf(out, "tensorbit_jobs_ended_total{status=\"%s\"} %" PRIu64 "\n",
+                      job_status_names[status], counts->ended[status]);
+    }
+    metrics_write_single(out, "table_cache_hits_total", "counter", "Moment tables that were found.",
+                         counts->table_hits);
+    metrics_write_single(out, "table_cache_misses_total", "counter",
+                         "Moment tables that had to be computed.", counts->table_misses);
+}
+
+void api_get_metrics(exchange *call)
+{
+    call->reply.status = 200;
+    call->reply.content_type = "text/plain; version=0.0.4; charset=utf-8";
+    buffer *out = &call->reply.body;
+    metrics_write_family(out, "build_info", "gauge", "The version, as a label.");
+    buffer_append_text(out, "tensorbit_build_info{version=\"" TB_VERSION "\"} 1\n");
+    const service_counts counts = service_statistics(call->application);
+    write_service(out, &counts);
+    metrics_write(out, call->metrics);
+    metrics_write_single(out, "log_dropped_total", "counter",
+                         "Log lines lost because standard error was not read.", log_dropped());
+}

@@ -1,0 +1,13 @@
+/* Keeps foreign web pages from using a visitor's browser to reach the daemon. `allowed` is host
+ * names between commas, or NULL. A call that returns false has refused the request. */
+#ifndef SERVER_HTTP_ORIGIN_H
+#define SERVER_HTTP_ORIGIN_H
+
+#include "http/exchange.h"
+
+/* Refuses what a browser sends for a page of another origin, except following a link. */
+bool origin_check(exchange *call, const char *method, const char *allowed);
+/* Refuses a Host that a stranger's DNS could have pointed here, making their page our origin. */
+bool origin_check_host(exchange *call, const char *allowed);
+
+#endif
