@@ -49,6 +49,10 @@ def test_run_tells_failed_from_invalid(text, status, mention):
         ("run - --max-body 10", "limit of 10 bytes"),
         ("run - --max-body 99999999999999G", "number of bytes"),
         ("serve --workers 0", "from 1 to"),
+        ("run - --format xml", "csv"),
+        ("run - --time-limit soon", "30s"),
+        ("serve --allow-anonymous=perhaps", "true or false"),
+        ("serve --allow-host https://team.example", "no scheme"),
         ("serve --listen 8080", "127.0.0.1:8080"),
     ],
 )
@@ -79,3 +83,9 @@ def test_the_manual_has_every_flag_in_the_help():
     manual = (ROOT / "docs" / "operations.md").read_text()
     assert "--listen" in names
     assert [name for name in names if name not in manual] == []
+
+
+def test_a_command_has_its_own_help():
+    text = run("run", "--help").stdout
+    assert "--format" in text
+    assert "--listen" not in text
