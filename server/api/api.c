@@ -2,13 +2,13 @@
 
 #include "base/clock.h"
 
-const route *const api_routes[] = {job_routes, table_routes, about_routes, NULL};
+const route *const api_routes[] = {job_routes, table_routes, asset_routes, about_routes, NULL};
 
 bool api_check(exchange *call, store_status status, const char *noun)
 {
     if (status == STORE_MISSING) {
-        return reply_refuse(call, 404, "not_found", "There is no %s \"%s\". Check the id.", noun,
-                            call->subject);
+        return reply_refuse(call, 404, "not_found", "There is no %s \"%s\". Check the spelling.",
+                            noun, call->subject);
     }
     if (status == STORE_UNAVAILABLE) {
         reply_refuse(call, 503, "unavailable",
@@ -25,5 +25,13 @@ void api_write_time(buffer *out, const char *name, int64_t time)
         buffer_printf(out, ",\"%s\":\"%s\"", name, clock_format(text, time));
     } else {
         buffer_printf(out, ",\"%s\":null", name);
+    }
+}
+
+void api_write_owner(buffer *out, const char *owner)
+{
+    buffer_append_text(out, *owner ? ",\"owner\":" : ",\"owner\":null");
+    if (*owner) {
+        buffer_append_json_string(out, owner);
     }
 }

@@ -1,8 +1,19 @@
 #include "api/job_view.h"
 
+#include <string.h>
+
 bool job_view_id(exchange *call, identifier *id)
 {
     return id_read(id, call->subject) || api_check(call, STORE_MISSING, "job");
+}
+
+store_status job_view_read(const exchange *call, const identifier *id, job_part part,
+                           job_record *record)
+{
+    const service *app = call->application;
+    const store_status status = store_get_job(app->db, id, part, record);
+    const bool visible = call->caller.admin || strcmp(record->owner, call->caller.name) == 0;
+    return status == STORE_OK && !visible ? STORE_MISSING : status;
 }
 
 static double progress_of(const service *app, const job_record *record)
@@ -23,8 +34,9 @@ static void write_members(buffer *out, const service *app, const job_record *rec
     } else {
         buffer_append_text(out, "null");
     }
-    buffer_printf(out, ",\"owner\":null,\"status\":\"%s\",\"progress\":%.4g",
-                  job_status_names[record->status], progress_of(app, record));
+    api_write_owner(out, record->owner);
+    buffer_printf(out, ",\"status\":\"%s\",\"progress\":%.4g", job_status_names[record->status],
+                  progress_of(app, record));
     api_write_time(out, "created", record->created);
     api_write_time(out, "started", record->started);
     api_write_time(out, "finished", record->finished);

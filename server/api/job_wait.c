@@ -1,7 +1,7 @@
 #include "api/job_wait.h"
 
 #include "api/job_view.h"
-#include "base/clock.h"
+#include "api/submission.h"
 #include "http/query.h"
 #include "http/server.h"
 
@@ -24,7 +24,7 @@ typedef struct {
     bool expired; /* answer without waiting for the end */
 
     bool submitted; /* the rest is for a submission */
-    job *work;
+    submission given;
     store_change addition;
     letter added;
 } waiter;
@@ -47,6 +47,7 @@ static waiter *waiter_create(exchange *call)
 
 static void waiter_free(waiter *self)
 {
+    submission_clear(&self->given);
     job_record_clear(&self->record);
     free(self);
 }
@@ -59,11 +60,15 @@ static void on_timer_closed(uv_handle_t *timer)
 static void answer(waiter *self)
 {
     exchange *call = self->call;
-    if (api_check(call, self->status, "job")) {
-        const bool pending = self->submitted && !job_has_ended(&self->record);
+    if (!reply_is_refusal(call) && api_check(call, self->status, "job")) {
+        const bool pending =
+            self->submitted && (self->seconds == 0 || !job_has_ended(&self->record));
         job_view_reply(call, pending ? 202 : 200, &self->record);
         if (self->submitted) {
             reply_header(call, "Location", "/v1/jobs/%s", self->record.id.text);
+        }
+        if (self->given.repeated) {
+            reply_header(call, "Idempotent-Replayed", "true");
         }
     }
     queue_unwatch(self->app->queue, &self->watcher);
@@ -75,9 +80,8 @@ static void read_record(exchange *call)
 {
     waiter *self = call->state;
     job_record fresh = {0};
-    const store_status status =
-        store_get_job(self->app->db, &self->watcher.id, JOB_WITH_OUTCOME, &fresh);
-    if (status == STORE_UNAVAILABLE && self->submitted) {
+    const store_status status = job_view_read(call, &self->watcher.id, JOB_WITH_OUTCOME, &fresh);
+    if (status == STORE_UNAVAILABLE && self->submitted && !self->given.repeated) {
         job_record_clear(&fresh); /* the job is durable, so its caller must still learn its id */
         return;
     }
@@ -94,7 +98,7 @@ static void advance(waiter *self)
     if (self->asking) {
         return;
     }
-    if (self->status != STORE_OK || job_has_ended(&self->record) ||
+    if (reply_is_refusal(self->call) || self->status != STORE_OK || job_has_ended(&self->record) ||
         (self->expired && !self->stale)) {
         answer(self);
     } else if (self->stale) {
@@ -156,44 +160,52 @@ void job_wait_get(exchange *call)
     }
 }
 
-/* False without memory or random bytes. */
-static bool describe(job_record *record, const job *work)
-{
-    const char *name = job_name(work);
-    record->name = name ? strdup(name) : NULL;
-    record->created = clock_now();
-    return (record->name || !name) && id_create(&record->id);
-}
-
 void job_wait_read_submission(exchange *call)
 {
     waiter *self = waiter_create(call);
-    if (!self) {
-        return;
-    }
-    fault refusal;
-    const char *text = call->body.data ? call->body.data : "";
-    self->work = job_read(text, call->body.size, &self->app->limits, &refusal);
-    if (!self->work) {
-        reply_fault(call, &refusal);
-        waiter_free(self);
-    } else if (!describe(&self->record, self->work)) {
-        reply_out_of_memory(call);
-        job_free(self->work);
+    if (self && !submission_read(call, &self->given, &self->record)) {
         waiter_free(self);
     }
+}
+
+static void find_rival(exchange *call)
+{
+    waiter *self = call->state;
+    if (submission_find_earlier(call, &self->given, &self->record.id) && !self->given.repeated) {
+        api_check(call, STORE_UNAVAILABLE, "job"); /* it was deleted this instant */
+    }
+}
+
+static void follow_rival(exchange *call)
+{
+    waiter *self = call->state;
+    memcpy(call->subject, self->record.id.text, sizeof self->record.id.text);
+    self->watcher.id = self->record.id;
+    self->expired |= queue_is_closed(self->app->queue);
+    if (!self->expired) {
+        queue_watch(self->app->queue, &self->watcher);
+    }
+    self->stale = true;
+    after_read(call);
 }
 
 static void on_added(void *user)
 {
     waiter *self = user;
-    self->status = self->addition.status;
-    if (self->status != STORE_OK) {
-        queue_withdraw(self->app->queue, &self->record.id);
+    job_queue *queue = self->app->queue;
+    if (self->addition.status != STORE_OK) {
+        queue_unwatch(queue, &self->watcher);
+        queue_release(queue, self->record.owner);
+        queue_withdraw(queue, &self->record.id);
     }
+    if (self->addition.status == STORE_CONFLICT) {
+        /* A request with the same Idempotency-Key reached the store first. */
+        exchange_offload(self->call, find_rival, follow_rival);
+        return;
+    }
+    self->status = self->addition.status;
     buffer_free(&self->call->body);
-    self->asking = false;
-    advance(self);
+    after_read(self->call);
 }
 
 static void post_added(void *user)
@@ -202,19 +214,45 @@ static void post_added(void *user)
     mailbox_post(self->app->mail, &self->added, on_added, self);
 }
 
-void job_wait_submit(exchange *call)
+static void add(waiter *self)
 {
-    waiter *self = call->state;
-    self->submitted = self->asking = true;
-    memcpy(call->subject, self->record.id.text, sizeof self->record.id.text);
-    start_waiting(self);
+    submission *given = &self->given;
+    self->asking = true;
     self->addition = (store_change){
         .kind = STORE_ADD_JOB,
-        .add = {.record = &self->record, .request = &call->body},
+        .add = {.record = &self->record,
+                .request = &self->call->body,
+                .retry_key = given->retry_key,
+                .assets = given->source.used,
+                .asset_count = given->source.used_count},
         /* If the caller waits, a short job's addition and ending can share one commit. */
         .unhurried = !self->expired,
         .done = post_added,
         .user = self,
     };
-    queue_submit(self->app->queue, &self->addition, self->work);
+    queue_submit(self->app->queue, &self->addition, given->work,
+                 self->call->body.size + given->source.used_bytes);
+    given->work = NULL;
+}
+
+void job_wait_submit(exchange *call)
+{
+    waiter *self = call->state;
+    fault refusal;
+    if (!self->given.repeated && !queue_reserve(self->app->queue, self->record.owner, &refusal)) {
+        reply_fault(call, &refusal);
+        reply_header(call, "Retry-After", "1");
+        waiter_free(self);
+        return;
+    }
+    self->submitted = true;
+    memcpy(call->subject, self->record.id.text, sizeof self->record.id.text);
+    start_waiting(self);
+    if (self->given.repeated) {
+        buffer_free(&call->body);
+        self->stale = true;
+        advance(self);
+    } else {
+        add(self);
+    }
 }

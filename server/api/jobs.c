@@ -4,6 +4,10 @@
 #include "api/listing.h"
 #include "base/clock.h"
 #include "http/query.h"
+#include "http/server.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 static void list_one(void *user, const job_record *record)
 {
@@ -17,7 +21,8 @@ static void list_one(void *user, const job_record *record)
 static void list_jobs(exchange *call)
 {
     const service *app = call->application;
-    job_filter filter = {.name = query_text(call, "name")};
+    job_filter filter = {.owner = call->caller.admin ? NULL : call->caller.name,
+                         .name = query_text(call, "name")};
     listing list;
     if (query_choice(call, "status", job_status_names, &filter.status) &&
         listing_begin(&list, call, "jobs")) {
@@ -28,10 +33,8 @@ static void list_jobs(exchange *call)
 /* Reads the job that the path names, or refuses the request. */
 static bool find(exchange *call, job_part part, job_record *record)
 {
-    const service *app = call->application;
     identifier id;
-    return job_view_id(call, &id) &&
-           api_check(call, store_get_job(app->db, &id, part, record), "job");
+    return job_view_id(call, &id) && api_check(call, job_view_read(call, &id, part, record), "job");
 }
 
 static void reply_text(exchange *call, job_record *record)
@@ -49,14 +52,28 @@ static void get_request(exchange *call)
     job_record_clear(&record);
 }
 
+static void reply_result(exchange *call, const char *format, job_record *record)
+{
+    if (strcmp(format, "json") == 0) {
+        reply_text(call, record);
+        return;
+    }
+    fault problem;
+    buffer *out = reply_json(call, 200);
+    if (!job_format_result(record->text.data, record->text.size, format, out,
+                           &call->reply.content_type, &problem)) {
+        reply_fault(call, &problem);
+    }
+}
+
 static void get_result(exchange *call)
 {
-    static const char *const formats[] = {"json", NULL};
+    static const char *const formats[] = {"json", "csv", NULL};
     const char *format = formats[0];
     job_record record = {0};
     if (query_choice(call, "format", formats, &format) && find(call, JOB_WITH_OUTCOME, &record)) {
         if (record.status == JOB_SUCCEEDED) {
-            reply_text(call, &record);
+            reply_result(call, format, &record);
         } else {
             reply_refuse(call, 409, "conflict",
                          "The job has no result: its status is \"%s\". See GET /v1/jobs/%s%s.",
@@ -67,18 +84,35 @@ static void get_result(exchange *call)
     job_record_clear(&record);
 }
 
+/* What the loop must hear of a request to cancel or delete. */
+typedef struct {
+    job_record record;
+    bool cancelled; /* by this request */
+    bool deleted;
+} removal;
+
 /* The store decides between a cancellation and an ending, whichever reaches it first. */
-static void cancel_job(exchange *call)
+static bool cancel(exchange *call, removal *self)
 {
     const service *app = call->application;
-    job_record ending = {.status = JOB_CANCELLED, .finished = clock_now()}, record = {0};
-    if (!job_view_id(call, &ending.id)) {
-        return;
+    if (!find(call, JOB_ALONE, &self->record)) {
+        return false;
     }
+    if (job_has_ended(&self->record)) {
+        return true;
+    }
+    self->record.status = JOB_CANCELLED;
+    self->record.finished = clock_now();
     const store_status status =
-        store_apply(app->db, (store_change){.kind = STORE_END_JOB, .job = &ending});
-    if ((status == STORE_MISSING || api_check(call, status, "job")) &&
-        find(call, JOB_WITH_OUTCOME, &record)) {
+        store_apply(app->db, (store_change){.kind = STORE_END_JOB, .job = &self->record});
+    self->cancelled = status == STORE_OK;
+    return status == STORE_MISSING || api_check(call, status, "job");
+}
+
+static void cancel_job(exchange *call)
+{
+    job_record record = {0};
+    if (cancel(call, call->state) && find(call, JOB_ALONE, &record)) {
         if (record.status == JOB_CANCELLED) {
             job_view_reply(call, 200, &record);
         } else {
@@ -93,19 +127,38 @@ static void cancel_job(exchange *call)
 static void delete_job(exchange *call)
 {
     const service *app = call->application;
-    job_record record = {0};
-    const store_change deletion = {.kind = STORE_DELETE_JOB, .job = &record};
-    if (job_view_id(call, &record.id) && api_check(call, store_apply(app->db, deletion), "job")) {
+    removal *self = call->state;
+    const store_change deletion = {.kind = STORE_DELETE_JOB, .job = &self->record};
+    self->deleted = cancel(call, self) && api_check(call, store_apply(app->db, deletion), "job");
+    if (self->deleted) {
         call->reply.status = 204;
     }
 }
 
-static void withdraw_job(exchange *call)
+/* Runs after a refusal too, since a cancellation may have been stored before it. */
+static void after_removal(exchange *call)
 {
-    const service *app = call->application;
-    identifier id;
-    if (job_view_id(call, &id)) {
-        queue_withdraw(app->queue, &id);
+    service *app = call->application;
+    removal *self = call->state;
+    if (self->cancelled) {
+        queue_release(app->queue, self->record.owner);
+        service_note_end(app, &self->record);
+    }
+    if (self->cancelled || self->deleted) {
+        queue_withdraw(app->queue, &self->record.id);
+    }
+    job_record_clear(&self->record);
+    free(self);
+}
+
+static void begin_removal(exchange *call)
+{
+    call->state = calloc(1, sizeof(removal));
+    if (call->state) {
+        const bool deleting = strcmp(call->matched->method, "DELETE") == 0;
+        exchange_offload(call, deleting ? delete_job : cancel_job, after_removal);
+    } else {
+        reply_out_of_memory(call);
     }
 }
 
@@ -114,9 +167,9 @@ const route job_routes[] = {
     {"POST", "/v1/jobs", .query = {"wait"}, .on_pool = job_wait_read_submission,
      .on_loop = job_wait_submit},
     {"GET", "/v1/jobs/{id}", .query = {"wait"}, .on_loop = job_wait_get},
-    {"DELETE", "/v1/jobs/{id}", .on_pool = delete_job, .on_loop = withdraw_job},
+    {"DELETE", "/v1/jobs/{id}", .on_loop = begin_removal},
     {"GET", "/v1/jobs/{id}/result", .query = {"format"}, .on_pool = get_result},
     {"GET", "/v1/jobs/{id}/request", .on_pool = get_request},
-    {"POST", "/v1/jobs/{id}/cancel", .on_pool = cancel_job, .on_loop = withdraw_job},
+    {"POST", "/v1/jobs/{id}/cancel", .on_loop = begin_removal},
     {0},
 };

@@ -36,8 +36,12 @@ void listing_end(listing *list, store_status status)
     }
     buffer *out = &list->call->reply.body;
     if (list->seen == list->page.limit) {
-        buffer_printf(out, "],\"next_cursor\":\"%" PRId64 "\"}", list->last_shown);
+        buffer_printf(out, "],\"next_cursor\":\"%" PRId64 "\"", list->last_shown);
     } else {
-        buffer_append_text(out, "],\"next_cursor\":null}");
+        buffer_append_text(out, "],\"next_cursor\":null");
     }
+    if (list->write_more) {
+        list->write_more(out);
+    }
+    buffer_append_text(out, "}");
 }

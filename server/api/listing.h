@@ -9,6 +9,7 @@ typedef struct {
     store_page page; /* one more than is shown, to learn whether another page follows */
     size_t seen;
     int64_t last_shown;
+    void (*write_more)(buffer *out); /* if set, appends further members, each after a comma */
 } listing;
 
 /* Reads the `limit` and `cursor` parameters and starts the reply, or refuses the request. */

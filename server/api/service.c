@@ -1,6 +1,69 @@
 #include "api/api.h"
 
+#include "auth/token.h"
+#include "base/log.h"
+
 #include <stdlib.h>
+
+static double seconds_between(int64_t from, int64_t to)
+{
+    return from && to > from ? (double)(to - from) / 1000 : 0;
+}
+
+static double wait_seconds(const job_record *record)
+{
+    return seconds_between(record->created, record->started ? record->started : record->finished);
+}
+
+void service_note_end(service *app, const job_record *record)
+{
+    app->ended[record->status]++;
+    log_event("job", LOG_TEXT("id", record->id.text),
+              LOG_TEXT("owner", *record->owner ? record->owner : NULL),
+              LOG_TEXT("status", job_status_names[record->status]),
+              LOG_NUMBER("wait_seconds", wait_seconds(record)),
+              LOG_NUMBER("run_seconds", seconds_between(record->started, record->finished)));
+}
+
+static void on_run_end(void *user, const job_record *record)
+{
+    service *app = user;
+    service_note_end(app, record);
+    if (app->settings.on_job_end) {
+        app->settings.on_job_end(app->settings.user, record->status, wait_seconds(record),
+                                 seconds_between(record->started, record->finished));
+    }
+}
+
+static bool open_parts(service *app, fault *problem)
+{
+    const service_settings *settings = &app->settings;
+    app->db = store_open(settings->store, STORE_FOR_DAEMON, problem);
+    if (!app->db) {
+        return false;
+    }
+    app->tables = table_cache_create(app->db);
+    app->upkeep = housekeeper_create(app->loop, app->mail, app->db, settings->retention);
+    if (!app->tables || !app->upkeep) {
+        return fault_out_of_memory(problem);
+    }
+    const queue_settings for_queue = {
+        .loop = app->loop,
+        .mail = app->mail,
+        .db = app->db,
+        .workers = settings->workers,
+        .limits = settings->limits,
+        .time_limit = settings->time_limit,
+        .total_memory = settings->total_memory,
+        .depth = settings->queue_depth,
+        .kernels = settings->kernels,
+        .tables = table_cache_for_jobs(app->tables),
+        .on_end = on_run_end,
+        .user = app,
+    };
+    app->queue = queue_create(&for_queue, problem);
+    return app->queue != NULL;
+}
 
 service *service_open(uv_loop_t *loop, mailbox *mail, const service_settings *settings,
                       fault *problem)
@@ -10,25 +73,12 @@ service *service_open(uv_loop_t *loop, mailbox *mail, const service_settings *se
         fault_out_of_memory(problem);
         return NULL;
     }
-    *app = (service){.loop = loop, .mail = mail, .limits = settings->limits};
-    app->db = store_open(settings->store, problem);
-    app->tables = app->db ? table_cache_create(app->db) : NULL;
-    if (app->tables) {
-        app->queue = queue_create(&(queue_settings){
-            .loop = loop,
-            .mail = mail,
-            .db = app->db,
-            .workers = settings->workers,
-            .limits = settings->limits,
-            .kernels = settings->kernels,
-            .tables = table_cache_for_jobs(app->tables),
-        });
+    *app = (service){.loop = loop, .mail = mail, .settings = *settings};
+    if (settings->total_memory > 0 && settings->total_memory < settings->limits.memory_bytes) {
+        app->settings.limits.memory_bytes = settings->total_memory;
     }
-    if (app->queue) {
+    if (token_prepare(problem) && open_parts(app, problem)) {
         return app;
-    }
-    if (app->db) {
-        fault_out_of_memory(problem);
     }
     service_close(app);
     return NULL;
@@ -36,44 +86,54 @@ service *service_open(uv_loop_t *loop, mailbox *mail, const service_settings *se
 
 void service_begin_stop(service *app)
 {
-    queue_close(app->queue);
+    housekeeper_stop(app->upkeep);
+    queue_close(app->queue, app->settings.grace);
 }
 
 bool service_is_busy(service *app)
 {
-    return queue_is_busy(app->queue);
+    return queue_is_busy(app->queue) || housekeeper_is_busy(app->upkeep);
 }
 
 void service_close(service *app)
 {
-    if (app) {
-        if (app->queue) {
-            queue_free(app->queue);
-        }
-        table_cache_free(app->tables);
-        store_close(app->db);
-        free(app);
+    if (!app) {
+        return;
     }
+    if (app->queue) {
+        /* A daemon that fails to start gets here with jobs under way. */
+        housekeeper_stop(app->upkeep);
+        queue_close(app->queue, 0);
+        while (service_is_busy(app)) {
+            uv_run(app->loop, UV_RUN_ONCE);
+        }
+        queue_free(app->queue);
+    }
+    housekeeper_free(app->upkeep);
+    table_cache_free(app->tables);
+    store_close(app->db);
+    free(app);
 }
 
 bool service_has_tokens(service *app)
 {
-    (void)app;
-    return false;
+    token_record none;
+    bool guarded = false;
+    return store_get_token(app->db, "", &none, &guarded) != STORE_UNAVAILABLE && guarded;
 }
 
 bool service_is_ready(service *app)
 {
-    return !queue_is_closed(app->queue);
+    return !queue_is_closed(app->queue) && !store_is_failing(app->db);
 }
 
 service_counts service_statistics(service *app)
 {
-    (void)app;
-    return (service_counts){0};
-}
-
-void api_admit(exchange *call)
-{
-    (void)call;
+    service_counts counts = {0};
+    queue_count(app->queue, &counts.queued, &counts.running);
+    table_cache_counts(app->tables, &counts.table_hits, &counts.table_misses);
+    for (int status = 0; status <= JOB_CANCELLED; status++) {
+        counts.ended[status] = app->ended[status];
+    }
+    return counts;
 }

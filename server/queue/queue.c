@@ -1,24 +1,16 @@
-/* Which jobs the daemon holds. */
+/* The queue's life: starting, stopping jobs, retrying and closing. */
 #include "queue/state.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-enum {
-    MAX_WAITING = 2 * CLAIM_SIZE,
-    MAX_WAITING_REQUEST_BYTES = 64 << 10, /* a larger job that must wait is read again later */
-    RETRY_MILLISECONDS = 1000,
-};
+enum { RETRY_MILLISECONDS = 1000 };
 
-static void hold(job_queue *queue, ticket *item)
+void queue_line_up(job_queue *queue, ticket *item)
 {
-    pthread_mutex_lock(&queue->lock);
-    ticket **link = &queue->tickets;
-    while (*link) {
-        link = &(*link)->next;
-    }
-    *link = item;
+    item->state = TICKET_WAITING;
+    item->share->waiting++;
     queue->waiting++;
-    pthread_mutex_unlock(&queue->lock);
 }
 
 void queue_discard(job_queue *queue, ticket *item)
@@ -32,105 +24,18 @@ void queue_discard(job_queue *queue, ticket *item)
     ticket_free(item);
 }
 
-static void on_claimed(void *user)
-{
-    job_queue *queue = user;
-    queue->claiming = false;
-    queue->claimed_next = 0;
-    if (queue->claim.status != STORE_OK) {
-        queue->claim.claim.count = 0;
-        queue->backlog = true;
-        return; /* until the retry timer */
-    }
-    queue->backlog |= queue->claim.claim.count == CLAIM_SIZE;
-    queue_advance(queue);
-}
-
-static void post_claimed(void *user)
-{
-    job_queue *queue = user;
-    mailbox_post(queue->settings.mail, &queue->claimed, on_claimed, queue);
-}
-
-static void claim(job_queue *queue)
-{
-    queue->backlog = false;
-    queue->claiming = true;
-    queue->claim = (store_change){
-        .kind = STORE_CLAIM_JOBS,
-        .claim = {.ids = queue->claimed_ids, .capacity = CLAIM_SIZE},
-        .done = post_claimed,
-        .user = queue,
-    };
-    store_submit(queue->settings.db, &queue->claim);
-}
-
-/* Gives tickets to the jobs last claimed. False if memory ran out first. */
-static bool hold_claimed(job_queue *queue)
-{
-    for (; queue->claimed_next < queue->claim.claim.count; queue->claimed_next++) {
-        ticket *item = ticket_create(queue, &queue->claimed_ids[queue->claimed_next]);
-        if (!item) {
-            return false;
-        }
-        hold(queue, item);
-    }
-    return true;
-}
-
-static size_t count_waiting(job_queue *queue, bool *worker_free)
-{
-    pthread_mutex_lock(&queue->lock);
-    const size_t waiting = queue->waiting;
-    if (worker_free) {
-        *worker_free = waiting + queue->running < queue->settings.workers;
-    }
-    pthread_mutex_unlock(&queue->lock);
-    return waiting;
-}
-
 void queue_advance(job_queue *queue)
 {
-    if (queue->closed) {
-        return;
+    if (!queue->closed) {
+        intake_advance(queue);
+        workers_start(queue);
+    } else if (!queue_is_busy(queue)) {
+        watchers_notify(queue, NULL, NULL);
     }
-    if (!queue->claiming && hold_claimed(queue) && queue->backlog &&
-        count_waiting(queue, NULL) + CLAIM_SIZE <= MAX_WAITING) {
-        claim(queue);
-    }
-    workers_start(queue);
 }
 
-static bool can_hold(job_queue *queue, size_t request_size)
-{
-    if (queue->closed || queue->backlog || queue->claiming) {
-        return false; /* it would pass older jobs */
-    }
-    bool worker_free = false;
-    return count_waiting(queue, &worker_free) < MAX_WAITING &&
-           (worker_free || request_size <= MAX_WAITING_REQUEST_BYTES);
-}
-
-void queue_submit(job_queue *queue, store_change *addition, job *work)
-{
-    ticket *item = can_hold(queue, addition->add.request->size)
-                       ? ticket_create(queue, &addition->add.record->id)
-                       : NULL;
-    addition->add.held = item != NULL;
-    /* Before a worker can see the job, so that its later changes follow this one. */
-    store_submit(queue->settings.db, addition);
-    if (item) {
-        item->work = work;
-        hold(queue, item);
-    } else {
-        job_free(work);
-        queue->backlog = true;
-    }
-    queue_advance(queue);
-}
-
-/* Stops a job, or with no `id` all of them. */
-static void stop(job_queue *queue, const identifier *id)
+/* Drops a job if it waits, and may interrupt it if it runs. No `id` means all of them. */
+static void stop(job_queue *queue, const identifier *id, bool interrupt)
 {
     pthread_mutex_lock(&queue->lock);
     for (ticket *item = queue->tickets, *next = NULL; item; item = next) {
@@ -138,20 +43,30 @@ static void stop(job_queue *queue, const identifier *id)
         if (id && !id_equal(&item->record.id, id)) {
             continue;
         }
-        atomic_store(&item->stop, true);
         if (item->state == TICKET_WAITING) {
+            item->share->waiting--;
             queue->waiting--;
             queue_discard(queue, item);
+        } else if (interrupt) {
+            atomic_store(&item->stop, true);
         }
     }
     pthread_mutex_unlock(&queue->lock);
-    watchers_notify(queue, id, NULL);
 }
 
 void queue_withdraw(job_queue *queue, const identifier *id)
 {
-    stop(queue, id);
+    stop(queue, id, true);
+    watchers_notify(queue, id, NULL);
     queue_advance(queue);
+}
+
+void queue_count(job_queue *queue, size_t *queued, size_t *running)
+{
+    pthread_mutex_lock(&queue->lock);
+    *running = queue->running;
+    pthread_mutex_unlock(&queue->lock);
+    *queued = queue->pending > *running ? queue->pending - *running : 0;
 }
 
 double queue_progress(job_queue *queue, const identifier *id)
@@ -173,8 +88,7 @@ static void retry(uv_timer_t *timer)
     pthread_mutex_lock(&queue->lock);
     for (ticket *item = queue->tickets; item; item = item->next) {
         if (item->state == TICKET_UNREAD) {
-            item->state = TICKET_WAITING;
-            queue->waiting++;
+            queue_line_up(queue, item);
         } else if (item->state == TICKET_UNSAVED) {
             item->state = TICKET_SAVING;
             workers_save(item);
@@ -184,25 +98,38 @@ static void retry(uv_timer_t *timer)
     queue_advance(queue);
 }
 
-job_queue *queue_create(const queue_settings *settings)
+job_queue *queue_create(const queue_settings *settings, fault *problem)
 {
     job_queue *queue = malloc(sizeof *queue);
-    if (queue) {
-        *queue =
-            (job_queue){.settings = *settings, .backlog = true, .lock = PTHREAD_MUTEX_INITIALIZER};
-        uv_timer_init(settings->loop, &queue->retry);
-        queue->retry.data = queue;
-        uv_timer_start(&queue->retry, retry, RETRY_MILLISECONDS, RETRY_MILLISECONDS);
-        queue_advance(queue);
+    if (!queue) {
+        fault_out_of_memory(problem);
+        return NULL;
     }
+    *queue = (job_queue){.settings = *settings, .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (!lanes_open(queue, problem)) {
+        lanes_free(queue);
+        free(queue);
+        return NULL;
+    }
+    uv_timer_init(settings->loop, &queue->timer);
+    queue->timer.data = queue;
+    uv_timer_start(&queue->timer, retry, RETRY_MILLISECONDS, RETRY_MILLISECONDS);
+    queue_advance(queue);
     return queue;
 }
 
-void queue_close(job_queue *queue)
+static void end_grace(uv_timer_t *timer)
+{
+    stop(timer->data, NULL, true);
+    queue_advance(timer->data);
+}
+
+void queue_close(job_queue *queue, double grace)
 {
     queue->closed = true;
-    uv_timer_stop(&queue->retry);
-    stop(queue, NULL);
+    uv_timer_start(&queue->timer, end_grace, (uint64_t)ceil(grace * 1000), 0);
+    stop(queue, NULL, false);
+    queue_advance(queue);
 }
 
 bool queue_is_closed(const job_queue *queue)
@@ -233,5 +160,6 @@ void queue_free(job_queue *queue)
         queue->tickets = item->next;
         ticket_free(item);
     }
-    uv_close((uv_handle_t *)&queue->retry, free_closed);
+    lanes_free(queue);
+    uv_close((uv_handle_t *)&queue->timer, free_closed);
 }

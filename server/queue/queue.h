@@ -1,4 +1,4 @@
-/* Runs the store's jobs on the libuv pool, oldest first.
+/* Runs the store's jobs on the libuv pool, each owner's oldest first, the owners in turn.
  *
  * The store is the queue. The daemon "holds" a bounded number of its jobs in memory, so that a
  * worker never waits for a commit, and claims more as those run out.
@@ -18,24 +18,37 @@ typedef struct {
     store *db;
     unsigned workers; /* the most pool threads to take */
     job_limits limits;
+    double time_limit;   /* seconds; like the next two, 0 for no limit */
+    size_t total_memory; /* of the running jobs together */
+    size_t depth;        /* jobs that have not ended */
     const tb_kernels *kernels;
     const tb_table_cache *tables;
+    /* Called on the loop when the ending of a run has been stored. */
+    void (*on_end)(void *user, const job_record *record);
+    void *user;
 } queue_settings;
 
-/* Starts on the jobs that the store already has. NULL without memory. */
-job_queue *queue_create(const queue_settings *settings);
-/* Interrupts running jobs and starts no more; they stay in the store for the next start. */
-void queue_close(job_queue *queue);
+/* Starts on the jobs that the store already has. */
+job_queue *queue_create(const queue_settings *settings, fault *problem);
+/* Starts no more jobs, and interrupts those still running after `grace` seconds. What has not
+ * ended stays in the store for the next start. */
+void queue_close(job_queue *queue, double grace);
 bool queue_is_closed(const job_queue *queue);
 /* After queue_close, run the loop until this is false. Then free. */
 bool queue_is_busy(job_queue *queue);
 void queue_free(job_queue *queue);
 
-/* Submits a STORE_ADD_JOB change and takes `work`, which was read from its request. The job may
- * start before the change is done: if that fails, call queue_withdraw. */
-void queue_submit(job_queue *queue, store_change *addition, job *work);
+/* Takes a place for one more of an owner's jobs, or refuses it. */
+bool queue_reserve(job_queue *queue, const char *owner, fault *refusal);
+/* Gives a place back, for a job that was cancelled or could not be stored. */
+void queue_release(job_queue *queue, const char *owner);
+/* Submits a STORE_ADD_JOB change whose job has a place, and takes `work`, which was read from
+ * `source_bytes` of request and assets. The job may start before the change is done: if that fails,
+ * call queue_withdraw and queue_release. */
+void queue_submit(job_queue *queue, store_change *addition, job *work, size_t source_bytes);
 /* Stops a job that was ended or deleted in the store, and tells its watchers. */
 void queue_withdraw(job_queue *queue, const identifier *id);
+void queue_count(job_queue *queue, size_t *queued, size_t *running);
 /* Of a running job, from 0 to 1. Safe on any thread. */
 double queue_progress(job_queue *queue, const identifier *id);
 

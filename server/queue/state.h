@@ -6,24 +6,40 @@
 
 enum { CLAIM_SIZE = 64 };
 
+/* One owner's share of the queue. It lasts as long as the queue. */
+struct lane {
+    char owner[OWNER_SIZE];
+    size_t pending; /* jobs that have not ended; for the loop's thread, like `backlog` */
+    bool backlog;   /* the store may have queued jobs that are not held */
+
+    size_t waiting, running; /* tickets; from here on, changed under the queue's lock */
+    uint64_t last_turn;
+    lane *next;
+};
+
 struct job_queue {
     queue_settings settings;
 
     /* For the loop's thread alone. */
-    uv_timer_t retry;
+    uv_timer_t timer; /* for retries, and once closed for the grace period */
     job_watcher *watchers;
     bool closed;
-    bool backlog; /* the store may have queued jobs that are not held */
+    size_t pending;
     bool claiming;
+    lane *claimant; /* whose jobs are being claimed, or lack their tickets */
     store_change claim;
     letter claimed;
-    identifier claimed_ids[CLAIM_SIZE];
-    size_t claimed_next; /* from here to claim.claim.count, ids still lack their tickets */
+    job_stub claimed_jobs[CLAIM_SIZE];
+    size_t claimed_next; /* from here to claim.claim.count, jobs still lack their tickets */
     unsigned pool_tasks; /* workers whose end the loop has yet to hear of */
 
     pthread_mutex_t lock; /* guards the rest */
     ticket *tickets;      /* oldest first */
+    lane *lanes;
+    uint64_t turns;
     size_t waiting, running;
+    size_t memory;        /* that the running jobs may need */
+    bool alone;           /* the running job must have no company */
     unsigned workers;     /* that will look for another ticket */
     size_t unsaved_bytes; /* of outcomes that are not yet durable */
 };
@@ -32,8 +48,23 @@ struct job_queue {
 
 /* Claims jobs and starts workers, as far as there is call for them. */
 void queue_advance(job_queue *queue);
-/* Unlinks and frees a ticket. Needs the lock. */
+/* These need the lock. The first makes a ticket wait; the second unlinks and frees one. */
+void queue_line_up(job_queue *queue, ticket *item);
 void queue_discard(job_queue *queue, ticket *item);
+
+/* In intake.c. */
+
+void intake_advance(job_queue *queue);
+
+/* In lanes.c. */
+
+/* Makes a lane for each owner whose jobs the store has. */
+bool lanes_open(job_queue *queue, fault *problem);
+void lanes_free(job_queue *queue);
+/* NULL if the owner has had no job. */
+lane *lanes_find(job_queue *queue, const char *owner);
+/* The ticket whose turn it is, or NULL if there is none or it cannot start yet. Needs the lock. */
+ticket *lanes_next_ticket(job_queue *queue);
 
 /* In workers.c. */
 

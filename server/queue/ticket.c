@@ -1,15 +1,24 @@
 #include "queue/ticket.h"
 
 #include "base/clock.h"
+#include "queue/library.h"
+#include "queue/state.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-ticket *ticket_create(job_queue *queue, const identifier *id)
+/* A job is blamed only for the crashes between these counts, which it had no company for. */
+enum { CRASHES_BEFORE_ALONE = 2, MAX_CRASHES = 5 };
+
+ticket *ticket_create(job_queue *queue, lane *share, const job_stub *stub)
 {
     ticket *item = calloc(1, sizeof *item);
     if (item) {
         item->queue = queue;
-        item->record.id = *id;
+        item->share = share;
+        item->stub = *stub;
+        item->record.id = stub->id;
+        memcpy(item->record.owner, share->owner, sizeof share->owner);
     }
     return item;
 }
@@ -23,11 +32,34 @@ void ticket_free(ticket *item)
     free(item);
 }
 
+bool ticket_runs_alone(const ticket *item)
+{
+    return item->stub.crashes >= CRASHES_BEFORE_ALONE && item->stub.crashes < MAX_CRASHES;
+}
+
+static bool is_overdue(const ticket *item)
+{
+    return item->deadline && uv_hrtime() > item->deadline;
+}
+
 static bool proceed(void *user, double progress)
 {
     ticket *item = user;
     atomic_store_explicit(&item->progress, progress, memory_order_relaxed);
-    return !atomic_load_explicit(&item->stop, memory_order_relaxed);
+    return !atomic_load_explicit(&item->stop, memory_order_relaxed) && !is_overdue(item);
+}
+
+/* Only a suspect waits until its start is durable. Any other job that kills the daemon is either
+ * not stored yet or held, and so becomes a suspect. */
+static store_status start(ticket *item, store *db)
+{
+    job_record *record = &item->record;
+    record->started = clock_now();
+    if (item->stub.suspect) {
+        return store_apply(db, (store_change){.kind = STORE_START_JOB, .job = record});
+    }
+    store_note_job_start(db, &record->id, record->started);
+    return STORE_OK;
 }
 
 /* With STORE_OK there may still be no work: the limits can have changed since it was accepted. */
@@ -38,11 +70,27 @@ static store_status load(ticket *item, const queue_settings *settings, fault *re
     if (status == STORE_OK && job_has_ended(&stored)) {
         status = STORE_MISSING;
     }
-    if (status == STORE_OK) {
-        item->work = job_read(stored.text.data, stored.text.size, &settings->limits, refusal);
+    item->record.created = stored.created;
+    if (status == STORE_OK && item->stub.crashes >= MAX_CRASHES) {
+        fault_set(refusal, 500, "crashed", "",
+                  "The daemon died %d times while running this job, the last %d with no other job "
+                  "running. See whether the system killed it for want of memory; if so, make the "
+                  "job smaller.",
+                  MAX_CRASHES, MAX_CRASHES - CRASHES_BEFORE_ALONE);
+    } else if (status == STORE_OK) {
+        library source = {.db = settings->db, .job = &stored.id};
+        item->work = library_read_job(&source, &stored.text, &settings->limits, refusal);
+        status = source.unavailable ? STORE_UNAVAILABLE : STORE_OK;
+        library_clear(&source);
     }
     job_record_clear(&stored);
     return status;
+}
+
+static double time_limit(const ticket *item, const queue_settings *settings)
+{
+    const double own = job_time_limit(item->work), most = settings->time_limit;
+    return own > 0 && (most == 0 || own < most) ? own : most;
 }
 
 static bool compute(ticket *item, const queue_settings *settings, fault *failure)
@@ -52,7 +100,18 @@ static bool compute(ticket *item, const queue_settings *settings, fault *failure
         .tables = settings->tables,
         .monitor = {.proceed = proceed, .user = item},
     };
+    const double seconds = time_limit(item, settings), longest = 1e9;
+    item->deadline = seconds > 0 && seconds < longest ? uv_hrtime() + (uint64_t)(seconds * 1e9) : 0;
     const bool succeeded = job_run(item->work, &context, &item->record.text, failure);
+    if (!succeeded && is_overdue(item)) {
+        fault_set(failure, 422, "time_limit", "",
+                  "The job was stopped at its time limit of %g s. Lower its order, shorten its "
+                  "span, or raise %s.",
+                  seconds,
+                  seconds < settings->time_limit || settings->time_limit == 0
+                      ? "its time_limit"
+                      : "the daemon's --time-limit");
+    }
     job_free(item->work);
     item->work = NULL;
     return succeeded;
@@ -62,12 +121,13 @@ store_status ticket_run(ticket *item, const queue_settings *settings)
 {
     job_record *record = &item->record;
     fault failure = {0};
-    const store_status status = item->work ? STORE_OK : load(item, settings, &failure);
+    store_status status = start(item, settings->db);
+    if (status == STORE_OK && !item->work) {
+        status = load(item, settings, &failure);
+    }
     if (status != STORE_OK) {
         return status;
     }
-    record->started = clock_now();
-    store_note_job_start(settings->db, &record->id, record->started);
     record->status = item->work && compute(item, settings, &failure) ? JOB_SUCCEEDED : JOB_FAILED;
     record->finished = clock_now();
     if (record->status == JOB_SUCCEEDED) {

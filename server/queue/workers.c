@@ -13,6 +13,8 @@ static void on_saved(void *user)
     const store_status status = item->ending.status;
     const size_t size = item->record.text.size;
     if (status == STORE_OK) {
+        queue_release(queue, item->record.owner);
+        queue->settings.on_end(queue->settings.user, &item->record);
         watchers_notify(queue, &item->record.id, &item->record);
     }
     pthread_mutex_lock(&queue->lock);
@@ -39,18 +41,25 @@ void workers_save(ticket *item)
     store_submit(item->queue->settings.db, &item->ending);
 }
 
+static ticket *next_ticket(job_queue *queue)
+{
+    return queue->unsaved_bytes < MAX_UNSAVED_BYTES ? lanes_next_ticket(queue) : NULL;
+}
+
 /* The next ticket to run, or NULL, after which the worker must end. */
 static ticket *take(job_queue *queue)
 {
     pthread_mutex_lock(&queue->lock);
-    ticket *item = queue->unsaved_bytes < MAX_UNSAVED_BYTES ? queue->tickets : NULL;
-    while (item && item->state != TICKET_WAITING) {
-        item = item->next;
-    }
+    ticket *item = next_ticket(queue);
     if (item) {
         item->state = TICKET_RUNNING;
+        item->share->waiting--;
+        item->share->running++;
+        item->share->last_turn = ++queue->turns;
         queue->waiting--;
         queue->running++;
+        queue->memory += item->stub.memory;
+        queue->alone = ticket_runs_alone(item);
     } else {
         queue->workers--;
     }
@@ -61,19 +70,22 @@ static ticket *take(job_queue *queue)
 static void settle(job_queue *queue, ticket *item, store_status status)
 {
     pthread_mutex_lock(&queue->lock);
+    item->share->running--;
     queue->running--;
+    queue->memory -= item->stub.memory;
+    queue->alone = false;
     if (status == STORE_OK) {
         item->state = TICKET_SAVING;
         queue->unsaved_bytes += item->record.text.size;
+        /* Under the lock, so that it is stored before the start of a job that may kill the daemon.
+         */
+        workers_save(item);
     } else if (status == STORE_UNAVAILABLE) {
         item->state = TICKET_UNREAD;
     } else {
         queue_discard(queue, item);
     }
     pthread_mutex_unlock(&queue->lock);
-    if (status == STORE_OK) {
-        workers_save(item);
-    }
 }
 
 static void work(uv_work_t *task)
@@ -97,8 +109,7 @@ void workers_start(job_queue *queue)
 {
     pthread_mutex_lock(&queue->lock);
     while (queue->workers < queue->settings.workers &&
-           queue->workers < queue->running + queue->waiting &&
-           queue->unsaved_bytes < MAX_UNSAVED_BYTES) {
+           queue->workers < queue->running + queue->waiting && next_ticket(queue)) {
         uv_work_t *task = malloc(sizeof *task);
         if (!task) {
             break; /* the retry timer comes back here */

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -120,6 +121,15 @@ char *sql_text_copy(connection *link, int column)
         fail(link, "out of memory");
     }
     return copy;
+}
+
+void sql_text_into(connection *link, int column, char *out, size_t size)
+{
+    const char *text = sql_text(link, column);
+    if (!text) {
+        fail(link, "out of memory");
+    }
+    snprintf(out, size, "%s", text ? text : "");
 }
 
 void sql_bytes(connection *link, int column, buffer *out)

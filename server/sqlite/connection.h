@@ -8,7 +8,7 @@
 #include <sqlite3.h>
 #include <stdint.h>
 
-enum { CONNECTION_STATEMENTS = 32 };
+enum { CONNECTION_STATEMENTS = 48 };
 
 typedef struct connection {
     sqlite3 *handle;
@@ -38,6 +38,7 @@ bool sql_row(connection *link);
 int64_t sql_integer(connection *link, int column);
 const char *sql_text(connection *link, int column);
 char *sql_text_copy(connection *link, int column);
+void sql_text_into(connection *link, int column, char *out, size_t size);
 void sql_bytes(connection *link, int column, buffer *out);
 /* Releases the current statement. */
 void sql_end(connection *link);

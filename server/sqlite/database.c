@@ -2,6 +2,7 @@
 #include "sqlite/database.h"
 
 #include "base/embedded.h"
+#include "base/log.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -9,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* Results run to tens of kilobytes, and each page written costs two system calls. */
@@ -19,8 +21,13 @@ static const char settings[] = "PRAGMA page_size = 16384;"
                                "PRAGMA secure_delete = FAST;"
                                "PRAGMA journal_size_limit = 67108864;";
 
-static const char requeue[] = "UPDATE jobs SET status = 'queued', held = 0, started = NULL"
-                              " WHERE status IN ('queued', 'running')";
+/* Whatever is held at a start was held by a daemon that died. */
+static const char recover[] = "UPDATE jobs SET suspect = max(suspect, held), held = 0,"
+                              " crashes = crashes + (status = 'running'), status = 'queued',"
+                              " started = NULL WHERE status IN ('queued', 'running')";
+
+static const char give_back[] = "UPDATE jobs SET status = 'queued', held = 0, started = NULL"
+                                " WHERE status IN ('queued', 'running') AND held";
 
 static bool refuse(fault *problem, const char *path, const char *reason)
 {
@@ -46,12 +53,34 @@ static bool connect_writer(database *db, const char *path, fault *problem)
     if (!file || !*file) {
         return refuse(problem, path, "it is not a file; give --store the path of one");
     }
+    struct stat facts;
+    if (stat(file, &facts) == 0 && S_ISREG(facts.st_mode) && facts.st_size == 0) {
+        chmod(file, 0600); /* a new store, which will hold private jobs */
+    }
     db->path = strdup(file);
     return db->path || fault_out_of_memory(problem);
 }
 
-/* The lock is on a file of its own: closing a descriptor of the database would drop SQLite's. */
-static bool lock(database *db, fault *problem)
+bool sqlite_take_turn(database *db)
+{
+    while (lockf(db->lock_file, F_LOCK, 0) != 0) {
+        if (errno != EINTR) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void sqlite_end_turn(database *db)
+{
+    if (lockf(db->lock_file, F_ULOCK, 0) != 0) {
+        log_line("store: cannot unlock: %s", strerror(errno));
+    }
+}
+
+/* The locks are on a file of their own: closing a descriptor of the database would drop SQLite's.
+ */
+static bool take_first_turn(database *db, fault *problem)
 {
     buffer name = {0};
     buffer_printf(&name, "%s.lock", db->path);
@@ -59,13 +88,20 @@ static bool lock(database *db, fault *problem)
         return fault_out_of_memory(problem);
     }
     db->lock_file = open(name.data, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    const int error = db->lock_file < 0 || flock(db->lock_file, LOCK_EX | LOCK_NB) != 0 ? errno : 0;
+    const int error = db->lock_file < 0 || !sqlite_take_turn(db) ? errno : 0;
     buffer_free(&name);
-    if (error == EWOULDBLOCK) {
-        return refuse(problem, db->path,
-                      "another daemon holds it; stop that, or use another store");
-    }
     return error == 0 || refuse(problem, db->path, strerror(error));
+}
+
+/* This lock is independent of the one for turns. */
+static bool exclude_daemons(database *db, fault *problem)
+{
+    if (flock(db->lock_file, LOCK_EX | LOCK_NB) == 0) {
+        return true;
+    }
+    return refuse(problem, db->path,
+                  errno == EWOULDBLOCK ? "another daemon holds it; stop that, or use another store"
+                                       : strerror(errno));
 }
 
 static bool read_version(database *db, int64_t *version, fault *problem)
@@ -89,7 +125,8 @@ static bool migrate(database *db, fault *problem)
     if ((uint64_t)version > count) {
         return refuse(problem, db->path, "a newer version of tensorbit wrote it; upgrade this one");
     }
-    bool ok = execute(db, settings, problem);
+    bool ok = ((uint64_t)version == count || exclude_daemons(db, problem)) &&
+              execute(db, settings, problem);
     for (size_t i = (size_t)version; ok && i < count; i++) {
         char finish[64];
         snprintf(finish, sizeof finish, "PRAGMA user_version = %zu; COMMIT", i + 1);
@@ -101,6 +138,10 @@ static bool migrate(database *db, fault *problem)
 
 static void close_database(database *db)
 {
+    fault problem;
+    if (db->serving && sqlite_take_turn(db) && !execute(db, give_back, &problem)) {
+        log_line("store: %s", sqlite3_errmsg(db->writing->handle));
+    }
     while (db->idle) {
         connection *link = db->idle;
         db->idle = link->next;
@@ -114,16 +155,26 @@ static void close_database(database *db)
     free(db);
 }
 
-static database *open_database(const char *path, fault *problem)
+static database *open_database(const char *path, store_purpose purpose, fault *problem)
 {
+    if (purpose == STORE_FOR_UPKEEP && access(path, F_OK) != 0) {
+        refuse(problem, path, "there is no such file; give --store the daemon's store");
+        return NULL;
+    }
     database *db = malloc(sizeof *db);
     if (!db) {
         fault_out_of_memory(problem);
         return NULL;
     }
     *db = (database){.lock_file = -1, .idle_lock = PTHREAD_MUTEX_INITIALIZER};
-    if (connect_writer(db, path, problem) && lock(db, problem) && migrate(db, problem) &&
-        execute(db, requeue, problem)) {
+    if (connect_writer(db, path, problem) && take_first_turn(db, problem) && migrate(db, problem) &&
+        (purpose != STORE_FOR_DAEMON ||
+         (exclude_daemons(db, problem) && execute(db, recover, problem)))) {
+        db->serving = purpose == STORE_FOR_DAEMON;
+        if (!db->serving) {
+            flock(db->lock_file, LOCK_UN);
+        }
+        sqlite_end_turn(db);
         return db;
     }
     close_database(db);
@@ -133,9 +184,16 @@ static database *open_database(const char *path, fault *problem)
 const store_backend sqlite_backend = {
     .open = open_database,
     .close = close_database,
+    .backup = sqlite_backup,
     .commit = sqlite_commit,
     .get_job = sqlite_get_job,
     .list_jobs = sqlite_list_jobs,
     .get_table = sqlite_get_table,
     .list_tables = sqlite_list_tables,
+    .find_job = sqlite_find_job,
+    .count_pending = sqlite_count_pending,
+    .get_asset = sqlite_get_asset,
+    .list_assets = sqlite_list_assets,
+    .get_token = sqlite_get_token,
+    .list_tokens = sqlite_list_tokens,
 };

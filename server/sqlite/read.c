@@ -5,14 +5,12 @@
 
 #include <string.h>
 
-#define JOB_COLUMNS "id, position, name, status, created, started, finished"
+#define JOB_COLUMNS "id, position, name, status, created, started, finished, owner"
 #define TABLE_COLUMNS "id, position, key, degree, uses, created"
-#define PAGE " position < ? ORDER BY position DESC LIMIT ?"
 
-enum { JOB_TEXT_COLUMN = 7, TABLE_DATA_COLUMN = 6 };
+enum { JOB_TEXT_COLUMN = 8, TABLE_DATA_COLUMN = 6 };
 
-/* A connection with `sql` current, or NULL. */
-static connection *begin_query(database *db, const char *sql)
+connection *sqlite_begin_query(database *db, const char *sql)
 {
     pthread_mutex_lock(&db->idle_lock);
     connection *link = db->idle;
@@ -32,7 +30,7 @@ static connection *begin_query(database *db, const char *sql)
     return link;
 }
 
-static store_status end_query(database *db, connection *link, bool found)
+store_status sqlite_end_query(database *db, connection *link, bool found)
 {
     sql_end(link);
     const store_status status = link->failed ? STORE_UNAVAILABLE : found ? STORE_OK : STORE_MISSING;
@@ -43,7 +41,7 @@ static store_status end_query(database *db, connection *link, bool found)
     return status;
 }
 
-static void bind_page(connection *link, store_page page)
+void sqlite_bind_page(connection *link, store_page page)
 {
     sql_bind_integer(link, page.before);
     sql_bind_integer(link, (int64_t)page.limit);
@@ -71,6 +69,7 @@ static bool next_job(connection *link, job_record *record)
     record->created = sql_integer(link, 4);
     record->started = sql_integer(link, 5);
     record->finished = sql_integer(link, 6);
+    sql_text_into(link, 7, record->owner, sizeof record->owner);
     return !link->failed;
 }
 
@@ -88,39 +87,83 @@ static bool next_table(connection *link, table_record *record)
     return !link->failed;
 }
 
+static store_status take_job(database *db, connection *link, job_record *record)
+{
+    const bool found = next_job(link, record);
+    if (found) {
+        sql_bytes(link, JOB_TEXT_COLUMN, &record->text);
+    }
+    return sqlite_end_query(db, link, found);
+}
+
 store_status sqlite_get_job(database *db, const identifier *id, job_part part, job_record *record)
 {
     static const char *const queries[] = {
+        [JOB_ALONE] = "SELECT " JOB_COLUMNS ", NULL FROM jobs WHERE id = ?",
         [JOB_WITH_OUTCOME] = "SELECT " JOB_COLUMNS ", body FROM jobs"
                              " LEFT JOIN job_outcomes ON job = position WHERE id = ?",
         [JOB_WITH_REQUEST] = "SELECT " JOB_COLUMNS ", body FROM jobs"
                              " LEFT JOIN job_requests ON job = position WHERE id = ?",
     };
-    connection *link = begin_query(db, queries[part]);
+    connection *link = sqlite_begin_query(db, queries[part]);
     if (!link) {
         return STORE_UNAVAILABLE;
     }
     sql_bind_text(link, id->text);
-    const bool found = next_job(link, record);
-    if (found) {
-        sql_bytes(link, JOB_TEXT_COLUMN, &record->text);
-    }
-    return end_query(db, link, found);
+    return take_job(db, link, record);
 }
+
+store_status sqlite_find_job(database *db, const char *owner, const char *retry_key,
+                             job_record *record)
+{
+    connection *link = sqlite_begin_query(
+        db, "SELECT " JOB_COLUMNS ", body FROM jobs"
+            " JOIN job_requests ON job = position WHERE owner = ? AND retry_key = ?");
+    if (!link) {
+        return STORE_UNAVAILABLE;
+    }
+    sql_bind_text(link, owner);
+    sql_bind_text(link, retry_key);
+    return take_job(db, link, record);
+}
+
+store_status sqlite_count_pending(database *db, pending_visitor *visit, void *user)
+{
+    connection *link =
+        sqlite_begin_query(db, "SELECT owner, count(*) FROM jobs INDEXED BY jobs_by_status"
+                               " WHERE status IN ('queued', 'running') GROUP BY owner");
+    if (!link) {
+        return STORE_UNAVAILABLE;
+    }
+    while (sql_row(link)) {
+        char owner[OWNER_SIZE];
+        sql_text_into(link, 0, owner, sizeof owner);
+        visit(user, owner, (size_t)sql_integer(link, 1));
+    }
+    return sqlite_end_query(db, link, true);
+}
+
+#define JOBS_WHERE(filters) "SELECT " JOB_COLUMNS " FROM jobs WHERE" filters SQL_PAGE
 
 store_status sqlite_list_jobs(database *db, job_filter filter, store_page page, job_visitor *visit,
                               void *user)
 {
-    /* One statement for each set of filters, so that each uses its index. */
-    static const char *const queries[2][2] = {
-        {"SELECT " JOB_COLUMNS " FROM jobs WHERE" PAGE,
-         "SELECT " JOB_COLUMNS " FROM jobs WHERE name = ? AND" PAGE},
-        {"SELECT " JOB_COLUMNS " FROM jobs WHERE status = ? AND" PAGE,
-         "SELECT " JOB_COLUMNS " FROM jobs WHERE status = ? AND name = ? AND" PAGE},
+    /* One statement for each set of filters, so that each uses its index. A plus sign keeps
+     * SQLite from choosing the less selective one. */
+    static const char *const queries[2][2][2] = {
+        {{JOBS_WHERE(""), JOBS_WHERE(" name = ? AND")},
+         {JOBS_WHERE(" status = ? AND"), JOBS_WHERE(" +status = ? AND name = ? AND")}},
+        {{JOBS_WHERE(" owner = ? AND"), JOBS_WHERE(" +owner = ? AND name = ? AND")},
+         {JOBS_WHERE(" +owner = ? AND status = ? AND"),
+          JOBS_WHERE(" +owner = ? AND +status = ? AND name = ? AND")}},
     };
-    connection *link = begin_query(db, queries[filter.status != NULL][filter.name != NULL]);
+    connection *link = sqlite_begin_query(
+        db, queries[filter.owner != NULL][filter.status != NULL][filter.name != NULL]);
     if (!link) {
         return STORE_UNAVAILABLE;
+    }
+    if (filter.owner) {
+        sql_bind_text(link, filter.owner);
     }
     if (filter.status) {
         sql_bind_text(link, filter.status);
@@ -128,11 +171,11 @@ store_status sqlite_list_jobs(database *db, job_filter filter, store_page page, 
     if (filter.name) {
         sql_bind_text(link, filter.name);
     }
-    bind_page(link, page);
+    sqlite_bind_page(link, page);
     for (job_record record = {0}; next_job(link, &record); job_record_clear(&record)) {
         visit(user, &record);
     }
-    return end_query(db, link, true);
+    return sqlite_end_query(db, link, true);
 }
 
 store_status sqlite_get_table(database *db, table_index index, const char *value,
@@ -142,7 +185,7 @@ store_status sqlite_get_table(database *db, table_index index, const char *value
         [TABLE_BY_ID] = "SELECT " TABLE_COLUMNS ", data FROM moment_tables WHERE id = ?",
         [TABLE_BY_KEY] = "SELECT " TABLE_COLUMNS ", data FROM moment_tables WHERE key = ?",
     };
-    connection *link = begin_query(db, queries[index]);
+    connection *link = sqlite_begin_query(db, queries[index]);
     if (!link) {
         return STORE_UNAVAILABLE;
     }
@@ -151,18 +194,19 @@ store_status sqlite_get_table(database *db, table_index index, const char *value
     if (found) {
         sql_bytes(link, TABLE_DATA_COLUMN, &record->data);
     }
-    return end_query(db, link, found);
+    return sqlite_end_query(db, link, found);
 }
 
 store_status sqlite_list_tables(database *db, store_page page, table_visitor *visit, void *user)
 {
-    connection *link = begin_query(db, "SELECT " TABLE_COLUMNS " FROM moment_tables WHERE" PAGE);
+    connection *link =
+        sqlite_begin_query(db, "SELECT " TABLE_COLUMNS " FROM moment_tables WHERE" SQL_PAGE);
     if (!link) {
         return STORE_UNAVAILABLE;
     }
-    bind_page(link, page);
+    sqlite_bind_page(link, page);
     for (table_record record = {0}; next_table(link, &record); table_record_clear(&record)) {
         visit(user, &record);
     }
-    return end_query(db, link, true);
+    return sqlite_end_query(db, link, true);
 }

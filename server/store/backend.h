@@ -7,8 +7,9 @@
 typedef struct database database;
 
 typedef struct {
-    database *(*open)(const char *address, fault *problem);
+    database *(*open)(const char *address, store_purpose purpose, fault *problem);
     void (*close)(database *db);
+    bool (*backup)(database *db, const char *path, fault *problem);
 
     /* Makes a list of changes durable in one transaction and sets the status of each, or returns
      * false having made none. Called from one thread only. */
@@ -21,6 +22,14 @@ typedef struct {
     store_status (*get_table)(database *db, table_index index, const char *value,
                               table_record *record);
     store_status (*list_tables)(database *db, store_page page, table_visitor *visit, void *user);
+    store_status (*find_job)(database *db, const char *owner, const char *retry_key,
+                             job_record *record);
+    store_status (*count_pending)(database *db, pending_visitor *visit, void *user);
+    store_status (*get_asset)(database *db, asset_key key, asset_record *record);
+    store_status (*list_assets)(database *db, asset_kind kind, store_page page,
+                                asset_visitor *visit, void *user);
+    store_status (*get_token)(database *db, const char *hash, token_record *record, bool *guarded);
+    store_status (*list_tokens)(database *db, token_visitor *visit, void *user);
 } store_backend;
 
 extern const store_backend sqlite_backend;

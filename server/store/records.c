@@ -1,10 +1,20 @@
 #include "store/records.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 const char *const job_status_names[] = {
     "queued", "running", "succeeded", "failed", "cancelled", NULL,
 };
+
+const char *const asset_kind_names[] = {"distribution", "file"};
+
+bool record_name_is_safe(const char *name, size_t size)
+{
+    const size_t length =
+        strspn(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789._-+@");
+    return length > 0 && length < size && !name[length] && !strchr("._-+@", name[0]);
+}
 
 bool job_has_ended(const job_record *record)
 {

@@ -13,7 +13,7 @@ struct store {
     writer *changes;
 };
 
-store *store_open(const char *address, fault *problem)
+store *store_open(const char *address, store_purpose purpose, fault *problem)
 {
     if (strstr(address, "://")) {
         /* The address is not repeated: it may hold a password. */
@@ -27,7 +27,7 @@ store *store_open(const char *address, fault *problem)
         return NULL;
     }
     db->backend = &sqlite_backend;
-    db->data = db->backend->open(address, problem);
+    db->data = db->backend->open(address, purpose, problem);
     if (db->data) {
         db->changes = writer_start(db->backend->commit, db->data);
         if (db->changes) {
@@ -49,6 +49,16 @@ void store_close(store *db)
     }
 }
 
+bool store_backup(store *db, const char *path, fault *problem)
+{
+    return db->backend->backup(db->data, path, problem);
+}
+
+bool store_is_failing(store *db)
+{
+    return writer_is_failing(db->changes);
+}
+
 store_status store_get_job(store *db, const identifier *id, job_part part, job_record *record)
 {
     return db->backend->get_job(db->data, id, part, record);
@@ -68,6 +78,37 @@ store_status store_get_table(store *db, table_index index, const char *value, ta
 store_status store_list_tables(store *db, store_page page, table_visitor *visit, void *user)
 {
     return db->backend->list_tables(db->data, page, visit, user);
+}
+
+store_status store_find_job(store *db, const char *owner, const char *retry_key, job_record *record)
+{
+    return db->backend->find_job(db->data, owner, retry_key, record);
+}
+
+store_status store_count_pending(store *db, pending_visitor *visit, void *user)
+{
+    return db->backend->count_pending(db->data, visit, user);
+}
+
+store_status store_get_asset(store *db, asset_key key, asset_record *record)
+{
+    return db->backend->get_asset(db->data, key, record);
+}
+
+store_status store_list_assets(store *db, asset_kind kind, store_page page, asset_visitor *visit,
+                               void *user)
+{
+    return db->backend->list_assets(db->data, kind, page, visit, user);
+}
+
+store_status store_get_token(store *db, const char *hash, token_record *record, bool *guarded)
+{
+    return db->backend->get_token(db->data, hash, record, guarded);
+}
+
+store_status store_list_tokens(store *db, token_visitor *visit, void *user)
+{
+    return db->backend->list_tokens(db->data, visit, user);
 }
 
 void store_submit(store *db, store_change *change)

@@ -11,17 +11,30 @@ typedef struct store store;
 typedef enum {
     STORE_OK,
     STORE_MISSING,     /* no such record, or none in the state that a change needs */
+    STORE_CONFLICT,    /* another record, or another owner, stands in the way */
     STORE_UNAVAILABLE, /* the cause is logged */
 } store_status;
 
-/* Opens or creates a store and migrates it. Jobs that had not ended are queued again, unheld. */
-store *store_open(const char *address, fault *problem);
+typedef enum {
+    STORE_FOR_DAEMON, /* creates it if need be, and queues again the jobs that had not ended */
+    STORE_FOR_SETUP,  /* creates it if need be; a daemon may be serving it */
+    STORE_FOR_UPKEEP, /* it must exist; a daemon may be serving it */
+} store_purpose;
+
+/* Opens a store and migrates it. A daemon that closes its store gives back the jobs that it holds.
+ * Those of a daemon that died are marked, as job_stub describes. */
+store *store_open(const char *address, store_purpose purpose, fault *problem);
 /* Commits what is pending first. Accepts NULL. */
 void store_close(store *db);
 
+/* Writes a consistent copy to a file that does not exist yet. */
+bool store_backup(store *db, const char *path, fault *problem);
+/* True from a change that failed until a STORE_PROBE succeeds. */
+bool store_is_failing(store *db);
+
 /* Reading. A record must start zeroed, and be cleared afterwards whatever the status. */
 
-typedef enum { JOB_WITH_OUTCOME, JOB_WITH_REQUEST } job_part;
+typedef enum { JOB_ALONE, JOB_WITH_OUTCOME, JOB_WITH_REQUEST } job_part;
 
 /* Records are listed newest first. */
 typedef struct {
@@ -30,7 +43,7 @@ typedef struct {
 } store_page;
 
 typedef struct {
-    const char *status, *name; /* NULL for any */
+    const char *owner, *status, *name; /* NULL for any */
 } job_filter;
 
 typedef enum { TABLE_BY_ID, TABLE_BY_KEY } table_index;
@@ -38,24 +51,51 @@ typedef enum { TABLE_BY_ID, TABLE_BY_KEY } table_index;
 /* Listed records have no text or data, and are borrowed for the call. */
 typedef void job_visitor(void *user, const job_record *record);
 typedef void table_visitor(void *user, const table_record *record);
+typedef void asset_visitor(void *user, const asset_record *record);
+typedef void token_visitor(void *user, const token_record *record);
+typedef void pending_visitor(void *user, const char *owner, size_t jobs);
+
+typedef struct {
+    asset_kind kind;
+    const char *name;
+    const identifier *job; /* the version that this job has, or with NULL the one in force */
+} asset_key;
 
 store_status store_get_job(store *db, const identifier *id, job_part part, job_record *record);
+/* The job that an owner submitted under an Idempotency-Key, with its request. */
+store_status store_find_job(store *db, const char *owner, const char *retry_key,
+                            job_record *record);
+/* Counts each owner's jobs that have not ended. */
+store_status store_count_pending(store *db, pending_visitor *visit, void *user);
 store_status store_list_jobs(store *db, job_filter filter, store_page page, job_visitor *visit,
                              void *user);
 store_status store_get_table(store *db, table_index index, const char *value, table_record *record);
 store_status store_list_tables(store *db, store_page page, table_visitor *visit, void *user);
+store_status store_get_asset(store *db, asset_key key, asset_record *record);
+store_status store_list_assets(store *db, asset_kind kind, store_page page, asset_visitor *visit,
+                               void *user);
+/* The token in force with that hash. `guarded` says whether the store has ever had any token. */
+store_status store_get_token(store *db, const char *hash, token_record *record, bool *guarded);
+/* By name, revoked ones included. */
+store_status store_list_tokens(store *db, token_visitor *visit, void *user);
 
 /* Changing. */
 
 typedef enum {
-    STORE_ADD_JOB,    /* add */
-    STORE_CLAIM_JOBS, /* claim: holds the oldest queued jobs that are not held */
-    STORE_START_JOB,  /* job: its id and started. Needs a queued job */
-    STORE_END_JOB,    /* job: its id, status, times and text. Needs a job that has not ended */
-    STORE_DELETE_JOB, /* job: its id */
-    STORE_KEEP_TABLE, /* table: adds its uses to a stored one, and replaces a lower degree */
-    STORE_USE_TABLE,  /* table: its key */
-    STORE_DROP_TABLE, /* table: its key */
+    STORE_ADD_JOB,      /* add. A conflict if the owner has used the retry key */
+    STORE_CLAIM_JOBS,   /* claim: holds an owner's oldest queued jobs that are not held */
+    STORE_START_JOB,    /* job: its id and started. Needs a job that has not ended */
+    STORE_END_JOB,      /* job: its id, status, times and text. Needs a job that has not ended */
+    STORE_DELETE_JOB,   /* job: its id */
+    STORE_KEEP_TABLE,   /* table: adds its uses to a stored one, and replaces a lower degree */
+    STORE_USE_TABLE,    /* table: its key */
+    STORE_DROP_TABLE,   /* table: its key */
+    STORE_PUT_ASSET,    /* asset: sets its version, and keeps the owner of the one it replaces */
+    STORE_DELETE_ASSET, /* asset: its kind, name and owner, and the time in `created` */
+    STORE_ADD_TOKEN,    /* token. A conflict if one of that name is in force */
+    STORE_REVOKE_TOKEN, /* token: its name and revoked */
+    STORE_SWEEP, /* sweep: drops a batch of what is no longer needed. Missing if it found no job */
+    STORE_PROBE, /* writes something of no meaning */
 } store_change_kind;
 
 /* The caller's storage, which must last, with all that it points to, until `done` is called. */
@@ -66,12 +106,26 @@ typedef struct store_change {
         struct {
             const job_record *record;
             const buffer *request;
+            const char *retry_key; /* or NULL */
+            const int64_t *assets; /* positions of the versions that it keeps */
+            size_t asset_count, memory;
             bool held; /* the caller will run it, so no claim is to return it */
         } add;
         struct {
-            identifier *ids;
+            const char *owner;
+            job_stub *jobs;
             size_t capacity, count;
         } claim;
+        struct {
+            asset_record *record;
+            bool admin;     /* without it, another's asset is a conflict */
+            bool *replaced; /* set by STORE_PUT_ASSET */
+        } asset;
+        struct {
+            int64_t jobs_before;   /* jobs that ended before this time */
+            int64_t assets_before; /* bodies retired before this time that no job keeps */
+        } sweep;
+        const token_record *token;
         const job_record *job;
         const table_record *table;
     };

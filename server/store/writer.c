@@ -1,5 +1,6 @@
 #include "store/writer.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <uv.h>
 
@@ -9,6 +10,7 @@ struct writer {
     bool (*commit)(database *db, store_change *changes);
     database *db;
     uv_thread_t thread;
+    atomic_bool failing;
 
     uv_mutex_t lock; /* guards the rest */
     uv_cond_t wake;
@@ -45,6 +47,9 @@ static void commit_batch(writer *self, store_change *batch)
         /* One change that the database cannot take must not fail its neighbours. */
         if (!committed && !(shared && self->commit(self->db, change))) {
             change->status = STORE_UNAVAILABLE;
+            atomic_store(&self->failing, true);
+        } else if (change->kind == STORE_PROBE) {
+            atomic_store(&self->failing, false);
         }
         change->done(change->user);
     }
@@ -84,6 +89,11 @@ void writer_submit(writer *self, store_change *change)
     if (news) {
         uv_cond_signal(&self->wake);
     }
+}
+
+bool writer_is_failing(writer *self)
+{
+    return atomic_load(&self->failing);
 }
 
 void writer_stop(writer *self)

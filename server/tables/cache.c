@@ -5,6 +5,7 @@
 #include "tables/codec.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,6 +18,7 @@ typedef struct {
 struct table_cache {
     store *db;
     tb_table_cache for_jobs, for_requests;
+    _Atomic uint64_t hits, misses;
 
     pthread_mutex_t lock; /* guards the rest */
     entry entries[TABLE_CACHE_ENTRIES];
@@ -112,6 +114,7 @@ static tb_moment_table *fetch_for_job(void *user, const char *key, unsigned degr
     table_cache *cache = user;
     tb_moment_table *table = recall(cache, key, degree);
     table = table ? table : load(cache, key, degree);
+    atomic_fetch_add(table ? &cache->hits : &cache->misses, 1);
     if (table) {
         store_note_table_use(cache->db, key);
     }
@@ -158,4 +161,10 @@ const tb_table_cache *table_cache_for_jobs(table_cache *cache)
 const tb_table_cache *table_cache_for_requests(table_cache *cache)
 {
     return &cache->for_requests;
+}
+
+void table_cache_counts(table_cache *cache, uint64_t *hits, uint64_t *misses)
+{
+    *hits = atomic_load(&cache->hits);
+    *misses = atomic_load(&cache->misses);
 }

@@ -19,4 +19,7 @@ const tb_table_cache *table_cache_for_jobs(table_cache *cache);
 /* For computing ahead: it counts no use, and always asks the store. */
 const tb_table_cache *table_cache_for_requests(table_cache *cache);
 
+/* How often a job has found its table, and how often it has had to compute one. */
+void table_cache_counts(table_cache *cache, uint64_t *hits, uint64_t *misses);
+
 #endif

@@ -20,7 +20,7 @@ static const char *path_of(const char *name)
 static int open_store(void **state)
 {
     fault problem;
-    *state = mkdtemp(folder) ? store_open(path_of("store.db"), &problem) : NULL;
+    *state = mkdtemp(folder) ? store_open(path_of("store.db"), STORE_FOR_DAEMON, &problem) : NULL;
     return *state == NULL;
 }
 

@@ -1,6 +1,7 @@
 """Starts the program under test, and talks to it over loopback."""
 
 import contextlib
+import copy
 import http.client
 import json
 import os
@@ -17,6 +18,8 @@ PROGRAM = os.environ.get("TENSORBIT_PROGRAM", str(ROOT / "build" / "tensorbit"))
 ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith("TENSORBIT_")}
 # Bounds a wait for something that must happen. Nothing is judged by how long it takes.
 PATIENCE = 120
+# So that a daemon with an endless job stops at once. A --grace flag overrides it.
+NO_GRACE = {"TENSORBIT_GRACE": "0"}
 
 
 def assert_no_sanitizer_report(text):
@@ -70,12 +73,13 @@ class Daemon:
         self.store = folder / "store.db"
         self.log = folder / "daemon.log"
         self.flags = flags
+        self.headers = {}
         self.start()
 
     def start(self):
         command = [PROGRAM, "serve", "--listen", "127.0.0.1:0", "--store", self.store, *self.flags]
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(command, stderr=log, env=ENVIRONMENT)
+            self.process = subprocess.Popen(command, stderr=log, env=ENVIRONMENT | NO_GRACE)
         self.port = eventually(self.find_port)
 
     def find_port(self):
@@ -96,6 +100,17 @@ class Daemon:
         self.stop(how)
         self.start()
 
+    def token(self, *arguments):
+        done = run("token", *arguments, "--store", self.store)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    def client(self, name, *flags):
+        """This daemon as the holder of a new token sees it, until the next restart."""
+        holder = copy.copy(self)
+        holder.headers = {"Authorization": f"Bearer {self.token('add', name, *flags)}"}
+        return holder
+
     def connect(self):
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=2 * PATIENCE)
         return contextlib.closing(connection)
@@ -111,12 +126,18 @@ class Daemon:
 
         with self.connect() as connection:
             text = json.dumps(body) if isinstance(body, dict) else body
-            connection.request(method, path, text, headers or {})
+            connection.request(method, path, text, self.headers | (headers or {}))
             yield finish
 
     def call(self, method, path, body=None, headers=None):
         with self.begin(method, path, body, headers) as finish:
             return finish()
+
+    def unchecked(self, method, path, body=None, headers=None):
+        """Skips the check against the schema, which is slow."""
+        with self.connect() as connection:
+            connection.request(method, path, body and json.dumps(body), self.headers | (headers or {}))
+            return read_reply(connection)
 
     def get(self, path):
         reply = self.call("GET", path)

@@ -43,10 +43,13 @@ def check_reply(method, path, reply):
         response = operation["responses"][str(reply.status)]
     if "$ref" in response:
         response = follow(OPENAPI, response["$ref"])
-    for name in response.get("headers", ()):
-        assert name in reply.headers
+    for name, header in response.get("headers", {}).items():
+        assert name in reply.headers or not header["required"]
     if "content" in response:
-        validate(reply.json, response["content"][reply.headers["Content-Type"]]["schema"])
+        media_type = reply.headers.get_content_type()
+        schema = response["content"][media_type]["schema"]
+        if media_type.endswith("json"):
+            validate(reply.json, schema)
     else:
         assert reply.text == b""
     if reply.status >= 400:

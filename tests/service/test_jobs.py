@@ -141,6 +141,22 @@ def test_concurrent_clients_get_their_own_results(daemon):
             assert_decayed(result, start)
 
 
+def test_a_result_can_be_read_as_csv(daemon):
+    ended = daemon.finish(decay())
+    reply = daemon.call("GET", f"/v1/jobs/{ended['id']}/result?format=csv")
+    assert reply.headers.get_content_type() == "text/csv"
+    assert repr(ended["result"]["points"][0]["mean"][0]) in reply.text.decode()
+
+
+def test_each_job_is_logged_once(single):
+    done = single.finish(decay())["id"]
+    cancelled = single.call("POST", f"{single.start_running(ENDLESS)}/cancel").json["id"]
+    single.stop()
+    events = [json.loads(line) for line in single.log.read_text().splitlines()]
+    logged = [(event["id"], event["status"]) for event in events if event["event"] == "job"]
+    assert logged == [(done, "succeeded"), (cancelled, "cancelled")]
+
+
 def test_a_large_result_arrives_whole(daemon):
     times = {"from": 0, "to": 1, "count": 500}
     ended = daemon.finish(decay(times=times))

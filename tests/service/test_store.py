@@ -7,7 +7,7 @@ import signal
 import sqlite3
 
 import pytest
-from harness import PATIENCE, eventually, read_reply, run
+from harness import PATIENCE, eventually, run
 from samples import ENDLESS, assert_decayed, decay
 
 # More than the daemon holds in memory.
@@ -72,6 +72,8 @@ def test_a_store_that_cannot_grow_refuses_jobs_and_recovers(daemon):
         reply = daemon.call("POST", f"/v1/jobs?wait={PATIENCE}", decay())
         assert (reply.status, reply.headers["Retry-After"]) == (503, "1")
         assert [job["id"] for job in daemon.get("/v1/jobs")["jobs"]] == [ended["id"]]
+        assert daemon.call("GET", "/readyz").status == 503
+    eventually(lambda: daemon.call("GET", "/readyz").status == 200)
     assert_decayed(daemon.result(decay()))
 
 
@@ -81,9 +83,7 @@ def test_a_result_that_did_not_fit_is_saved_later(daemon):
         eventually(lambda: "store:" in daemon.log.read_text())
         assert daemon.get(path)["status"] == "running"
     # Read directly: checking so many points against the schema would take seconds.
-    with daemon.connect() as connection:
-        connection.request("GET", f"{path}?wait={PATIENCE}")
-        assert len(read_reply(connection).json["result"]["points"]) == 8000
+    assert len(daemon.unchecked("GET", f"{path}?wait={PATIENCE}").json["result"]["points"]) == 8000
 
 
 def refusal(store):
@@ -111,3 +111,34 @@ def test_what_is_not_a_store_is_refused_and_left_alone(tmp_path):
     assert notes.read_text() == "notes\n" * 100
     assert "cannot open" in refusal(tmp_path / "absent" / "store.db")
     assert "not a file" in refusal(":memory:")
+
+
+def test_a_backup_taken_while_serving_can_be_served(single, tmp_path):
+    ann = single.client("ann")
+    ended = ann.finish(decay())
+    running, queued = ann.start_running(ENDLESS), ann.submit(decay(3))
+    copy = tmp_path / "copy.db"
+    assert run("backup", copy, "--store", single.store).returncode == 0
+    assert copy.stat().st_mode & 0o777 == single.store.stat().st_mode & 0o777 == 0o600
+    ann.call("DELETE", queued)
+    single.store, single.headers = copy, ann.headers
+    single.restart()
+    assert single.get(f"/v1/jobs/{ended['id']}") == ended
+    single.call("DELETE", running)
+    assert_decayed(single.wait(queued)["result"], 3)
+
+
+def test_a_backup_neither_overwrites_nor_invents_a_store(daemon, tmp_path):
+    done = run("backup", daemon.store, "--store", daemon.store)
+    assert done.returncode == 1 and "it exists" in done.stderr
+    done = run("backup", tmp_path / "copy.db", "--store", tmp_path / "typo.db")
+    assert done.returncode == 1 and "no such file" in done.stderr
+    assert not [*tmp_path.glob("copy*"), *tmp_path.glob("typo*")]
+
+
+def test_retention_drops_ended_jobs_only(serve):
+    daemon = serve("--retention", "0.2", "--workers", "1")
+    ended = daemon.finish(decay())
+    running, queued = daemon.start_running(ENDLESS), daemon.submit(decay())
+    eventually(lambda: daemon.call("GET", f"/v1/jobs/{ended['id']}").status == 404)
+    assert [daemon.get(path)["status"] for path in (running, queued)] == ["running", "queued"]

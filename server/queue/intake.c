@@ -1,0 +1,131 @@
+/* Which jobs the daemon holds: a bounded number of each owner's oldest. */
+#include "queue/state.h"
+
+enum {
+    MAX_WAITING = 2 * CLAIM_SIZE,         /* for each owner */
+    MAX_WAITING_REQUEST_BYTES = 64 << 10, /* a larger job that must wait is read again later */
+};
+
+static void hold(job_queue *queue, ticket *item)
+{
+    pthread_mutex_lock(&queue->lock);
+    ticket **link = &queue->tickets;
+    while (*link) {
+        link = &(*link)->next;
+    }
+    *link = item;
+    queue_line_up(queue, item);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+static void on_claimed(void *user)
+{
+    job_queue *queue = user;
+    queue->claiming = false;
+    queue->claimed_next = 0;
+    if (queue->claim.status != STORE_OK) {
+        queue->claimant->backlog = true;
+        queue->claimant = NULL;
+        if (!queue->closed) {
+            return; /* until the retry timer */
+        }
+    } else {
+        queue->claimant->backlog |= queue->claim.claim.count == CLAIM_SIZE;
+    }
+    queue_advance(queue);
+}
+
+static void post_claimed(void *user)
+{
+    job_queue *queue = user;
+    mailbox_post(queue->settings.mail, &queue->claimed, on_claimed, queue);
+}
+
+static void claim(job_queue *queue, lane *share)
+{
+    share->backlog = false;
+    queue->claimant = share;
+    queue->claiming = true;
+    queue->claim = (store_change){
+        .kind = STORE_CLAIM_JOBS,
+        .claim = {.owner = share->owner, .jobs = queue->claimed_jobs, .capacity = CLAIM_SIZE},
+        .done = post_claimed,
+        .user = queue,
+    };
+    store_submit(queue->settings.db, &queue->claim);
+}
+
+/* Gives tickets to the jobs last claimed. False if memory ran out first. */
+static bool hold_claimed(job_queue *queue)
+{
+    for (; queue->claimant && queue->claimed_next < queue->claim.claim.count;
+         queue->claimed_next++) {
+        ticket *item =
+            ticket_create(queue, queue->claimant, &queue->claimed_jobs[queue->claimed_next]);
+        if (!item) {
+            return false;
+        }
+        hold(queue, item);
+    }
+    queue->claimant = NULL;
+    return true;
+}
+
+/* Of the lanes with a backlog and room for a claim, the one nearest to running out. */
+static lane *hungriest(job_queue *queue)
+{
+    lane *found = NULL;
+    pthread_mutex_lock(&queue->lock);
+    for (lane *share = queue->lanes; share; share = share->next) {
+        if (share->backlog && share->waiting + CLAIM_SIZE <= MAX_WAITING &&
+            (!found || share->waiting < found->waiting ||
+             (share->waiting == found->waiting && share->last_turn < found->last_turn))) {
+            found = share;
+        }
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return found;
+}
+
+void intake_advance(job_queue *queue)
+{
+    lane *share = !queue->claiming && hold_claimed(queue) ? hungriest(queue) : NULL;
+    if (share) {
+        claim(queue, share);
+    }
+}
+
+static bool can_hold(job_queue *queue, const lane *share, size_t request_size)
+{
+    if (queue->closed || share->backlog || queue->claimant == share) {
+        return false; /* it would pass older jobs */
+    }
+    pthread_mutex_lock(&queue->lock);
+    const bool worker_free = queue->waiting + queue->running < queue->settings.workers;
+    const bool room = share->waiting < MAX_WAITING;
+    pthread_mutex_unlock(&queue->lock);
+    return room && (worker_free || request_size <= MAX_WAITING_REQUEST_BYTES);
+}
+
+void queue_submit(job_queue *queue, store_change *addition, job *work, size_t source_bytes)
+{
+    const job_record *record = addition->add.record;
+    const job_stub stub = {.id = record->id, .memory = job_memory(work)};
+    lane *share = lanes_find(queue, record->owner);
+    ticket *item = can_hold(queue, share, source_bytes) ? ticket_create(queue, share, &stub) : NULL;
+    if (item) {
+        item->work = work;
+        item->record.created = record->created;
+    } else {
+        job_free(work);
+        share->backlog = true;
+    }
+    addition->add.held = item != NULL;
+    addition->add.memory = stub.memory;
+    /* Before a worker can see the job, so that its later changes follow this one. */
+    store_submit(queue->settings.db, addition);
+    if (item) {
+        hold(queue, item);
+    }
+    queue_advance(queue);
+}

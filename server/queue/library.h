@@ -1,0 +1,21 @@
+/* Reading a job together with the stored distributions and files that it names. Blocks. */
+#ifndef SERVER_QUEUE_LIBRARY_H
+#define SERVER_QUEUE_LIBRARY_H
+
+#include "job/job.h"
+#include "store/store.h"
+
+/* Set the first two members, and zero the rest. */
+typedef struct {
+    store *db;
+    const identifier *job; /* a stored job, to get its versions; NULL for those in force */
+    int64_t *used;         /* positions of the versions that were read, each once */
+    size_t used_count, used_bytes;
+    bool unavailable; /* the store failed, so a refusal says nothing of the job */
+} library;
+
+/* As job_read. */
+job *library_read_job(library *self, const buffer *text, const job_limits *limits, fault *refusal);
+void library_clear(library *self);
+
+#endif
