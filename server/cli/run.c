@@ -1,5 +1,6 @@
 /* tensorbit run: one job, with no daemon and no store. */
 #include "cli/options.h"
+#include "cli/progress.h"
 
 #include <errno.h>
 #include <string.h>
@@ -46,14 +47,41 @@ static int report(int exit_status, const fault *problem)
     return exit_status;
 }
 
-static int print_result(const buffer *result)
+static int print_result(const buffer *result, const char *format)
 {
-    if (fwrite(result->data, 1, result->size, stdout) != result->size || putchar('\n') == EOF ||
-        fflush(stdout) != 0) {
+    buffer formatted = {0};
+    const char *content_type = NULL;
+    fault problem;
+    /* The JSON may be large, so it is not copied. */
+    const bool is_json = strcmp(format, "json") == 0;
+    const buffer *text = is_json ? result : &formatted;
+    int exit_status = EXIT_DONE;
+    if (!is_json && !job_format_result(result->data, result->size, format, &formatted,
+                                       &content_type, &problem)) {
+        exit_status = report(EXIT_FAILED, &problem);
+    } else if (fwrite(text->data, 1, text->size, stdout) != text->size ||
+               (is_json && putchar('\n') == EOF) || fflush(stdout) != 0) {
         fprintf(stderr, "tensorbit: cannot write the result: %s\n", strerror(errno));
-        return EXIT_FAILED;
+        exit_status = EXIT_FAILED;
     }
-    return EXIT_DONE;
+    buffer_free(&formatted);
+    return exit_status;
+}
+
+static bool run_watched(const job *work, const options *given, buffer *result, fault *failure)
+{
+    const double own = job_time_limit(work);
+    const bool own_binds = own > 0 && (given->time_limit <= 0 || own < given->time_limit);
+    progress watch = progress_start(own_binds ? own : given->time_limit);
+    const tb_context context = {.kernels = given->kernels, .monitor = {progress_proceed, &watch}};
+    const bool done = job_run(work, &context, result, failure);
+    progress_end(&watch);
+    if (!done && watch.expired) {
+        fault_set(failure, 422, "time_limit", own_binds ? "/time_limit" : "",
+                  "The job ran past its limit of %g s. Raise %s, or ask for less.", watch.limit,
+                  own_binds ? "\"time_limit\"" : "--time-limit");
+    }
+    return done;
 }
 
 int command_run(const options *given)
@@ -61,15 +89,14 @@ int command_run(const options *given)
     fault problem;
     buffer text = {0}, result = {0};
     job *work = read_file(&text, given, &problem)
-                    ? job_read(text.data ? text.data : "", text.size, &given->limits, &problem)
+                    ? job_read(text.data, text.size, &given->limits, &problem)
                     : NULL;
     buffer_free(&text);
     if (!work) {
         return report(problem.status < 500 ? EXIT_INVALID : EXIT_FAILED, &problem);
     }
-    const tb_context context = {.kernels = given->kernels};
-    const int exit_status = job_run(work, &context, &result, &problem)
-                                ? print_result(&result)
+    const int exit_status = run_watched(work, given, &result, &problem)
+                                ? print_result(&result, given->format)
                                 : report(EXIT_FAILED, &problem);
     buffer_free(&result);
     job_free(work);

@@ -300,13 +300,14 @@ bool cursor_label(const cursor *at, size_t longest, const char **text)
 
 static bool is_spelling_of(const char *given, const char *name)
 {
-    for (;; given++, name++) {
-        given += strspn(given, " -_");
-        name += *name == '_';
-        if (!*name || tolower((unsigned char)*given) != *name) {
-            return !*name && !*given;
+    for (; *name; name++) {
+        if (*name == '_') {
+            given += *given == ' ' || *given == '-' || *given == '_';
+        } else if (tolower((unsigned char)*given++) != *name) {
+            return false;
         }
     }
+    return !*given;
 }
 
 bool cursor_aliased_choice(const cursor *at, const char *kind, const char *const *known,

@@ -64,8 +64,8 @@ bool cursor_flag(const cursor *at, bool *flag);
 bool cursor_text(const cursor *at, const char **text);
 /* A text of up to `longest` characters. */
 bool cursor_label(const cursor *at, size_t longest, const char **text);
-/* A text that is one of the `known`, which are each a `kind` of thing. Case, spaces, hyphens and
- * underscores make no difference. */
+/* A text that is one of the `known`, which are each a `kind` of thing. It may be in any case, and
+ * have a space, a hyphen or nothing for an underscore. */
 bool cursor_choice(const cursor *at, const char *kind, const char *const *known, size_t count,
                    size_t *choice);
 /* The same, with `aliases` that end in a null entry. */

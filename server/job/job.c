@@ -137,6 +137,11 @@ size_t job_memory(const job *work)
     return work->memory_bytes;
 }
 
+size_t job_result_bytes(const job *work)
+{
+    return work->result_bytes;
+}
+
 bool job_run(const job *work, const tb_context *context, buffer *result, fault *failure)
 {
     tb_result *answer = NULL;

@@ -38,6 +38,8 @@ double job_time_limit(const job *work);
 const char *job_name(const job *work);
 /* An upper estimate of the bytes that job_run needs. */
 size_t job_memory(const job *work);
+/* An upper estimate of the bytes that it appends. */
+size_t job_result_bytes(const job *work);
 /* Appends the result JSON to `result`, or returns false with the reason in `failure`. */
 bool job_run(const job *work, const tb_context *context, buffer *result, fault *failure);
 void job_free(job *work);

@@ -106,13 +106,14 @@ static const char *token_slip(const char *at, const char *end, const survey *see
     return NULL;
 }
 
-static survey look_over(const char *at)
+static survey look_over(const char *text)
 {
+    const char *at = text;
     survey seen = {0};
     for (const char *end = at; *at && seen.values <= SYNTAX_MOST_VALUES; at = end) {
         end = past_token(at);
         if (!seen.cause) {
-            seen.slip = at;
+            seen.slip = at > text && at[-1] == '-' ? at - 1 : at;
             seen.cause = token_slip(at, end, &seen);
         }
         if (*at == '[' || *at == '{') {

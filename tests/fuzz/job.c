@@ -1,0 +1,108 @@
+/* Jobs from bytes to a formatted result, and the same bytes as a distribution to store. */
+#include "fuzz.h"
+
+#include "job/job.h"
+
+#include <jansson.h>
+#include <string.h>
+
+enum { MOST_POLLS = 24 };
+
+static const job_limits limits = {
+    .memory_bytes = 2U << 20U, .result_bytes = 1U << 18U, .times = 50};
+
+static void check_json(const buffer *text, const char *claim)
+{
+    json_t *value =
+        json_loadb(text->data, text->size, JSON_DECODE_INT_AS_REAL | JSON_REJECT_DUPLICATES, NULL);
+    require(value != NULL, claim);
+    json_decref(value);
+}
+
+static void check_fault(const fault *problem)
+{
+    require(problem->detail[0] != '\0', "a fault has a reason");
+    require(!problem->pointer[0] || problem->pointer[0] == '/', "a fault's pointer is one");
+    require((problem->status == 400) == (problem->line > 0), "malformed text has a place");
+    require(strcmp(problem->code, tb_status_code(TB_NO_MEMORY)) != 0, "memory lasts");
+    buffer text = {0};
+    fault_write(&text, problem);
+    check_json(&text, "a fault is JSON");
+    buffer_free(&text);
+}
+
+static bool find(void *user, job_library_kind kind, const char *name, buffer *text, fault *problem)
+{
+    (void)user;
+    if (kind != JOB_DISTRIBUTION || strcmp(name, "team") != 0) {
+        return fault_set(problem, 404, "not_found", "", "There is none.");
+    }
+    buffer_append_text(text, "{\"distribution\":\"mvn\",\"covariance\":[4,1,9],\"scale\":0.01}");
+    return true;
+}
+
+static bool proceed(void *user, double progress)
+{
+    require(progress >= 0 && progress <= 1, "progress runs from 0 to 1");
+    unsigned *polls = user;
+    return ++*polls < MOST_POLLS;
+}
+
+static void check_formats(const buffer *result)
+{
+    static const char *const formats[] = {"csv", "table"};
+    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
+        buffer text = {0};
+        const char *type = NULL;
+        fault problem;
+        require(job_format_result(result->data, result->size, formats[i], &text, &type, &problem),
+                "a result can be formatted");
+        buffer_free(&text);
+    }
+}
+
+static void run(const job *work)
+{
+    unsigned polls = 0;
+    const tb_context context = {.monitor = {proceed, &polls}};
+    buffer result = {0};
+    fault failure;
+    if (job_run(work, &context, &result, &failure)) {
+        require(result.size <= job_result_bytes(work), "a result is within its estimate");
+        check_json(&result, "a result is JSON");
+        check_formats(&result);
+    } else {
+        check_fault(&failure);
+    }
+    buffer_free(&result);
+}
+
+static void store(const char *text, size_t size)
+{
+    buffer once = {0}, twice = {0};
+    fault problem;
+    if (job_check_distribution(text, size, &once, &problem)) {
+        require(job_check_distribution(once.data, once.size, &twice, &problem) &&
+                    strcmp(once.data, twice.data) == 0,
+                "a stored distribution reads back as itself");
+    } else {
+        check_fault(&problem);
+    }
+    buffer_free(&once);
+    buffer_free(&twice);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    const job_library library = {.find = find};
+    fault refusal;
+    job *work = job_read_with((const char *)data, size, &limits, &library, &refusal);
+    if (work) {
+        run(work);
+        job_free(work);
+    } else {
+        check_fault(&refusal);
+        store((const char *)data, size);
+    }
+    return 0;
+}
