@@ -49,7 +49,6 @@ $(TIDY)/server/%: TIDY_FLAGS = $(SERVER_FLAGS)
 $(TIDY)/tests/%: TIDY_FLAGS = $(CORE_TEST_FLAGS)
 $(TIDY)/tests/server/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
 $(TIDY)/tests/bench/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
-$(TIDY)/tests/fuzz/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
 
 lint-tidy: $(patsubst %.c,$(TIDY)/%.ok,$(filter %.c,$(C_FILES)))
 

@@ -8,7 +8,7 @@ AFRESH = --silent --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS
 PYTHON ?= /usr/bin/python3
 PYTEST = TENSORBIT_PROGRAM=$(abspath $(PROGRAM)) $(PYTHON) -B -m pytest
 
-.PHONY: setup demo serve test test-all test-service test-slow sanitize
+.PHONY: setup demo serve test test-all test-service test-slow test-openapi sanitize
 
 setup: ## install the packages that building needs
 	@deploy/install-packages build
@@ -35,6 +35,11 @@ test-slow: ## the long tests of the daemon: kills under load, and memory over ma
 	@deploy/install-packages build test
 	@$(MAKE) $(AFRESH) $(PROGRAM)
 	@$(PYTEST) -m slow $(PYTEST_FLAGS)
+
+test-openapi: ## generated requests against the OpenAPI document, by schemathesis
+	@deploy/install-packages build test-openapi
+	@$(MAKE) $(AFRESH) $(PROGRAM)
+	@tests/service/schemathesis.sh $(PROGRAM)
 
 sanitize: ## make test under the address, undefined-behaviour and thread sanitizers
 	@deploy/install-packages build test
