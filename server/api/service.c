@@ -101,12 +101,6 @@ void service_close(service *app)
         return;
     }
     if (app->queue) {
-        /* A daemon that fails to start gets here with jobs under way. */
-        housekeeper_stop(app->upkeep);
-        queue_close(app->queue, 0);
-        while (service_is_busy(app)) {
-            uv_run(app->loop, UV_RUN_ONCE);
-        }
         queue_free(app->queue);
     }
     housekeeper_free(app->upkeep);
