@@ -136,7 +136,9 @@ class Daemon:
     def unchecked(self, method, path, body=None, headers=None):
         """Skips the check against the schema, which is slow."""
         with self.connect() as connection:
-            connection.request(method, path, body and json.dumps(body), self.headers | (headers or {}))
+            connection.request(
+                method, path, body and json.dumps(body), self.headers | (headers or {})
+            )
             return read_reply(connection)
 
     def get(self, path):

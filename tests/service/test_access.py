@@ -20,7 +20,11 @@ def test_every_route_refuses_a_missing_unknown_or_revoked_token(daemon):
     ann = daemon.client("ann", "--admin")
     job = ann.finish(decay())["id"]
     daemon.token("revoke", "ann")
-    wrong = [{}, ann.headers, *({"Authorization": v} for v in ("Bearer ", "Bearer x", "Basic eDp5"))]
+    wrong = [
+        {},
+        ann.headers,
+        *({"Authorization": v} for v in ("Bearer ", "Bearer x", "Basic eDp5")),
+    ]
     for method, template, operation in OPERATIONS:
         assert (operation.get("security") == []) == (template in OPEN)
         for headers in wrong:

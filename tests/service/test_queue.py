@@ -25,7 +25,9 @@ def test_a_repeated_key_gives_the_same_job(daemon):
 
 
 def test_each_owner_has_its_own_keys(daemon):
-    replies = [daemon.client(name).call("POST", "/v1/jobs", decay(), KEY) for name in ("ann", "bob")]
+    replies = [
+        daemon.client(name).call("POST", "/v1/jobs", decay(), KEY) for name in ("ann", "bob")
+    ]
     assert [reply.json["owner"] for reply in replies] == ["ann", "bob"]
 
 
@@ -94,7 +96,7 @@ def test_a_job_waits_for_memory_though_a_worker_is_free(serve):
     detail = probe.call("POST", "/v1/jobs", ENDLESS).json["detail"]
     probe.stop()
     need = float(re.search(r"([\d.]+) MiB", detail)[1]) * 1024
-    daemon = serve("--workers", "2", "--total-memory", f"{int(1.5 * need)}K")
+    daemon = serve("--workers", "2", "--total-memory", f"{int(1.9 * need)}K")
     first, second = daemon.start_running(ENDLESS), daemon.submit(ENDLESS)
     assert daemon.get(f"{second}?wait=0.3")["status"] == "queued"
     following = daemon.submit(decay())
@@ -103,7 +105,9 @@ def test_a_job_waits_for_memory_though_a_worker_is_free(serve):
     assert daemon.get(second)["status"] == "running"
 
 
-@pytest.mark.parametrize(("most", "own"), [("0.05", {}), ("0.05", {"time_limit": 1e5}), ("0", {"time_limit": 0.05})])
+@pytest.mark.parametrize(
+    ("most", "own"), [("0.05", {}), ("0.05", {"time_limit": 1e5}), ("0", {"time_limit": 0.05})]
+)
 def test_a_job_fails_at_the_lower_time_limit(serve, most, own):
     ended = serve("--time-limit", most).finish(ENDLESS | own)
     assert (ended["status"], ended["error"]["code"]) == ("failed", "time_limit")

@@ -130,9 +130,11 @@ def test_a_backup_taken_while_serving_can_be_served(single, tmp_path):
 
 def test_a_backup_neither_overwrites_nor_invents_a_store(daemon, tmp_path):
     done = run("backup", daemon.store, "--store", daemon.store)
-    assert done.returncode == 1 and "it exists" in done.stderr
+    assert done.returncode == 1
+    assert "it exists" in done.stderr
     done = run("backup", tmp_path / "copy.db", "--store", tmp_path / "typo.db")
-    assert done.returncode == 1 and "no such file" in done.stderr
+    assert done.returncode == 1
+    assert "no such file" in done.stderr
     assert not [*tmp_path.glob("copy*"), *tmp_path.glob("typo*")]
 
 
