@@ -121,8 +121,10 @@ static const char *describe(const json_t *value, char room[NUMBER_ROOM])
         return "an object";
     case JSON_ARRAY:
         return "a list";
-    case JSON_STRING:
-        return "a string";
+    case JSON_STRING: {
+        const int size = snprintf(room, NUMBER_ROOM, "a string (\"%s\")", json_string_value(value));
+        return size >= 0 && size < NUMBER_ROOM ? room : "a string";
+    }
     case JSON_TRUE:
         return "true";
     case JSON_FALSE:
@@ -292,7 +294,7 @@ bool cursor_label(const cursor *at, size_t longest, const char **text)
     if (!cursor_text(at, text)) {
         return false;
     }
-    const size_t characters = text_characters(*text, strlen(*text));
+    const size_t characters = text_characters(*text, json_string_length(at->value));
     return characters <= longest ||
            cursor_refuse(at, "The text has %zu characters. Shorten it to %zu or fewer.", characters,
                          longest);

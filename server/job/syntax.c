@@ -25,6 +25,7 @@ static const struct {
     {"//", COMMENT},
     {"/*", COMMENT},
     {"#", COMMENT},
+    {"```", "this is a Markdown fence. Send only the JSON between the fences."},
     {"'", "JSON takes no single quotes. Use the double quote \"."},
     {u8"\u201C", SMART_QUOTE},
     {u8"\u201D", SMART_QUOTE},
@@ -108,9 +109,8 @@ static const char *token_slip(const char *at, const char *end, const survey *see
 
 static survey look_over(const char *text)
 {
-    const char *at = text;
     survey seen = {0};
-    for (const char *end = at; *at && seen.values <= SYNTAX_MOST_VALUES; at = end) {
+    for (const char *at = text, *end = NULL; *at && seen.values <= SYNTAX_MOST_VALUES; at = end) {
         end = past_token(at);
         if (!seen.cause) {
             seen.slip = at > text && at[-1] == '-' ? at - 1 : at;
@@ -143,9 +143,6 @@ static const char *mend_for(enum json_error_code code)
         return "Send the whole text, with every bracket and quote closed.";
     case json_error_end_of_input_expected:
         return "Send one JSON value, with nothing after it.";
-    case json_error_null_character:
-    case json_error_null_byte_in_key:
-        return "Remove the NUL character.";
     default:
         return "Correct the text at or just before that place.";
     }
@@ -169,12 +166,21 @@ static void explain(const buffer *text, const survey *seen, const json_error_t *
     }
     while (offset > 0 && ((unsigned char)text->data[--offset] & 0xC0U) == 0x80U) {
     }
-    text_refuse(refusal, "JSON", text->data, offset, "%s. %s", error->text,
-                mend_for(json_error_code(error)));
+    const enum json_error_code code = json_error_code(error);
+    if (code == json_error_null_character || code == json_error_null_byte_in_key) {
+        text_refuse(refusal, "JSON", text->data, offset,
+                    "the string that ends here holds \\u0000. Remove the NUL character.");
+        return;
+    }
+    text_refuse(refusal, "JSON", text->data, offset, "%s. %s", error->text, mend_for(code));
 }
 
 json_t *syntax_parse(const buffer *text, size_t *values, fault *refusal)
 {
+    if (!text->data[strspn(text->data, BLANKS)]) {
+        text_refuse(refusal, "JSON", text->data, 0, "it is empty. Send a JSON object.");
+        return NULL;
+    }
     const survey seen = look_over(text->data);
     if (seen.too_deep) {
         text_refuse(refusal, "JSON", text->data, (size_t)(seen.too_deep - text->data),

@@ -99,6 +99,8 @@ def test_vectors_may_be_rows_or_columns(covariance, state):
         ("1, order: 2}", 14, "no quotes"),
         ('1, "start": 2}', 20, "duplicate"),
         ("1\0}", 12, "NUL"),
+        ('"\\u0000"}', 18, "Remove the NUL"),
+        ("1}\t```", 14, "Markdown"),
         ("[" * 32, 42, "more than 32 deep"),
     ],
 )
@@ -127,6 +129,7 @@ def test_undecodable_text_is_not_guessed_at(body, cause):
     [
         ({"state": [None]}, "/state/0", "NaN"),
         ({"start": "1.5"}, "/start", "Remove the quotes"),
+        ({"start": "N/A"}, "/start", '"N/A"'),
         ({"times": "1,5"}, "/times", "decimal point"),
         ({"state": [2, 5]}, "/state", "decimal comma"),
         ({"uncertainty": ["@{on=x}"]}, "/uncertainty/0", "-Depth"),
