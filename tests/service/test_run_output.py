@@ -39,7 +39,7 @@ def test_csv_holds_the_exact_numbers(layout):
     result = json.loads(shown(job, "json"))
     rows = csv.DictReader(shown(job | {"layout": layout}, "csv").splitlines())
     for row, point in zip(rows, result["points"], strict=True):
-        assert None not in row and None not in row.values()
+        assert None not in [*row, *row.values()]
         assert float(row["t"]) == point["t"]
         for i, name in enumerate(result["outputs"]):
             for field in ("nominal", "mean", "std", "skewness", "excess_kurtosis"):
