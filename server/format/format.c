@@ -31,11 +31,6 @@ static const result_format *find_format(const char *name, fault *refusal)
     return NULL;
 }
 
-bool job_check_format(const char *format, fault *refusal)
-{
-    return find_format(format, refusal) != NULL;
-}
-
 bool job_format_result(const char *json, size_t size, const char *format, buffer *out,
                        const char **content_type, fault *refusal)
 {

@@ -58,9 +58,8 @@ bool job_clean_text(const char *text, size_t size, buffer *out, fault *refusal);
  */
 bool job_check_distribution(const char *text, size_t size, buffer *canonical, fault *refusal);
 
-/* Whether `format` is "json", "csv" or "table". */
-bool job_check_format(const char *format, fault *refusal);
-/* Appends the JSON that job_run wrote, in that format, and gives its static content type. */
+/* Appends the JSON that job_run wrote as "json", "csv" or "table", and gives the static content
+ * type. */
 bool job_format_result(const char *json, size_t size, const char *format, buffer *out,
                        const char **content_type, fault *refusal);
 
