@@ -78,25 +78,13 @@ static double rough_power(double x, double exponent)
     return x;
 }
 
-static void raise_lanes(tb_lanes *out, const tb_lanes *x, unsigned exponent)
-{
-    tb_lanes square = *x;
-    tb_lanes_fill(out, 1);
-    for (; exponent > 0; exponent /= 2) {
-        for (int l = 0; l < TB_LANES; l++) {
-            out->at[l] *= exponent % 2 ? square.at[l] : 1;
-            square.at[l] *= square.at[l];
-        }
-    }
-}
-
 /* Each series' last terms are weighed against its own first ones, so no units come into it. */
 static void weigh_tails(const tb_stepper *stepper, tb_lanes *worst)
 {
     const tb_taylor *taylor = &stepper->taylor;
     tb_lanes power;
     tb_lanes_fill(worst, 0);
-    raise_lanes(&power, &stepper->reach, taylor->order - 1);
+    stepper->kernels->taylor->raise(&power, &stepper->reach, taylor->order - 1);
     for (size_t i = 0; i < taylor->states; i++) {
         stepper->kernels->taylor->weigh_tail(worst, tb_stepper_series(stepper, i), taylor->order,
                                              &stepper->reach, &power);
@@ -104,7 +92,7 @@ static void weigh_tails(const tb_stepper *stepper, tb_lanes *worst)
     if (taylor->tape->root_count > taylor->states) {
         const tb_lanes *event =
             tb_stepper_series(stepper, taylor->tape->roots[taylor->states].slot);
-        raise_lanes(&power, &stepper->reach, taylor->order - 2);
+        stepper->kernels->taylor->raise(&power, &stepper->reach, taylor->order - 2);
         stepper->kernels->taylor->weigh_tail(worst, event, taylor->order - 1, &stepper->reach,
                                              &power);
     }

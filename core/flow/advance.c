@@ -8,10 +8,10 @@
 #include <float.h>
 #include <string.h>
 
-static const double first_phase = 1.5; /* radians of the fastest motion in the first step */
-static const double safety = 0.88;
+static const double first_phase = 1.8; /* radians of the fastest motion in the first step */
+static const double safety = 0.92;
 static const double most_growth = 3;
-static const double error_exponent = 22; /* the error falls about as this power of the step */
+static const double error_exponent = 18; /* the error falls about as this power of the step */
 
 static double now(const tb_flow *flow)
 {
@@ -79,7 +79,8 @@ static bool attempt(tb_flow *flow)
                                  (tb_step_transition(flow) && tb_step_degrees(flow)));
 }
 
-/* Where the ideal step is shrinking, as on the way to periapsis, expect it to go on shrinking. */
+/* Where the ideal step is shrinking, as on the way to periapsis, expect it to go on shrinking.
+ * Expect less of growth, since a step too long is wasted whole. */
 static void propose(tb_flow *flow, bool accepted)
 {
     const double length = fabs(flow->h);
@@ -95,8 +96,8 @@ static void propose(tb_flow *flow, bool accepted)
         flow->ideal = 0;
         return;
     }
-    const double trend = flow->ideal > 0 ? tb_clamp(ideal / flow->ideal, 0.4, 1) : 1;
-    flow->proposal = ideal * trend;
+    const double trend = flow->ideal > 0 ? tb_clamp(ideal / flow->ideal, 0.4, 1.5) : 1;
+    flow->proposal = ideal * (trend > 1 ? 1 + 0.4 * (trend - 1) : trend);
     flow->ideal = ideal;
 }
 

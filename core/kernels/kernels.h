@@ -137,6 +137,7 @@ typedef struct {
     /* The sum of a series, or of its terms' magnitudes, at a point; `out` may be its first term. */
     void (*sum)(tb_lanes *out, const tb_lanes *series, unsigned order, const tb_lanes *at,
                 bool magnitudes);
+    void (*raise)(tb_lanes *out, const tb_lanes *x, unsigned exponent);
     /* Adds to `worst` the last two terms over the others. `power` is at^(order - 1). */
     void (*weigh_tail)(tb_lanes *worst, const tb_lanes *series, unsigned order, const tb_lanes *at,
                        const tb_lanes *power);

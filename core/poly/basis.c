@@ -7,7 +7,7 @@ double tb_term_count(size_t variables, unsigned order)
 {
     double count = 1;
     for (unsigned d = 1; d <= order; d++) {
-        count = round(count * ((double)variables + d) / d);
+        count = count * ((double)variables + d) / d; /* the product is a multiple of d */
     }
     return count;
 }

@@ -20,7 +20,7 @@ typedef struct {
 } tb_basis;
 
 /* How many monomials have at most that degree. A real, so that sizes can be judged before they
- * overflow; exact below 2^53. */
+ * overflow; exact below 2^47. */
 double tb_term_count(size_t variables, unsigned order);
 double tb_basis_bytes(size_t variables, unsigned order);
 

@@ -9,7 +9,7 @@ size_t tb_packed_count(size_t dimension, unsigned rank)
         return rank == 0;
     }
     const double count = tb_term_count(dimension - 1, rank);
-    return count < 0x1p50 ? (size_t)count : SIZE_MAX;
+    return count < 0x1p47 ? (size_t)count : SIZE_MAX;
 }
 
 size_t tb_packed_index(size_t dimension, unsigned rank, const size_t *indices)

@@ -112,9 +112,10 @@ INLINE void horner(vec *sum, const tb_lanes *series, unsigned order, const tb_la
     EACH_VECTOR (k) {
         sum[k] = splat(0);
     }
-    for (unsigned j = order + 1; j-- > 0;) {
+    for (unsigned j = 0; j <= order; j++) {
+        const vec *terms = V(series[order - j]);
         EACH_VECTOR (k) {
-            const vec term = magnitudes ? vec_abs(V(series[j])[k]) : V(series[j])[k];
+            const vec term = magnitudes ? vec_abs(terms[k]) : terms[k];
             sum[k] = sum[k] * V(*at)[k] + term;
         }
     }
@@ -134,6 +135,25 @@ static void sum_series(tb_lanes *out, const tb_lanes *series, unsigned order, co
     }
 }
 
+static void raise_lanes(tb_lanes *out, const tb_lanes *x, unsigned exponent)
+{
+    vec power[VECTORS];
+    vec square[VECTORS];
+    EACH_VECTOR (k) {
+        power[k] = splat(1);
+        square[k] = V(*x)[k];
+    }
+    for (; exponent > 0; exponent /= 2) {
+        EACH_VECTOR (k) {
+            power[k] *= exponent % 2 ? square[k] : splat(1);
+            square[k] *= square[k];
+        }
+    }
+    EACH_VECTOR (k) {
+        V(*out)[k] = power[k];
+    }
+}
+
 static void weigh_tail(tb_lanes *worst, const tb_lanes *series, unsigned order, const tb_lanes *at,
                        const tb_lanes *power)
 {
@@ -149,4 +169,4 @@ static void weigh_tail(tb_lanes *worst, const tb_lanes *series, unsigned order, 
     }
 }
 
-const tb_taylor_kernels EXPORTED(tb_taylor) = {expand, sum_series, weigh_tail};
+const tb_taylor_kernels EXPORTED(tb_taylor) = {expand, sum_series, raise_lanes, weigh_tail};
