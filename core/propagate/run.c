@@ -127,7 +127,7 @@ static tb_status execute(run *r, tb_error *error)
         const double sampling_began = tb_now_ms();
         const tb_voyage voyage = tb_expansion_voyage(&r->expansion);
         r->watch.stretch = (tb_stretch){mapping.to, 1};
-        TB_TRY(tb_verify_run(r->report, r->plan, &voyage, &r->watch, error));
+        TB_TRY(tb_verify_run(r->report, r->plan, &voyage, &r->context.spare, &r->watch, error));
         result->verify_ms = tb_now_ms() - sampling_began;
     }
     result->total_ms = tb_now_ms() - began;

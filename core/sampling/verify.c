@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "sampling/jackknife.h"
-#include "sampling/survey.h"
+#include "sampling/share.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -42,7 +42,7 @@ double tb_verify_bytes(const tb_plan *plan)
     const unsigned moments = plan->problem.moments;
     const double point = sizeof(tb_monte_carlo) + 2 * tb_moments_bytes(outputs, moments);
     const double slack = 1.25; /* of the arenas */
-    return slack * (tb_survey_bytes(plan) + tb_surveyor_bytes(plan) +
+    return slack * (tb_survey_bytes(plan) + tb_share_bytes(plan) +
                     TB_JACKKNIFE_ARRAYS * tb_moment_set_bytes(outputs, moments) +
                     point * (double)plan->point_count);
 }
@@ -140,20 +140,16 @@ static tb_status warn_of_losses(tb_report *report, uint64_t samples, tb_error *e
 }
 
 static tb_status verify(tb_report *report, tb_arena *arena, const tb_plan *plan,
-                        const tb_voyage *voyage, tb_watch *watch, tb_error *error)
+                        const tb_voyage *voyage, const tb_spare_threads *spare, tb_watch *watch,
+                        tb_error *error)
 {
     tb_survey survey;
     tb_jackknife jackknife;
-    tb_surveyor *surveyor =
-        tb_survey_init(&survey, arena, plan, voyage) ? tb_surveyor_create(arena, &survey) : NULL;
-    if (!surveyor || !tb_jackknife_init(&jackknife, arena, &survey.layout)) {
+    if (!tb_survey_init(&survey, arena, plan, voyage) ||
+        !tb_jackknife_init(&jackknife, arena, &survey.layout)) {
         return TB_FAIL_MEMORY(error);
     }
-    for (size_t chunk = 0; chunk < survey.chunk_count; chunk++) {
-        if (!tb_surveyor_fill(surveyor, chunk, watch)) {
-            return tb_watch_status(watch, error);
-        }
-    }
+    TB_TRY(tb_share_survey(&survey, spare, watch, error));
     for (size_t point = 0; point < plan->point_count; point++) {
         TB_TRY(conclude(report, point, &survey, &jackknife, error));
         tb_watch_report(watch, 1);
@@ -163,13 +159,13 @@ static tb_status verify(tb_report *report, tb_arena *arena, const tb_plan *plan,
 }
 
 tb_status tb_verify_run(tb_report *report, const tb_plan *plan, const tb_voyage *voyage,
-                        tb_watch *watch, tb_error *error)
+                        const tb_spare_threads *spare, tb_watch *watch, tb_error *error)
 {
     if (plan->problem.verify.samples == 0) {
         return TB_OK;
     }
     tb_arena arena = {0};
-    const tb_status status = verify(report, &arena, plan, voyage, watch, error);
+    const tb_status status = verify(report, &arena, plan, voyage, spare, watch, error);
     tb_arena_free(&arena);
     return status;
 }

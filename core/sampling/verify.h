@@ -13,6 +13,6 @@ double tb_verify_bytes(const tb_plan *plan);
 /* Gives every point of the report, whose moments are complete, its monte_carlo, and warns of
  * samples that were lost. Progress goes to the watch. */
 tb_status tb_verify_run(tb_report *report, const tb_plan *plan, const tb_voyage *voyage,
-                        tb_watch *watch, tb_error *error);
+                        const tb_spare_threads *spare, tb_watch *watch, tb_error *error);
 
 #endif

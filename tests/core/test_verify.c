@@ -2,6 +2,9 @@
 #include "problems.h"
 #include "sampling/draw.h"
 
+#include <stdatomic.h>
+#include <time.h>
+
 /* x stays where it starts. */
 static tb_problem *still(const char *values, tb_law law, uint64_t samples, uint64_t seed)
 {
@@ -185,6 +188,67 @@ static void impossible_runs_are_refused(void **state)
                     "/verify/samples");
 }
 
+/* Lends threads while `left` is positive, and stops the run at poll `stop_at`. */
+typedef struct {
+    atomic_int left, lent;
+    int polls, stop_at;
+} lender;
+
+static bool borrow(void *user)
+{
+    lender *pool = user;
+    if (atomic_fetch_sub(&pool->left, 1) <= 0) {
+        atomic_fetch_add(&pool->left, 1);
+        return false;
+    }
+    atomic_fetch_add(&pool->lent, 1);
+    return true;
+}
+
+static void give_back(void *user)
+{
+    atomic_fetch_add(&((lender *)user)->left, 1);
+}
+
+/* Dawdles at first, so that the run is long enough to share on any machine. */
+static bool dawdle(void *user, double progress)
+{
+    (void)progress;
+    lender *pool = user;
+    if (atomic_load(&pool->lent) == 0) {
+        nanosleep(&(struct timespec){.tv_nsec = 2000000}, NULL);
+        return true;
+    }
+    return ++pool->polls != pool->stop_at;
+}
+
+static void spare_threads_change_no_digit(void **state)
+{
+    (void)state;
+    tb_problem *problem = problem_of("x'=v;v'=-sin(x)", "x=1", 2, 1);
+    add_source(problem, "x;v", LAW(TB_NORMAL, 0.1, 0));
+    problem->moments = 4;
+    problem->verify = (tb_verify){40000, 3};
+    const tb_monte_carlo *alone = run_of(problem);
+
+    lender pool = {.left = 3};
+    const tb_context context = {.monitor = {dawdle, &pool}, .spare = {borrow, give_back, &pool}};
+    const tb_result *result = NULL;
+    tb_error error;
+    assert_ok(attempt(&result, problem, &context, &error), error);
+    assert_true(pool.lent > 0);
+    assert_int_equal(pool.left, 3);
+    const tb_monte_carlo *shared = result->points[0].monte_carlo;
+    assert_memory_equal(shared->moments.central[4], alone->moments.central[4], 5 * sizeof(double));
+    assert_memory_equal(shared->standard_error.mean, alone->standard_error.mean,
+                        2 * sizeof(double));
+
+    pool = (lender){.left = 3, .stop_at = 2};
+    problem->verify.samples = TB_MAX_SAMPLES;
+    assert_int_equal(attempt(&result, problem, &context, &error), TB_STOPPED);
+    assert_int_equal(pool.left, 3);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -195,6 +259,7 @@ int main(void)
         PROBLEM_TEST(no_spread_gives_no_ratio),
         PROBLEM_TEST(failed_samples_are_counted),
         PROBLEM_TEST(missed_samples_are_counted),
+        PROBLEM_TEST(spare_threads_change_no_digit),
         PROBLEM_TEST(impossible_runs_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

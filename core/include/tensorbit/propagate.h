@@ -24,11 +24,20 @@ typedef struct {
     void *user;
 } tb_monitor;
 
+/* Lets a long Monte Carlo run start further threads, which changes no digit of its answer. Each
+ * successful `borrow` is matched by a `give_back`. Both are called often, from several threads. */
+typedef struct {
+    bool (*borrow)(void *user);
+    void (*give_back)(void *user);
+    void *user;
+} tb_spare_threads;
+
 /* The surroundings of a run. Every member may be left zero. */
 typedef struct {
     const tb_kernels *kernels;
     const tb_table_cache *tables;
-    tb_monitor monitor;
+    tb_monitor monitor; /* called on the thread that called the library */
+    tb_spare_threads spare;
 } tb_context;
 
 typedef struct tb_plan tb_plan;
