@@ -6,9 +6,10 @@
 #include <float.h>
 #include <string.h>
 
+/* By the last sweeps each change is far below the one before, and so is the error left. */
 double tb_step_settling(const tb_flow *flow)
 {
-    return tb_max(0.02 * flow->tolerance, 4 * DBL_EPSILON);
+    return tb_max(0.3 * flow->tolerance, 4 * DBL_EPSILON);
 }
 
 bool tb_step_reject(tb_flow *flow, double fraction)

@@ -92,7 +92,14 @@ INLINE bool update_row(tb_lanes *x, const tb_lanes *rate, double start, bool set
                        double absolute, double relative)
 {
     vec next[VECTORS];
-    integrate_row(next, &tb_gauss, start, rate);
+    /* In a planar problem, nearly half of the rows stay zero. */
+    if (lanes_zero(rate)) {
+        EACH_VECTOR (k) {
+            next[k] = splat(start);
+        }
+    } else {
+        integrate_row(next, &tb_gauss, start, rate);
+    }
     if (settled) {
         vec change = splat(0);
         vec size = splat(0);
@@ -173,7 +180,7 @@ static bool invert(tb_lanes *matrix, size_t n, double least_pivot)
         }
         for (size_t i = 0; i < n; i++) {
             tb_lanes *row = matrix + i * n;
-            if (i == p || tb_lanes_zero(&row[p])) {
+            if (i == p || lanes_zero(&row[p])) {
                 continue;
             }
             lanes_copy(&factor, &row[p]);

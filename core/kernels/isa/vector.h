@@ -139,4 +139,17 @@ INLINE double lanes_peak(const tb_lanes *a)
     return vec_greatest(peak);
 }
 
+/* A sum, unlike a maximum, keeps a NaN. */
+INLINE bool lanes_zero(const tb_lanes *a)
+{
+    if (a->at[0] != 0) {
+        return false;
+    }
+    vec sum = splat(0);
+    EACH_VECTOR (k) {
+        sum += vec_abs(V(*a)[k]);
+    }
+    return vec_total(sum) == 0;
+}
+
 #endif
