@@ -210,7 +210,7 @@ tb_arrivals tb_fleet_read(tb_fleet *fleet, tb_lanes *outputs, size_t point)
     const tb_tape *tape = voyage->outputs;
     memcpy(fleet->value, fleet->inputs, tape->input_count * sizeof *fleet->value);
     memcpy(fleet->value, place_of(fleet, point), (voyage->states + 1) * sizeof *fleet->value);
-    voyage->kernels->tape->evaluate(tape, fleet->value);
+    voyage->kernels->tape->evaluate(tape, fleet->value, NULL);
     tb_lanes zero_if_finite = {{0}};
     for (uint32_t i = 0; i < tape->root_count; i++) {
         voyage->kernels->series->scale(&outputs[i], tape->roots[i].weight,

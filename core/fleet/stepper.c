@@ -132,7 +132,7 @@ static tb_lane_set find_defects(const tb_stepper *stepper)
         stepper->probe[taylor->states].at[l] =
             stepper->time.at[l] + stepper->scale.at[l] * stepper->reach.at[l];
     }
-    stepper->kernels->tape->evaluate(taylor->tape, stepper->probe);
+    stepper->kernels->tape->evaluate(taylor->tape, stepper->probe, NULL);
     tb_lane_set defective = 0;
     for (uint32_t i = 0; i < taylor->tape->root_count; i++) {
         const uint32_t slot = taylor->tape->roots[i].slot;

@@ -22,11 +22,45 @@ void tb_step_linearise(tb_flow *flow)
     }
 }
 
+static void evaluate(const tb_flow *flow, tb_lanes *value, const bool *wanted)
+{
+    flow->kernels->tape->evaluate(&flow->jet.shape->tape, value, wanted);
+}
+
+/* Far from t = 0 a double misses a node's time by enough to matter. So the operations on time are
+ * also evaluated at the double on the node's other side, and interpolated. */
+static void mend_times(const tb_flow *flow, tb_lanes *value, const tb_rule *rule)
+{
+    const tb_tape *tape = &flow->jet.shape->tape;
+    const double t = flow->map[flow->n * flow->terms];
+    tb_lanes *beside = flow->beside;
+    tb_lanes share;
+    for (int l = 0; l < TB_LANES; l++) {
+        const double held = value[flow->n].at[l];
+        const double miss = flow->h * rule->time.at[l] - (held - t);
+        beside[flow->n].at[l] = nextafter(held, copysign(INFINITY, miss));
+        share.at[l] = miss / (beside[flow->n].at[l] - held);
+    }
+    evaluate(flow, beside, flow->fixed);
+    for (uint32_t s = tape->input_count; s < tape->slot_count; s++) {
+        for (int l = 0; l < TB_LANES && flow->fixed[s]; l++) {
+            value[s].at[l] += share.at[l] * (beside[s].at[l] - value[s].at[l]);
+        }
+    }
+}
+
+/* Sets the nodes' times, and evaluates all that depends on nothing else. */
 static void set_times(const tb_flow *flow, tb_lanes *value, const tb_rule *rule)
 {
     const double t = flow->map[flow->n * flow->terms];
     for (int l = 0; l < TB_LANES; l++) {
         value[flow->n].at[l] = t + flow->h * rule->time.at[l];
+    }
+    if (flow->any_fixed) {
+        evaluate(flow, value, flow->fixed);
+        if (DBL_EPSILON * fabs(t) > flow->tolerance * fabs(flow->h)) {
+            mend_times(flow, value, rule);
+        }
     }
 }
 
@@ -63,11 +97,11 @@ static bool solve(tb_flow *flow)
     for (size_t i = 0; i < flow->n; i++) {
         flow->noise[i] = iteration.relative * flow->scale[i] + tb_step_rate_noise(flow, i);
     }
-    tb_jet_evaluate(jet);
+    evaluate(flow, jet->value, flow->varying);
     for (unsigned sweep = 1; sweep <= TB_MOST_SWEEPS; sweep++) {
         const bool settled = flow->kernels->collocation->relax(
             jet->value, flow->rate, jet->shape->tape.roots, flow->start, flow->h, &iteration);
-        tb_jet_evaluate(jet);
+        evaluate(flow, jet->value, flow->varying);
         if (settled) {
             return tb_step_note_sweeps(flow, sweep);
         }
@@ -92,7 +126,7 @@ static bool check(tb_flow *flow)
     }
     collocation->integrate(flow->check, &tb_lobatto, flow->start, flow->rate, flow->n);
     set_times(flow, flow->check, &tb_lobatto);
-    flow->kernels->tape->evaluate(&flow->jet.shape->tape, flow->check);
+    evaluate(flow, flow->check, flow->varying);
     read_rates(flow, flow->check);
     collocation->total(flow->end, &tb_lobatto.weight, flow->start, flow->rate, flow->n);
 

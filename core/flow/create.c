@@ -18,7 +18,7 @@ double tb_flow_bytes(const tb_shape *shape, size_t variables, unsigned order)
     const double n = shape->tape.root_count;
     const double slots = shape->tape.slot_count;
     const double lanes =
-        3.5 * n * n + 2.5 * (double)jacobian_entries(shape) + (TB_CHUNK + 3) * n + slots;
+        3.5 * n * n + 2.5 * (double)jacobian_entries(shape) + (TB_CHUNK + 3) * n + 2 * slots;
     return tb_jet_bytes(shape, variables, order) + lanes * sizeof(tb_lanes) +
            (3 * n + 2 + TB_PROBES) * tb_term_count(variables, order) * sizeof(double) +
            TB_PROBES * slots * (order + 1) * sizeof(tb_magnitude);
@@ -49,6 +49,9 @@ static void allocate(tb_flow *flow, tb_arena *arena, const tb_shape *shape)
     flow->phi_end = TB_RESERVE(arena, double, n *n);
     flow->rate = TB_RESERVE(arena, tb_lanes, n);
     flow->check = TB_RESERVE(arena, tb_lanes, shape->tape.slot_count);
+    flow->beside = TB_RESERVE(arena, tb_lanes, shape->tape.slot_count);
+    flow->fixed = TB_NEW(arena, bool, shape->tape.slot_count);
+    flow->varying = TB_NEW(arena, bool, shape->tape.slot_count);
     flow->chunk = TB_RESERVE(arena, tb_lanes, n * TB_CHUNK);
     flow->addends = TB_RESERVE(arena, tb_addend, 2 * n * n);
     flow->addend_counts = TB_NEW(arena, size_t, 2 * n);
@@ -134,6 +137,11 @@ tb_flow *tb_flow_create(tb_arena *arena, const tb_shape *shape, const tb_algebra
     allocate(flow, arena, shape);
     if (arena->failed) {
         return NULL;
+    }
+    for (uint32_t s = shape->tape.input_count; s < shape->tape.slot_count; s++) {
+        flow->fixed[s] = shape->slots[s].motion == TB_FIXED;
+        flow->varying[s] = !flow->fixed[s];
+        flow->any_fixed |= flow->fixed[s];
     }
     lay_out_jacobian(flow, shape);
     lay_out_adjoint(flow);

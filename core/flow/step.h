@@ -34,6 +34,8 @@ struct tb_flow {
     tb_jet jet;
     size_t n, terms;
     double tolerance;
+    bool *fixed, *varying; /* [slot]: an operation on time alone; any other */
+    bool any_fixed;
 
     double *map, *next; /* at the start and the end of the step, as tb_flow_map */
     double proposal;    /* the length of the next step */
@@ -58,6 +60,7 @@ struct tb_flow {
     /* Workspace. */
     tb_lanes *rate;        /* [state] */
     tb_lanes *check;       /* [slot]: values at the Lobatto nodes */
+    tb_lanes *beside;      /* [slot]: values a rounding error away in time */
     tb_lanes *chunk;       /* [state][TB_CHUNK] */
     tb_lanes *gain;        /* [forced state][state]: h times the inverse, times the root's weight */
     tb_addend *addends;    /* [2][state][state] */

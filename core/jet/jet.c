@@ -58,7 +58,7 @@ void tb_jet_seed(tb_jet *jet, const tb_seed *seed)
 
 void tb_jet_evaluate(tb_jet *jet)
 {
-    jet->algebra->kernels->tape->evaluate(&jet->shape->tape, jet->value);
+    jet->algebra->kernels->tape->evaluate(&jet->shape->tape, jet->value, NULL);
 }
 
 void tb_jet_linearise(tb_jet *jet)

@@ -19,8 +19,9 @@ typedef struct {
 
 /* ---- A tape at degree 0 ---- */
 typedef struct {
-    /* Fills value[slot] for every operation, from the inputs' values. */
-    void (*evaluate)(const tb_tape *tape, tb_lanes *value);
+    /* Fills value[slot] from the inputs' values: for every operation, or if `wanted` is given,
+     * for those that it marks. */
+    void (*evaluate)(const tb_tape *tape, tb_lanes *value, const bool *wanted);
     /* From the values: partial[argument], each operation's derivative by that argument; and
      * `gradient`, each slot's derivative by the inputs that `depends` lists for it. An input's
      * own entry must hold 1. */
