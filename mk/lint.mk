@@ -48,7 +48,7 @@ $(TIDY)/core/kernels/isa/%: TIDY_FLAGS = $(CORE_FLAGS) -DTB_ISA=$(TIDY_ISA) $(IS
 $(TIDY)/server/%: TIDY_FLAGS = $(SERVER_FLAGS)
 $(TIDY)/tests/%: TIDY_FLAGS = $(CORE_TEST_FLAGS)
 $(TIDY)/tests/server/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
-$(TIDY)/tests/bench/%: TIDY_FLAGS = $(SERVER_TEST_FLAGS)
+$(TIDY)/tests/bench/%: TIDY_FLAGS = $(BENCH_FLAGS)
 
 lint-tidy: $(patsubst %.c,$(TIDY)/%.ok,$(filter %.c,$(C_FILES)))
 

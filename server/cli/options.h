@@ -13,10 +13,7 @@ enum { MAX_OPERANDS = 2 };
 /* Text is borrowed from the arguments and the environment. */
 typedef struct options {
     int (*perform)(const struct options *given); /* the command; returns the exit status */
-    union {
-        const char *operands[MAX_OPERANDS]; /* NULL where absent */
-        const char *operand;
-    };
+    const char *operands[MAX_OPERANDS];          /* NULL where absent */
     listen_address listen;
     const char *store;
     unsigned workers;

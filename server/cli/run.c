@@ -14,7 +14,7 @@ static bool read_stream(buffer *text, FILE *stream, const options *given, fault 
         buffer_append(text, block, size);
     }
     if (ferror(stream)) {
-        return fault_set(problem, 422, "invalid", "", "cannot read %s: %s", given->operand,
+        return fault_set(problem, 422, "invalid", "", "cannot read %s: %s", given->operands[0],
                          strerror(errno));
     }
     if (text->size > given->body_bytes) {
@@ -27,12 +27,12 @@ static bool read_stream(buffer *text, FILE *stream, const options *given, fault 
 
 static bool read_file(buffer *text, const options *given, fault *problem)
 {
-    if (strcmp(given->operand, "-") == 0) {
+    if (strcmp(given->operands[0], "-") == 0) {
         return read_stream(text, stdin, given, problem);
     }
-    FILE *stream = fopen(given->operand, "rb");
+    FILE *stream = fopen(given->operands[0], "rb");
     if (!stream) {
-        return fault_set(problem, 422, "invalid", "", "cannot open %s: %s", given->operand,
+        return fault_set(problem, 422, "invalid", "", "cannot open %s: %s", given->operands[0],
                          strerror(errno));
     }
     const bool ok = read_stream(text, stream, given, problem);

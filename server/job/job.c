@@ -7,6 +7,8 @@
 
 #define MEBIBYTE ((size_t)1 << 20U)
 
+enum { BYTES_PER_VALUE = 128 }; /* of a parsed request */
+
 const job_limits job_default_limits = {
     .memory_bytes = 2048 * MEBIBYTE,
     .result_bytes = 256 * MEBIBYTE,
@@ -58,7 +60,8 @@ static footprint measure(const job *work, tensor_layout layout)
     const tb_plan_size size = tb_plan_measure(work->plan);
     const double text = write_result_bytes(&work->problem, &size, layout);
     const double scratch = tensor_writer_bytes(layout, size.output_count, size.moments);
-    return (footprint){text, (double)size.memory_bytes + scratch + text};
+    const double request = (double)work->request.values * BYTES_PER_VALUE;
+    return (footprint){text, (double)size.memory_bytes + scratch + text + request};
 }
 
 static bool fits(footprint needed, const job_limits *limits)

@@ -7,7 +7,16 @@ from pathlib import Path
 import maps
 from rig import Rig
 
-TABLES: list[Callable[[Rig], None]] = [maps.flow, maps.events, maps.moments, maps.requests, maps.sampling, maps.kernels, maps.scaling, maps.memory]
+TABLES: list[Callable[[Rig], None]] = [
+    maps.flow,
+    maps.events,
+    maps.moments,
+    maps.requests,
+    maps.sampling,
+    maps.kernels,
+    maps.scaling,
+    maps.memory,
+]
 
 
 def main() -> None:

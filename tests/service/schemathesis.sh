@@ -9,8 +9,8 @@ shift
 root=$(realpath "$(dirname "$0")/../..")
 tools=$root/build/schemathesis
 if [ ! -x "$tools/bin/schemathesis" ]; then
-    python3 -m venv "$tools"
-    "$tools/bin/pip" install --quiet 'schemathesis>=4,<5'
+    /usr/bin/python3 -m venv "$tools"
+    "$tools/bin/pip" install --quiet 'schemathesis==4.32.5'
 fi
 
 folder=$(mktemp -d)
