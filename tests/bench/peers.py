@@ -89,12 +89,13 @@ def loosest_run(tight: Run, folder: Path) -> tuple[Run, float]:
             tried[terms] = run, error(case(name), run.terms, tight.terms)
         return tried[terms][1]
 
-    terms = 11
-    while miss(terms) > GOAL and terms + 1 < TIGHT_TERMS and miss(terms + 1) < miss(terms) / 2:
-        terms += 1
-    while terms > 4 and miss(terms - 1) <= GOAL:
-        terms -= 1
-    return tried[terms]
+    met = next((terms for terms in range(11, TIGHT_TERMS) if miss(terms) <= GOAL), None)
+    if met is None:
+        floor = min(found for _, found in tried.values())
+        return tried[min(terms for terms in tried if miss(terms) <= 2 * floor)]
+    while met > 4 and miss(met - 1) <= GOAL:
+        met -= 1
+    return tried[met]
 
 
 def our_terms(result: Json) -> Terms:
@@ -173,7 +174,7 @@ def batch_microseconds(job: Json, terms: int, width: int) -> tuple[float, Any]:
 def sampling_rows(rig: Rig) -> Iterator[list[object]]:
     for name in CASES:
         job = case(name, order=1, moments=2)
-        exact = {(0,): batch_microseconds(job, TIGHT_TERMS, 4)[1]}
+        exact: Terms = {(0,): batch_microseconds(job, TIGHT_TERMS, 4)[1]}
         nominal = rig.repeat(job | {"uncertainty": [], "verify": {"samples": 2}}, 0)
         our_miss = error(job, {(0,): np.array(nominal["points"][0]["monte_carlo"]["mean"])}, exact)
         for terms in range(10, TIGHT_TERMS + 1):
