@@ -5,6 +5,7 @@
  *
  * TENSORBIT_KERNELS chooses the kernels. Moment tables stay cached, as they do in the daemon,
  * unless BENCH_COLD is set. */
+#include "base/heap.h"
 #include "job/job.h"
 
 #include <stdio.h>
@@ -60,6 +61,7 @@ static bool run_once(const buffer *text, const tb_context *context, buffer *resu
 
 int main(int argc, char **argv)
 {
+    heap_tune();
     static shelf kept;
     const tb_table_cache cache = {fetch, keep, &kept};
     const tb_context context = {.kernels = tb_kernels_find(getenv("TENSORBIT_KERNELS")),
