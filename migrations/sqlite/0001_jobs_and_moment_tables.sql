@@ -20,6 +20,7 @@ CREATE TABLE jobs (
 
 CREATE INDEX jobs_by_status ON jobs (status);
 CREATE INDEX jobs_by_owner ON jobs (owner);
+CREATE INDEX jobs_by_owner_and_status ON jobs (owner, status);
 CREATE INDEX jobs_by_name ON jobs (name) WHERE name IS NOT NULL;
 CREATE INDEX jobs_by_finish ON jobs (finished) WHERE finished IS NOT NULL;
 CREATE INDEX jobs_to_claim ON jobs (owner) WHERE status = 'queued' AND NOT held;

@@ -37,17 +37,13 @@ static bool find(exchange *call, job_part part, job_record *record)
     return job_view_id(call, &id) && api_check(call, job_view_read(call, &id, part, record), "job");
 }
 
-static void reply_text(exchange *call, job_record *record)
-{
-    reply_json(call, 200);
-    reply_splice(call, &record->text, NULL);
-}
-
 static void get_request(exchange *call)
 {
     job_record record = {0};
-    if (find(call, JOB_WITH_REQUEST, &record)) {
-        reply_text(call, &record);
+    fault problem;
+    if (find(call, JOB_WITH_REQUEST, &record) &&
+        !job_clean_text(record.text.data, record.text.size, reply_json(call, 200), &problem)) {
+        reply_fault(call, &problem);
     }
     job_record_clear(&record);
 }
@@ -55,7 +51,8 @@ static void get_request(exchange *call)
 static void reply_result(exchange *call, const char *format, job_record *record)
 {
     if (strcmp(format, "json") == 0) {
-        reply_text(call, record);
+        reply_json(call, 200);
+        reply_splice(call, &record->text, NULL);
         return;
     }
     fault problem;

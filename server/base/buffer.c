@@ -55,10 +55,15 @@ void buffer_append_text(buffer *out, const char *text)
 
 void buffer_printf(buffer *out, const char *format, ...)
 {
+    char brief[SMALLEST_CAPACITY]; /* most texts fit, and so are formatted only once */
     va_list arguments;
     va_start(arguments, format);
-    const int length = vsnprintf(NULL, 0, format, arguments);
+    const int length = vsnprintf(brief, sizeof brief, format, arguments);
     va_end(arguments);
+    if (length >= 0 && (size_t)length < sizeof brief) {
+        buffer_append(out, brief, (size_t)length);
+        return;
+    }
     if (length < 0 || !buffer_reserve(out, (size_t)length)) {
         out->failed = true;
         return;

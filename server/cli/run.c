@@ -3,6 +3,7 @@
 #include "cli/progress.h"
 
 #include <errno.h>
+#include <stdatomic.h>
 #include <string.h>
 
 static bool read_stream(buffer *text, FILE *stream, const options *given, fault *problem)
@@ -68,12 +69,30 @@ static int print_result(const buffer *result, const char *format)
     return exit_status;
 }
 
+static bool borrow_core(void *user)
+{
+    atomic_uint *idle = user;
+    unsigned count = atomic_load(idle);
+    while (count > 0 && !atomic_compare_exchange_weak(idle, &count, count - 1)) {
+    }
+    return count > 0;
+}
+
+static void give_core_back(void *user)
+{
+    atomic_uint *idle = user;
+    atomic_fetch_add(idle, 1);
+}
+
 static bool run_watched(const job *work, const options *given, buffer *result, fault *failure)
 {
     const double own = job_time_limit(work);
     const bool own_binds = own > 0 && (given->time_limit <= 0 || own < given->time_limit);
     progress watch = progress_start(own_binds ? own : given->time_limit);
-    const tb_context context = {.kernels = given->kernels, .monitor = {progress_proceed, &watch}};
+    atomic_uint idle_cores = given->workers - 1;
+    const tb_context context = {.kernels = given->kernels,
+                                .monitor = {progress_proceed, &watch},
+                                .spare = {borrow_core, give_core_back, &idle_cores}};
     const bool done = job_run(work, &context, result, failure);
     progress_end(&watch);
     if (!done && watch.expired) {

@@ -41,6 +41,8 @@ struct job_queue {
     size_t memory;        /* that the running jobs may need */
     bool alone;           /* the running job must have no company */
     unsigned workers;     /* that will look for another ticket */
+    unsigned lent;        /* idle workers whose cores running jobs have borrowed */
+    size_t gathered;      /* endings since the last one that asked for a commit at once */
     size_t unsaved_bytes; /* of outcomes that are not yet durable */
 };
 
@@ -69,7 +71,9 @@ ticket *lanes_next_ticket(job_queue *queue);
 /* In workers.c. */
 
 void workers_start(job_queue *queue);
-/* Submits the ending of a ticket that is TICKET_SAVING. */
+/* Lends the cores of idle workers. A job that can start never waits for their return. */
+tb_spare_threads workers_spare(job_queue *queue);
+/* Submits the ending of a ticket that is TICKET_SAVING. Needs the lock. */
 void workers_save(ticket *item);
 
 /* In watchers.c. */

@@ -99,6 +99,7 @@ static bool compute(ticket *item, const queue_settings *settings, fault *failure
         .kernels = settings->kernels,
         .tables = settings->tables,
         .monitor = {.proceed = proceed, .user = item},
+        .spare = workers_spare(item->queue),
     };
     const double seconds = time_limit(item, settings), longest = 1e9;
     item->deadline = seconds > 0 && seconds < longest ? uv_hrtime() + (uint64_t)(seconds * 1e9) : 0;

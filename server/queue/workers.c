@@ -34,11 +34,19 @@ static void post_saved(void *user)
     mailbox_post(item->queue->settings.mail, &item->saved, on_saved, item);
 }
 
+/* A commit costs as much as a small job, so endings gather until they are as many as the jobs that
+ * wait. Those keep the workers busy during the commit. With none waiting there is no delay. */
 void workers_save(ticket *item)
 {
-    item->ending = (store_change){
-        .kind = STORE_END_JOB, .job = &item->record, .done = post_saved, .user = item};
-    store_submit(item->queue->settings.db, &item->ending);
+    job_queue *queue = item->queue;
+    const bool unhurried = queue->gathered + 1 < queue->waiting;
+    queue->gathered = unhurried ? queue->gathered + 1 : 0;
+    item->ending = (store_change){.kind = STORE_END_JOB,
+                                  .job = &item->record,
+                                  .unhurried = unhurried,
+                                  .done = post_saved,
+                                  .user = item};
+    store_submit(queue->settings.db, &item->ending);
 }
 
 static ticket *next_ticket(job_queue *queue)
@@ -120,4 +128,27 @@ void workers_start(job_queue *queue)
         uv_queue_work(queue->settings.loop, task, work, after_work);
     }
     pthread_mutex_unlock(&queue->lock);
+}
+
+static bool borrow(void *user)
+{
+    job_queue *queue = user;
+    pthread_mutex_lock(&queue->lock);
+    const bool idle = queue->running + queue->lent < queue->settings.workers && !next_ticket(queue);
+    queue->lent += idle;
+    pthread_mutex_unlock(&queue->lock);
+    return idle;
+}
+
+static void give_back(void *user)
+{
+    job_queue *queue = user;
+    pthread_mutex_lock(&queue->lock);
+    queue->lent--;
+    pthread_mutex_unlock(&queue->lock);
+}
+
+tb_spare_threads workers_spare(job_queue *queue)
+{
+    return (tb_spare_threads){.borrow = borrow, .give_back = give_back, .user = queue};
 }

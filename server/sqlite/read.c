@@ -154,7 +154,7 @@ store_status sqlite_list_jobs(database *db, job_filter filter, store_page page, 
         {{JOBS_WHERE(""), JOBS_WHERE(" name = ? AND")},
          {JOBS_WHERE(" status = ? AND"), JOBS_WHERE(" +status = ? AND name = ? AND")}},
         {{JOBS_WHERE(" owner = ? AND"), JOBS_WHERE(" +owner = ? AND name = ? AND")},
-         {JOBS_WHERE(" +owner = ? AND status = ? AND"),
+         {JOBS_WHERE(" owner = ? AND status = ? AND"),
           JOBS_WHERE(" +owner = ? AND +status = ? AND name = ? AND")}},
     };
     connection *link = sqlite_begin_query(

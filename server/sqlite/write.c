@@ -6,7 +6,7 @@
 #include <errno.h>
 #include <string.h>
 
-enum { SWEEP_JOBS = 200 };
+enum { SWEEP_JOBS = 200, LOOK_AHEAD = 64 };
 
 static store_status found_if(bool found)
 {
@@ -70,8 +70,23 @@ static store_status claim_jobs(connection *link, store_change *change)
     return STORE_OK;
 }
 
+/* Whether the same commit ends this run, which records its start too. */
+static bool ends_soon(const store_change *start)
+{
+    const store_change *later = start->next;
+    for (int i = 0; later && i < LOOK_AHEAD; i++, later = later->next) {
+        if (later->kind == STORE_END_JOB && id_equal(&later->job->id, &start->job->id)) {
+            return later->job->started == start->job->started;
+        }
+    }
+    return false;
+}
+
 static store_status start_job(connection *link, store_change *change)
 {
+    if (ends_soon(change)) {
+        return STORE_OK;
+    }
     sql_begin(link, "UPDATE jobs SET status = 'running', started = ?"
                     " WHERE id = ? AND status IN ('queued', 'running')");
     sql_bind_integer(link, change->job->started);

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import maps
+import service
 from rig import Rig
 
 TABLES: list[Callable[[Rig], None]] = [
@@ -16,6 +17,8 @@ TABLES: list[Callable[[Rig], None]] = [
     maps.kernels,
     maps.scaling,
     maps.memory,
+    service.throughput,
+    service.stored,
 ]
 
 

@@ -1,19 +1,21 @@
 /* Runs one job many times in one process, from its text to its result's text, and prints
  * {"request_ms", "result"} for the fastest run.
  *
- *     repeat SECONDS < job.json
+ *     repeat SECONDS [THREADS] < job.json
  *
+ * With THREADS, that many run it side by side, and it prints {"jobs", "seconds"}.
  * TENSORBIT_KERNELS chooses the kernels. Moment tables stay cached, as they do in the daemon,
  * unless BENCH_COLD is set. */
 #include "base/heap.h"
 #include "job/job.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <uv.h>
 
-enum { LEAST_RUNS = 3, MOST_TABLES = 256 };
+enum { LEAST_RUNS = 3, MOST_TABLES = 256, MOST_THREADS = 64 };
 
 typedef struct {
     char *keys[MOST_TABLES];
@@ -59,6 +61,47 @@ static bool run_once(const buffer *text, const tb_context *context, buffer *resu
     return done;
 }
 
+typedef struct {
+    const buffer *text;
+    const tb_context *context;
+    double deadline;
+    atomic_long jobs;
+} race;
+
+static void run_until_deadline(void *user)
+{
+    race *shared = user;
+    do {
+        buffer result = {0};
+        if (!run_once(shared->text, shared->context, &result)) {
+            _Exit(1);
+        }
+        buffer_free(&result);
+        shared->jobs++;
+    } while (now_ms() < shared->deadline);
+}
+
+static int print_throughput(const buffer *text, const tb_context *context, double seconds,
+                            long count)
+{
+    race shared = {.text = text, .context = context};
+    run_until_deadline(&shared); /* fills the shelf, which the threads then only read */
+    shared.jobs = 0;
+    const double began = now_ms();
+    shared.deadline = began + 1e3 * seconds;
+    uv_thread_t threads[MOST_THREADS];
+    long started = 0;
+    while (started < count && started < MOST_THREADS &&
+           uv_thread_create(&threads[started], run_until_deadline, &shared) == 0) {
+        started++;
+    }
+    for (long i = 0; i < started; i++) {
+        uv_thread_join(&threads[i]);
+    }
+    printf("{\"jobs\": %ld, \"seconds\": %.6f}\n", shared.jobs, (now_ms() - began) / 1e3);
+    return started == count ? 0 : 1;
+}
+
 int main(int argc, char **argv)
 {
     heap_tune();
@@ -66,8 +109,8 @@ int main(int argc, char **argv)
     const tb_table_cache cache = {fetch, keep, &kept};
     const tb_context context = {.kernels = tb_kernels_find(getenv("TENSORBIT_KERNELS")),
                                 .tables = getenv("BENCH_COLD") ? NULL : &cache};
-    if (argc != 2 || !context.kernels) {
-        fprintf(stderr, "usage: repeat SECONDS < job.json, with kernels that run here\n");
+    if (argc < 2 || argc > 3 || !context.kernels) {
+        fprintf(stderr, "usage: repeat SECONDS [THREADS] < job.json, with kernels that run here\n");
         return 2;
     }
     buffer text = {0};
@@ -77,6 +120,11 @@ int main(int argc, char **argv)
     }
 
     const double seconds = strtod(argv[1], NULL);
+    if (argc == 3) {
+        const int status = print_throughput(&text, &context, seconds, strtol(argv[2], NULL, 10));
+        buffer_free(&text);
+        return status;
+    }
     const double deadline = now_ms() + 1e3 * seconds;
     buffer best = {0};
     double best_ms = 0;

@@ -18,11 +18,12 @@ def test_waiting_for_a_submission_gives_the_stored_job(daemon):
     assert daemon.get(f"/v1/jobs/{ended['id']}/result?format=json") == ended["result"]
 
 
-def test_a_submission_is_kept_byte_for_byte(daemon):
-    text = json.dumps(decay(), indent=3).encode() + b"\r\n"
-    path = daemon.submit(text)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_submission_comes_back_as_clean_utf8(daemon, encoding):
+    text = json.dumps(decay(name="Zoë"), indent=3, ensure_ascii=False) + "\n"
+    path = daemon.submit(text.replace("\n", "\r\n").encode(encoding))
     assert_decayed(daemon.wait(path)["result"])
-    assert daemon.call("GET", f"{path}/request").text == text
+    assert daemon.call("GET", f"{path}/request").text == text.encode()
 
 
 def test_a_failed_job_carries_its_problem(daemon):
