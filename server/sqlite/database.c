@@ -13,10 +13,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Results run to tens of kilobytes, and each page written costs two system calls. */
+/* Results run to tens of kilobytes, and each page written costs two system calls. Commits
+ * wait during a checkpoint, so each is kept short enough for the queued jobs to cover it. */
 static const char settings[] = "PRAGMA page_size = 16384;"
                                "PRAGMA journal_mode = WAL;"
                                "PRAGMA synchronous = FULL;"
+                               "PRAGMA wal_autocheckpoint = 256;"
                                "PRAGMA foreign_keys = ON;"
                                "PRAGMA secure_delete = FAST;"
                                "PRAGMA journal_size_limit = 67108864;";

@@ -16,7 +16,7 @@ from pathlib import Path
 from rig import ROOT, Json, Rig, table
 
 CLIENTS = 32
-ROUNDS = 5
+ROUNDS = 9
 SUCCEEDED = '"status":"succeeded"'
 SUBMIT = "POST /v1/jobs?wait=60"
 J2 = (ROOT / "examples/j2.json").read_text()
@@ -63,7 +63,9 @@ def serve(rig: Rig) -> Iterator[tuple[Daemon, Path]]:
     with tempfile.TemporaryDirectory(dir=rig.build) as folder:
         store, log = ["--store", f"{folder}/store.db"], Path(folder, "log")
         tokens = {
-            name: subprocess.check_output([program, "token", "add", name, *flags, *store], text=True)
+            name: subprocess.check_output(
+                [program, "token", "add", name, *flags, *store], text=True
+            )
             for name, flags in {"first": [], "bulk": [], "admin": ["--admin"]}.items()
         }
         with log.open("w") as errors:
@@ -97,14 +99,17 @@ def throughput(rig: Rig) -> None:
     with serve(rig) as (daemon, _log):
         daemon.load("bulk", SUBMIT, 1000, J2)
         for _ in range(ROUNDS):
-            bare.append(measure([rig.build / "tests/bench/repeat", 0.7, 2], J2))
+            bare.append(measure([rig.build / "tests/bench/repeat", 0.5, 2], J2))
             served.append(daemon.load("bulk", SUBMIT, bare[-1]["jobs"], J2))
     table(
         f"The J2 example on 2 workers, median of {ROUNDS} alternating rounds (target: 60%)",
         ["how", "jobs a second", "% of bare", "CPU ms a job, clients included"],
         [
             [name, rate(runs), 100 * rate(runs) / rate(bare), cpu_ms(runs)]
-            for name, runs in [("bare threads", bare), (f"HTTP, durable, {CLIENTS} clients", served)]
+            for name, runs in [
+                ("bare threads", bare),
+                (f"HTTP, durable, {CLIENTS} clients", served),
+            ]
         ],
     )
 
