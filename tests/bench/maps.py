@@ -5,17 +5,18 @@ import math
 import statistics
 import subprocess
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
-from rig import CASES, Json, Rig, case, table
+from rig import CASES, Json, Rig, best_of, case, table
 
 
 def flow(rig: Rig) -> None:
     def rows() -> Iterator[list[object]]:
         for name in CASES:
-            ours = rig.ms(case(name, moments=2), "flow_ms")
-            spike = rig.spike_ms(name)
-            yield [name, ours, spike, spike and ours / spike]
+            run = partial(rig.ms, case(name, moments=2), "flow_ms")
+            ours, spike = best_of(run, partial(rig.spike_ms, name))
+            yield [name, ours, spike, ours / spike]
 
     table("The flow at order 5", ["case", "flow_ms", "prototype, ms", "ratio"], rows())
 
@@ -28,9 +29,9 @@ def events(rig: Rig) -> None:
             until = 2 * case(name)["times"][0]
             event = {"expression": "y", "direction": direction, "until": until}
             job = case(name, times=None, event=event)
-            result = rig.repeat(job)
+            result = rig.repeat(job, 0)
             fixed = case(name, times=[result["points"][0]["t"]], outputs=result["outputs"])
-            at_event, at_time = result["timing"]["total_ms"], rig.ms(fixed)
+            at_event, at_time = best_of(partial(rig.ms, job), partial(rig.ms, fixed))
             yield [name, at_event, at_time, at_event / at_time]
 
     header = ["case", "at the event, ms", "at its time, ms", "ratio"]
@@ -38,8 +39,10 @@ def events(rig: Rig) -> None:
 
 
 def moments(rig: Rig) -> None:
-    ours, spike = rig.ms(case("leo6"), "moments_ms"), rig.spike_ms("leo6")
-    row = [ours, spike, spike and ours / spike]
+    ours, spike = best_of(
+        partial(rig.ms, case("leo6"), "moments_ms"), partial(rig.spike_ms, "leo6")
+    )
+    row = [ours, spike, ours / spike]
     header = ["moments_ms", "prototype's leo6 flow, ms", "ratio"]
     table("Fourth moments of 6 outputs in 6 variables, order 5", header, [row])
 
@@ -88,7 +91,7 @@ def scaling(rig: Rig) -> None:
     def rows() -> Iterator[list[object]]:
         pairs = {"span": (over(3, 1), over(30, 1)), "output times": (over(1, 100), over(1, 1000))}
         for name, jobs in pairs.items():
-            small, large = (rig.ms(job, "request_ms") for job in jobs)
+            small, large = best_of(*(partial(rig.ms, job, "request_ms") for job in jobs))
             yield [name, small, large, large / small, *(rig.peak(job)[0] for job in jobs)]
 
     header = ["ten times the", "before, ms", "after, ms", "ratio", "before, MB", "after, MB"]

@@ -1,10 +1,11 @@
 """What the benchmarks share: the cases, ways to run a job, and table printing."""
 
 import json
+import math
 import os
 import re
 import subprocess
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -42,7 +43,7 @@ class Rig:
         return result
 
     def ms(self, job: Json, part: str = "total_ms", **environment: str) -> float:
-        return float(self.repeat(job, 0.3, **environment)["timing"][part])
+        return float(self.repeat(job, 0.1, **environment)["timing"][part])
 
     def peak(self, job: Json) -> tuple[float, float]:
         """The peak resident megabytes and the seconds of `tensorbit run`."""
@@ -57,19 +58,24 @@ class Rig:
         kilobytes, seconds = done.stderr.split()[-2:]
         return int(kilobytes) * 1024 / 1e6, float(seconds)
 
-    def spike_ms(self, name: str, order: int = 5) -> float | None:
-        """The prototype's best time at threshold 1e-4, or None if it was not built."""
+    def spike_ms(self, name: str) -> float:
+        """The prototype's best time at order 5 and threshold 1e-4, or NaN if it was not built."""
         if not (self.build / "spike").exists():
-            return None
-        command = [str(self.build / "spike"), name, str(order), "1e-4"]
-        reports = [
-            subprocess.run(command, capture_output=True, text=True, check=True).stderr
-            for _ in range(3)
-        ]
-        return min(float(re.findall(r"([\d.]+) ms", report)[0]) for report in reports)
+            return math.nan
+        command = [str(self.build / "spike"), name, "5", "1e-4"]
+        report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+        return float(re.findall(r"([\d.]+) ms", report)[0])
+
+
+def best_of(*measures: Callable[[], float], rounds: int = 5) -> list[float]:
+    """Each one's least over rounds that alternate, so that a busy spell favours none."""
+    tries = [[measure() for measure in measures] for _ in range(rounds)]
+    return [min(column) for column in zip(*tries, strict=True)]
 
 
 def show(value: object) -> str:
+    if isinstance(value, float) and math.isnan(value):
+        return "-"
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
     return "-" if value is None else str(value)
