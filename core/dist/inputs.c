@@ -264,6 +264,7 @@ tb_status tb_inputs_build(tb_inputs *inputs, tb_arena *arena, const tb_source *s
     const size_t count = quantities->count;
     *inputs =
         (tb_inputs){.mean = tb_arena_copy(arena, quantities->values, count, count, sizeof(double))};
+    inputs->quantity_count = count;
     builder build = {.inputs = inputs,
                      .arena = arena,
                      .quantities = quantities,

@@ -24,6 +24,7 @@ typedef struct {
 
 typedef struct {
     double *mean; /* [quantity]: the given value plus the means of its sources */
+    size_t quantity_count;
 
     /* The quantities that some source is on, even one with no spread, in rising order. */
     size_t *uncertain;

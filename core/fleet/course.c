@@ -51,6 +51,18 @@ bool tb_course_at_times(tb_course *course, tb_arena *arena, const tb_problem *pr
     return true;
 }
 
+bool tb_course_copy(tb_course *copy, tb_arena *arena, const tb_course *course, size_t variables)
+{
+    *copy = *course;
+    double *delays = TB_NEW(arena, double, course->at_event ? course->count *variables : 0);
+    copy->stops =
+        tb_arena_copy(arena, course->stops, course->count, course->count, sizeof(tb_stop));
+    for (size_t s = 0; s < course->count && course->at_event && copy->stops; s++) {
+        copy->stops[s].delay = delays + s * variables;
+    }
+    return copy->stops != NULL;
+}
+
 /* While searching, a stop's time holds the number of its crossing, and the stops are sorted. */
 typedef struct {
     const tb_event *event;
@@ -87,7 +99,7 @@ static void note_root(void *user, const tb_root *root)
         h->seen++;
         for (; h->placed < h->course->count && stops[h->placed].time == h->seen; h->placed++) {
             tb_stop *stop = &stops[h->placed];
-            *stop = (tb_stop){stop->point, root->time, root->rate, window, stop->delay};
+            *stop = (tb_stop){stop->point, root->time, root->rate, window, NULL};
         }
     }
     h->last_placed[rising][1] = h->placed;
@@ -169,15 +181,13 @@ tb_status tb_course_at_event(tb_course *course, tb_arena *arena, const tb_event_
     *course = (tb_course){.count = event->crossing_count > 0 ? event->crossing_count : 1,
                           .at_event = true,
                           .until = event->until};
-    double *delays = TB_NEW(arena, double, course->count * search->variables);
     course->stops = TB_NEW(arena, tb_stop, course->count);
     if (!course->stops) {
         return TB_FAIL_MEMORY(error);
     }
     for (size_t i = 0; i < course->count; i++) {
-        course->stops[i] = (tb_stop){.point = i,
-                                     .time = event->crossing_count > 0 ? event->crossings[i] : 1,
-                                     .delay = delays + i * search->variables};
+        course->stops[i] =
+            (tb_stop){.point = i, .time = event->crossing_count > 0 ? event->crossings[i] : 1};
     }
     qsort(course->stops, course->count, sizeof *course->stops, by_time);
 

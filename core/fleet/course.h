@@ -27,16 +27,18 @@ typedef struct {
 /* A course through problem->times. False without memory. */
 bool tb_course_at_times(tb_course *course, tb_arena *arena, const tb_problem *problem);
 
+/* A copy with stops, and zero delays, of its own. False without memory. */
+bool tb_course_copy(tb_course *copy, tb_arena *arena, const tb_course *course, size_t variables);
+
 /* What a search for crossings needs. `tape` is a stepper's, with the event as its last root. */
 typedef struct {
     const tb_tape *tape;
     const tb_event *event;
-    size_t variables;
     const tb_kernels *kernels;
     tb_watch *watch;
 } tb_event_search;
 
-/* A course through the wanted crossings of the trajectory from `seed`, with zero delays.
+/* A course through the wanted crossings of the trajectory from `seed`, with no delays.
  * Fails with TB_EVENT_NOT_FOUND, TB_EVENT_TANGENT, or as tb_flow_advance does. */
 tb_status tb_course_at_event(tb_course *course, tb_arena *arena, const tb_event_search *search,
                              const tb_seed *seed, tb_error *error);

@@ -226,3 +226,9 @@ tb_arrivals tb_fleet_read(tb_fleet *fleet, tb_lanes *outputs, size_t point)
     arrivals.failed = TB_ALL_LANES & ~arrivals.arrived & ~arrivals.missed;
     return arrivals;
 }
+
+double tb_fleet_time(const tb_fleet *fleet, size_t point, int lane)
+{
+    const bool arrived = tb_has_lane(fleet->arrivals[point].arrived, lane);
+    return arrived ? place_of(fleet, point)[fleet->voyage.states].at[lane] : NAN;
+}

@@ -39,4 +39,7 @@ typedef struct {
  */
 tb_arrivals tb_fleet_read(tb_fleet *fleet, tb_lanes *outputs, size_t point);
 
+/* When a lane reached a point of the last flight; NaN if it did not. */
+double tb_fleet_time(const tb_fleet *fleet, size_t point, int lane);
+
 #endif

@@ -28,6 +28,11 @@ const double *tb_flow_sizes(const tb_flow *flow)
     return flow->recent;
 }
 
+double tb_flow_steps(const tb_flow *flow)
+{
+    return flow->earlier + flow->steps;
+}
+
 /* The fastest rate in the Jacobian's loops of one or two states, which has no units but time. */
 static double fastest_rate(const tb_flow *flow)
 {
@@ -68,6 +73,7 @@ void tb_flow_start(tb_flow *flow, const tb_seed *seed)
     tb_step_linearise(flow);
     flow->proposal = first_phase / fastest_rate(flow);
     flow->ideal = 0;
+    flow->earlier += flow->steps;
     flow->steps = 0;
 }
 

@@ -13,6 +13,14 @@ static inline tb_status tb_fail_singular(tb_error *error, double time)
                    time);
 }
 
+static inline tb_status tb_fail_overflow(tb_error *error, double time)
+{
+    return TB_FAIL(error, TB_SINGULAR,
+                   "The moments or the map at t = %.12g overflow. Shorten the span, lower "
+                   "`order` or `moments`, or use units in which the numbers are nearer 1.",
+                   time);
+}
+
 /* TB_NOT_CONVERGED once the pace so far shows that the end is out of reach. */
 tb_status tb_check_forecast(double steps, double start, double time, double end, tb_error *error);
 

@@ -24,5 +24,7 @@ tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error);
 const double *tb_flow_map(const tb_flow *flow);
 /* For each row, the size that its nominal has had over the last few steps. */
 const double *tb_flow_sizes(const tb_flow *flow);
+/* How many steps it has tried since it was made. */
+double tb_flow_steps(const tb_flow *flow);
 
 #endif

@@ -40,8 +40,9 @@ struct tb_flow {
     double *map, *next; /* at the start and the end of the step, as tb_flow_map */
     double proposal;    /* the length of the next step */
     double ideal;       /* the length that would have suited the last one, or 0 */
-    double steps;
-    double *recent; /* [row]: as tb_flow_sizes */
+    double steps;       /* since the start */
+    double earlier;     /* steps before that */
+    double *recent;     /* [row]: as tb_flow_sizes */
 
     /* The step in hand. */
     double h;        /* signed */

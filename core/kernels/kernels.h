@@ -62,6 +62,10 @@ typedef struct {
     void (*scale)(tb_lanes *out, double factor, const tb_lanes *source, size_t count);
     /* out[m] = monomial m of the basis, at x[variable]. */
     void (*monomials)(tb_lanes *out, const tb_basis *basis, const tb_lanes *x);
+    /* slope[variable] of the polynomial with those coefficients, from monomial `first` on, where
+     * the monomials are as given. `adjoint` is workspace for those below the top degree. */
+    void (*gradient)(tb_lanes *slope, tb_lanes *adjoint, const tb_basis *basis,
+                     const double *coefficients, size_t first, const tb_lanes *monomials);
 } tb_series_kernels;
 
 /* ---- Functions of time, held at the Gauss nodes of a unit step ---- */

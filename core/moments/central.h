@@ -8,6 +8,7 @@
 
 #include "base/watch.h"
 #include "kernels/kernels.h"
+#include "moments/measure.h"
 
 typedef struct tb_central tb_central;
 
@@ -22,12 +23,6 @@ double tb_central_bytes(tb_central_size size);
 tb_central *tb_central_create(tb_arena *arena, tb_central_size size, const tb_basis *basis,
                               const tb_kernels *kernels, tb_watch *watch);
 
-/* How the map's variables are distributed. */
-typedef struct {
-    const double *loading;                /* [variable][input] */
-    const tb_moment_table *const *tables; /* [input], to degree order * moments at least */
-} tb_measure;
-
 /* Fills `out` for map[output][monomial], except that the mean leaves out the map's constant. An
  * overflow leaves numbers that are not finite; if the watch stops the run, any numbers. */
 void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
@@ -36,5 +31,10 @@ void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
 /* Room for the moments of `outputs` quantities, zeroed. False without memory. */
 bool tb_moments_init(tb_moments *out, tb_arena *arena, size_t outputs, unsigned moments);
 double tb_moments_bytes(size_t outputs, unsigned moments);
+
+static inline double tb_moments_variance(const tb_moments *moments, size_t outputs, size_t i)
+{
+    return moments->central[2][i * outputs - i * (i - 1) / 2];
+}
 
 #endif

@@ -46,8 +46,7 @@ tb_status tb_plan_course(tb_course *course, tb_arena *arena, const tb_plan *plan
     if (!plan->problem.event) {
         return tb_course_at_times(course, arena, &plan->problem) ? TB_OK : TB_FAIL_MEMORY(error);
     }
-    const tb_event_search search = {&plan->flight, plan->problem.event, plan->variable_count,
-                                    kernels, watch};
+    const tb_event_search search = {&plan->flight, plan->problem.event, kernels, watch};
     TB_TRY_AT(tb_course_at_event(course, arena, &search, seed, error), error, "/event");
     return TB_OK;
 }
@@ -140,4 +139,13 @@ tb_voyage tb_expansion_voyage(const tb_expansion *expansion)
                        .course = &expansion->course,
                        .kernels = expansion->algebra->kernels,
                        .tolerance = plan->problem.tolerance};
+}
+
+tb_voyage tb_expansion_open_voyage(const tb_expansion *expansion, tb_course *course)
+{
+    tb_voyage voyage = tb_expansion_voyage(expansion);
+    *course = expansion->course;
+    course->until += course->until - expansion->plan->problem.start;
+    voyage.course = course;
+    return voyage;
 }

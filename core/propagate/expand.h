@@ -48,4 +48,8 @@ const double *tb_expansion_map(const tb_expansion *expansion, size_t point);
 /* What a fleet needs to fly the real trajectories, at the problem's tolerance. */
 tb_voyage tb_expansion_voyage(const tb_expansion *expansion);
 
+/* The same, along `course`, which is filled: `until` bounds the search for the nominal's crossing,
+ * but a map knows no such bound. */
+tb_voyage tb_expansion_open_voyage(const tb_expansion *expansion, tb_course *course);
+
 #endif

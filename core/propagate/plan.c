@@ -40,16 +40,10 @@ tb_plan_size tb_plan_measure(const tb_plan *plan)
         .output_count = plan->output_count,
         .moments = plan->problem.moments,
         .variable_count = plan->variable_count,
-        .term_count = (size_t)tb_term_count(plan->variable_count, plan->problem.order),
+        .term_count = (size_t)tb_term_count(plan->variable_count, plan->highest_order),
+        .piece_count = plan->most_pieces,
+        .piece_term_count = (size_t)tb_term_count(plan->variable_count, plan->split_order),
     };
-}
-
-tb_central_size tb_plan_central_size(const tb_plan *plan)
-{
-    return (tb_central_size){.inputs = plan->inputs.input_count,
-                             .outputs = plan->output_count,
-                             .order = plan->problem.order,
-                             .moments = plan->problem.moments};
 }
 
 void tb_plan_free(tb_plan *plan)

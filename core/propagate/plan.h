@@ -37,6 +37,10 @@ struct tb_plan {
     size_t output_count, point_count;
     double period_end; /* the one time of a periodic problem that gives none */
     size_t memory_bytes;
+
+    /* With an accuracy, problem.order is the first to be tried, and these bound what follows. */
+    unsigned highest_order, split_order;
+    size_t most_pieces;
 };
 
 /* The stages of tb_plan_create, in order. */
@@ -47,9 +51,11 @@ tb_status tb_plan_check_settings(tb_plan *plan, tb_error *error);
 tb_status tb_plan_bind(tb_plan *plan, tb_error *error);
 /* Parses and lowers the equations and the outputs. */
 tb_status tb_plan_compile(tb_plan *plan, tb_error *error);
-/* Estimates the memory of a run, and refuses one above the limit. */
+/* Estimates the memory of a run, refuses one above the limit, and fits refinement within it. */
 tb_status tb_plan_check_size(tb_plan *plan, size_t memory_limit, tb_error *error);
 
-tb_central_size tb_plan_central_size(const tb_plan *plan);
+/* The loading of `inputs`, which are the plan's or a part of them, as [variable][input] in the
+ * variables' units. NULL without memory. */
+double *tb_plan_loading(const tb_plan *plan, tb_arena *arena, const tb_inputs *inputs);
 
 #endif

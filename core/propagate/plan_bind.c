@@ -91,34 +91,35 @@ static double unit_for(double spread, double value)
     return tb_power_of_two(tb_clamp(natural, 0x1p-64, 0x1p64));
 }
 
-static tb_status scale_variables(tb_plan *plan, tb_error *error)
+double *tb_plan_loading(const tb_plan *plan, tb_arena *arena, const tb_inputs *inputs)
 {
-    const tb_inputs *inputs = &plan->inputs;
     const size_t width = inputs->input_count;
-    plan->unit = TB_NEW(&plan->arena, double, plan->variable_count);
-    plan->loading = TB_NEW(&plan->arena, double, plan->variable_count *width);
-    if (!plan->loading) {
-        return TB_FAIL_MEMORY(error);
-    }
-    for (size_t v = 0, u = 0; v < plan->variable_count; v++) {
-        const size_t quantity = plan->variable_quantity[v];
-        double *row = plan->loading + v * width;
-        if (u < inputs->uncertain_count && inputs->uncertain[u] == quantity) {
+    double *loading = TB_NEW(arena, double, plan->variable_count *width);
+    for (size_t v = 0, u = 0; loading && u < inputs->uncertain_count; v++) {
+        if (inputs->uncertain[u] == plan->variable_quantity[v]) {
             for (size_t j = 0; j < width; j++) {
-                row[j] = inputs->loading[u * width + j];
+                loading[v * width + j] = inputs->loading[u * width + j] / plan->unit[v];
             }
             u++;
         }
+    }
+    return loading;
+}
+
+static tb_status scale_variables(tb_plan *plan, tb_error *error)
+{
+    const tb_inputs *inputs = &plan->inputs;
+    plan->unit = TB_NEW(&plan->arena, double, plan->variable_count);
+    for (size_t v = 0, u = 0; plan->unit && v < plan->variable_count; v++) {
+        const size_t quantity = plan->variable_quantity[v];
         double spread = 0;
-        for (size_t j = 0; j < width; j++) {
-            spread = tb_max(spread, fabs(row[j]));
+        if (u < inputs->uncertain_count && inputs->uncertain[u] == quantity) {
+            spread = tb_largest(inputs->loading + u++ * inputs->input_count, inputs->input_count);
         }
         plan->unit[v] = unit_for(spread, inputs->mean[quantity]);
-        for (size_t j = 0; j < width; j++) {
-            row[j] /= plan->unit[v];
-        }
     }
-    return TB_OK;
+    plan->loading = plan->unit ? tb_plan_loading(plan, &plan->arena, inputs) : NULL;
+    return plan->loading ? TB_OK : TB_FAIL_MEMORY(error);
 }
 
 /* A parameter that does not vary is bound to its value, and folds into the tapes. */

@@ -3,7 +3,9 @@
 #include "base/error.h"
 #include "base/numeric.h"
 
-enum { DEFAULT_ORDER = 4, DEFAULT_MOMENTS = 4 };
+enum { FIRST_ORDER = 4, DEFAULT_MOMENTS = 4 };
+static const double default_accuracy = 1e-4;
+static const double tightest_accuracy = 1e-12;
 static const double default_tolerance = 1e-12;
 static const double tightest_tolerance = 1e-16;
 static const double loosest_tolerance = 1e-2;
@@ -82,10 +84,56 @@ static tb_status check_values(const tb_problem *problem, tb_error *error)
     return TB_OK;
 }
 
+/* The highest order, from 2 to `most`, whose products have no more terms than that. */
+static unsigned order_within(size_t variables, double product_terms, unsigned most)
+{
+    while (most > 2 && tb_term_count(2 * variables, most) > product_terms) {
+        most--;
+    }
+    return most;
+}
+
+/* One map may cost a good deal more than each of many, and the first try should be cheap. */
+static void choose_orders(tb_plan *plan)
+{
+    tb_problem *problem = &plan->problem;
+    size_t variables = problem->expand_in_count;
+    size_t known = TB_MAX_ORDER;
+    for (size_t i = 0; i < problem->source_count; i++) {
+        const tb_law *law = &problem->sources[i].law;
+        variables += problem->sources[i].on_count;
+        if (law->family == TB_MOMENTS && law->value_count / problem->moments < known) {
+            known = law->value_count >= problem->moments ? law->value_count / problem->moments : 1;
+        }
+    }
+    const size_t quantities = problem->dynamics.state_count + problem->parameter_count;
+    variables = variables < quantities ? variables : quantities;
+    plan->highest_order = order_within(variables, 3e5, (unsigned)known);
+    plan->split_order = order_within(variables, 2.1e4, known < 10 ? (unsigned)known : 10);
+    problem->order = plan->split_order < FIRST_ORDER ? plan->split_order : FIRST_ORDER;
+}
+
+static tb_status check_accuracy(tb_plan *plan, tb_error *error)
+{
+    tb_problem *problem = &plan->problem;
+    plan->highest_order = plan->split_order = problem->order;
+    if (problem->order > 0) {
+        return problem->accuracy == 0
+                   ? TB_OK
+                   : TB_REFUSE(error, "/accuracy", "Give either `order` or `accuracy`, not both.");
+    }
+    problem->accuracy = problem->accuracy != 0 ? problem->accuracy : default_accuracy;
+    if (!(problem->accuracy >= tightest_accuracy && problem->accuracy <= 1)) {
+        return TB_REFUSE(error, "/accuracy", "The accuracy must be from %g to 1, not %g.",
+                         tightest_accuracy, problem->accuracy);
+    }
+    choose_orders(plan);
+    return TB_OK;
+}
+
 tb_status tb_plan_check_settings(tb_plan *plan, tb_error *error)
 {
     tb_problem *problem = &plan->problem;
-    problem->order = problem->order ? problem->order : DEFAULT_ORDER;
     problem->moments = problem->moments ? problem->moments : DEFAULT_MOMENTS;
     problem->tolerance = problem->tolerance != 0 ? problem->tolerance : default_tolerance;
     if (problem->order > TB_MAX_ORDER) {
@@ -100,6 +148,7 @@ tb_status tb_plan_check_settings(tb_plan *plan, tb_error *error)
         return TB_REFUSE(error, "/tolerance", "The tolerance must be from %g to %g, not %g.",
                          tightest_tolerance, loosest_tolerance, problem->tolerance);
     }
+    TB_TRY(check_accuracy(plan, error));
     TB_TRY(check_values(problem, error));
     return check_points(plan, error);
 }

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "moments/shift.h"
 #include "periodic/periodic.h"
 #include "sampling/verify.h"
 #include "trust/convergence.h"
@@ -10,33 +11,87 @@ static const double mebibyte = 1 << 20;
 static const double fixed_bytes = 1 << 20;      /* arenas' slack, moment tables, small arrays */
 static const double addressable_bytes = 0x1p36; /* monomials are numbered in 32 bits */
 
-static double map_bytes(const tb_plan *plan)
+enum { MOST_PIECES = 1024 };
+static const double refining_bytes = 192 << 20; /* that refinement may add to the first try's */
+static const double most_map_numbers = 1e6;     /* likewise, in the result */
+
+typedef struct {
+    double map, moments, result;
+} footprint;
+
+static double map_numbers(const tb_plan *plan, unsigned order)
 {
-    const unsigned order = plan->problem.order;
-    return tb_expander_bytes(plan, order) + tb_convergence_bytes(plan, order) +
-           (plan->problem.period != 0 ? tb_periodic_bytes(&plan->closure) : 0);
+    const double terms = plan->problem.keep_map ? tb_term_count(plan->variable_count, order) : 0;
+    return terms * (double)(plan->output_count + plan->variable_count) * (double)plan->point_count;
 }
 
-static double result_bytes(const tb_plan *plan)
+/* What each piece adds to the atlas and the result. */
+static double piece_bytes(const tb_plan *plan, unsigned order)
+{
+    return tb_piece_bytes(plan, order) + 1.25 * map_numbers(plan, order) * sizeof(double) +
+           tb_moment_set_bytes(plan->output_count, plan->problem.moments);
+}
+
+static footprint one_map(const tb_plan *plan, unsigned order)
 {
     const tb_problem *problem = &plan->problem;
-    const double terms =
-        problem->keep_map ? tb_term_count(plan->variable_count, problem->order) : 0;
     const double point = sizeof(tb_point) + tb_moments_bytes(plan->output_count, problem->moments) +
-                         (terms + 32) * (double)plan->output_count * sizeof(double);
-    return 1.25 * point * (double)plan->point_count + tb_expansion_bytes(plan, problem->order) +
-           terms * ((double)plan->variable_count + sizeof(double));
+                         40.0 * (double)plan->output_count * sizeof(double);
+    return (footprint){
+        .map = tb_expander_bytes(plan, order) + tb_convergence_bytes(plan, order) +
+               (problem->period != 0 ? tb_periodic_bytes(&plan->closure) : 0),
+        .moments = tb_piece_scratch_bytes(plan, order),
+        .result = 1.25 * point * (double)plan->point_count + piece_bytes(plan, order) +
+                  tb_verify_bytes(plan),
+    };
+}
+
+static double total_of(footprint bytes)
+{
+    return bytes.map + bytes.moments + bytes.result;
+}
+
+/* Two atlases live at once: the best so far, and the next. Returns what they may need. */
+static double fit_refinement(tb_plan *plan, double room, double numbers)
+{
+    const unsigned first = plan->problem.order;
+    while (plan->highest_order > first &&
+           (2 * total_of(one_map(plan, plan->highest_order)) > 0.75 * room ||
+            map_numbers(plan, plan->highest_order) > numbers)) {
+        plan->highest_order--;
+    }
+    plan->split_order =
+        plan->split_order < plan->highest_order ? plan->split_order : plan->highest_order;
+    /* A lower order leaves room for more pieces. */
+    while (plan->split_order > first && (32 * piece_bytes(plan, plan->split_order) > 0.25 * room ||
+                                         32 * map_numbers(plan, plan->split_order) > numbers)) {
+        plan->split_order--;
+    }
+    const double maps = 2 * total_of(one_map(plan, plan->highest_order));
+    const double each = piece_bytes(plan, plan->split_order);
+    const double fitting =
+        tb_min((room - maps) / each - 2, numbers / (map_numbers(plan, plan->split_order) + 1));
+    plan->most_pieces = (size_t)tb_clamp(fitting, 1, MOST_PIECES);
+    return maps + (double)(plan->most_pieces + 2) * each;
 }
 
 tb_status tb_plan_check_size(tb_plan *plan, size_t memory_limit, tb_error *error)
 {
     const tb_problem *problem = &plan->problem;
-    const double map = map_bytes(plan);
-    const double moments = tb_central_bytes(tb_plan_central_size(plan));
-    const double result =
-        result_bytes(plan) + (problem->verify.samples > 0 ? tb_verify_bytes(plan) : 0);
-    const double total = fixed_bytes + map + moments + result;
+    const footprint first = one_map(plan, problem->order);
+    const double map = first.map;
+    const double moments = first.moments;
+    const double result = first.result;
     const double limit = tb_min((double)memory_limit, addressable_bytes);
+    double total = fixed_bytes + total_of(first);
+    plan->most_pieces = 1;
+    if (problem->accuracy > 0 && plan->inputs.input_count == 0) {
+        plan->highest_order = plan->split_order = problem->order;
+    } else if (problem->accuracy > 0) {
+        const double room = tb_min(limit - fixed_bytes, 4 * total + refining_bytes);
+        total = fixed_bytes +
+                fit_refinement(plan, room, map_numbers(plan, problem->order) + most_map_numbers);
+    }
     if (total <= limit) {
         plan->memory_bytes = (size_t)total;
         return TB_OK;

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "flow/failure.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -37,7 +38,8 @@ static void allocate_point(tb_report *report, tb_point *point, bool keep_map)
     point->convergence.radius = TB_NEW(arena, double, result->output_count);
     point->convergence.ratio_radius = TB_NEW(arena, double, result->output_count);
     if (keep_map) {
-        point->map = TB_RESERVE(arena, double, result->output_count * result->term_count);
+        point->map = TB_RESERVE(arena, double,
+                                result->piece_count * result->output_count * result->term_count);
     }
     tb_moments_init(&point->moments, arena, result->output_count, result->moments);
 }
@@ -87,21 +89,18 @@ bool tb_report_lay_out(tb_report *report, const tb_plan *plan, const tb_basis *b
     return fill(report, plan, basis);
 }
 
-void tb_report_map(tb_point *point, const tb_plan *plan, const tb_basis *basis, const double *map)
+void tb_report_map(double *out, const tb_plan *plan, const tb_basis *basis, const double *map)
 {
-    if (!point->map) {
-        return;
-    }
     /* The first row holds each monomial's factor until its own turn, which is the last. */
     const size_t terms = tb_basis_terms(basis);
-    double *factor = point->map;
+    double *factor = out;
     factor[0] = 1;
     for (size_t m = 1; m < terms; m++) {
         factor[m] = factor[basis->parent[m]] / plan->unit[basis->last[m]];
     }
     for (size_t i = plan->output_count; i-- > 0;) {
         for (size_t m = 0; m < terms; m++) {
-            point->map[i * terms + m] = map[i * terms + m] * factor[m];
+            out[i * terms + m] = map[i * terms + m] * factor[m];
         }
     }
 }
@@ -135,16 +134,11 @@ tb_status tb_report_finish_point(const tb_report *report, tb_point *point, tb_er
         point->skewness[i] = standardised(result, point, 3, i);
         point->excess_kurtosis[i] = standardised(result, point, 4, i) - 3;
     }
-    bool finite = tb_all_finite(point->moments.mean, n) &&
-                  (!point->map || tb_all_finite(point->map, n * result->term_count));
+    bool finite =
+        tb_all_finite(point->moments.mean, n) &&
+        (!point->map || tb_all_finite(point->map, result->piece_count * n * result->term_count));
     for (unsigned m = 2; m <= result->moments; m++) {
         finite = finite && tb_all_finite(point->moments.central[m], tb_packed_count(n, m));
     }
-    if (!finite) {
-        return TB_FAIL(error, TB_SINGULAR,
-                       "The moments or the map at t = %.12g overflow. Shorten the span, lower "
-                       "`order` or `moments`, or use units in which the numbers are nearer 1.",
-                       point->t);
-    }
-    return TB_OK;
+    return finite ? TB_OK : tb_fail_overflow(error, point->t);
 }

@@ -10,14 +10,15 @@ typedef struct {
     tb_arena arena;
 } tb_report;
 
-/* Gives a result its names, the plan's warnings and room for every point. False without memory. */
+/* Gives a result its names, the plan's warnings and room for every point, with maps for its
+ * piece_count. False without memory. */
 bool tb_report_lay_out(tb_report *report, const tb_plan *plan, const tb_basis *basis);
 
 /* False without memory. */
 bool tb_report_warn(tb_report *report, const tb_warning *warning);
 
-/* Stores map[output][monomial] in the caller's units, if the result keeps maps. */
-void tb_report_map(tb_point *point, const tb_plan *plan, const tb_basis *basis, const double *map);
+/* Copies map[output][monomial] into the caller's units. */
+void tb_report_map(double *out, const tb_plan *plan, const tb_basis *basis, const double *map);
 
 /* Completes a point whose time, nominal and moments are in place, the mean being measured from
  * the nominal. TB_SINGULAR if any number is not finite. */

@@ -1,6 +1,8 @@
 #include "trust/convergence.h"
 
 #include "base/error.h"
+#include "base/numeric.h"
+#include "propagate/describe.h"
 #include "trust/edge.h"
 #include "trust/radius.h"
 
@@ -44,15 +46,15 @@ static tb_status try_edge(tb_result *result, tb_arena *arena, const tb_expansion
     tb_lanes *z = TB_NEW(arena, tb_lanes, inputs);
     double *direction = TB_NEW(arena, double, inputs);
     tb_trial trial;
-    if (!tb_trial_init(&trial, arena, expansion)) {
+    if (!tb_trial_init(&trial, arena, expansion, tb_min(plan->problem.tolerance, 1e-12))) {
         return TB_FAIL_MEMORY(error);
     }
     for (size_t j = 0; j < inputs; j++) {
-        reach[j] = tb_law_reach(&plan->inputs.inputs[j].law, measure->tables[j],
-                                plan->problem.order * plan->problem.moments);
+        reach[j] =
+            tb_law_reach(&plan->inputs.inputs[j].law, measure->tables[j], measure->degree[j]);
     }
     tb_edge_points(z, direction, expansion, reach, inputs, measure->loading);
-    tb_trial_fly(&trial, z, inputs, measure->loading);
+    tb_trial_fly(&trial, z, measure);
     TB_TRY(tb_watch_status(expansion->algebra->watch, error));
     for (size_t p = 0; p < result->point_count; p++) {
         tb_trial_compare(&trial, p);
@@ -80,7 +82,8 @@ static bool warn_if_outside(tb_report *report)
     snprintf(warning.detail, sizeof warning.detail,
              "The inputs reach outside the map's radius of convergence at %zu of %zu points; the "
              "margin is %.2g at t = %.9g.%s The moments there may be far off, and a higher order "
-             "will not mend them. Narrow the inputs, shorten the span, or check with `verify`.",
+             "will not mend them. Give an `accuracy` in place of `order`, narrow the inputs, or "
+             "check with `verify`.",
              count, result->point_count, worst->convergence.margin, worst->t,
              worst->convergence.margin == 0
                  ? " A real trajectory from their edge is singular, misses the event, or varies "
@@ -89,14 +92,21 @@ static bool warn_if_outside(tb_report *report)
     return tb_report_warn(report, &warning);
 }
 
-tb_status tb_assess_convergence(tb_report *report, tb_arena *arena, const tb_expansion *expansion,
-                                const tb_measure *measure, tb_error *error)
+static tb_status assess(tb_result *result, tb_arena *arena, const tb_piece *root, tb_error *error)
 {
-    if (!find_radii(&report->result, arena, expansion)) {
+    if (!find_radii(result, arena, &root->expansion)) {
         return TB_FAIL_MEMORY(error);
     }
-    if (expansion->plan->inputs.input_count > 0) {
-        TB_TRY(try_edge(&report->result, arena, expansion, measure, error));
-    }
-    return warn_if_outside(report) ? TB_OK : TB_FAIL_MEMORY(error);
+    return root->measure.inputs->input_count > 0
+               ? try_edge(result, arena, &root->expansion, &root->measure, error)
+               : TB_OK;
+}
+
+tb_status tb_assess_convergence(tb_report *report, const tb_atlas *atlas, tb_error *error)
+{
+    tb_arena arena = {0};
+    const tb_status status = assess(&report->result, &arena, atlas->root, error);
+    tb_arena_free(&arena);
+    TB_TRY(status);
+    return tb_atlas_is_accurate(atlas) || warn_if_outside(report) ? TB_OK : TB_FAIL_MEMORY(error);
 }

@@ -2,13 +2,13 @@
 #ifndef TB_TRUST_CONVERGENCE_H
 #define TB_TRUST_CONVERGENCE_H
 
-#include "propagate/expand.h"
+#include "propagate/atlas.h"
 #include "propagate/report.h"
 
 double tb_convergence_bytes(const tb_plan *plan, unsigned order);
 
-/* For a report whose moments are complete. Warns if the inputs reach outside at any point. */
-tb_status tb_assess_convergence(tb_report *report, tb_arena *arena, const tb_expansion *expansion,
-                                const tb_measure *measure, tb_error *error);
+/* For a report whose moments are complete. It judges the map about the mean, and warns if the
+ * inputs reach outside that at any point, unless the atlas is accurate all the same. */
+tb_status tb_assess_convergence(tb_report *report, const tb_atlas *atlas, tb_error *error);
 
 #endif

@@ -9,21 +9,21 @@ enum { NOMINAL = TB_TRIAL_POINTS, NUDGED = TB_TRIAL_POINTS + 1 };
 double tb_trial_bytes(const tb_plan *plan, unsigned order)
 {
     const double lanes = tb_term_count(plan->variable_count, order) + (double)plan->variable_count +
-                         (double)plan->output_count * (order + 2);
+                         (double)plan->output_count * (order + 4);
     return tb_fleet_bytes(&plan->flight, &plan->outputs.tape, plan->point_count) +
            lanes * sizeof(tb_lanes);
 }
 
-bool tb_trial_init(tb_trial *trial, tb_arena *arena, const tb_expansion *expansion)
+bool tb_trial_init(tb_trial *trial, tb_arena *arena, const tb_expansion *expansion,
+                   double tolerance)
 {
     const tb_plan *plan = expansion->plan;
     const tb_basis *basis = &expansion->algebra->basis;
-    *trial = (tb_trial){.expansion = expansion,
-                        .voyage = tb_expansion_voyage(expansion),
-                        .course = expansion->course};
-    /* `until` bounds the search for the nominal's crossing; the map knows no such bound. */
-    trial->course.until += trial->course.until - plan->problem.start;
-    trial->voyage.course = &trial->course;
+    *trial = (tb_trial){.expansion = expansion};
+    trial->voyage = tb_expansion_open_voyage(expansion, &trial->course);
+    trial->voyage.tolerance = tolerance;
+    trial->change = TB_RESERVE(arena, tb_lanes, plan->output_count);
+    trial->drift = TB_RESERVE(arena, double, plan->output_count);
     trial->voyage.lockstep = true;
     trial->deviation = TB_NEW(arena, tb_lanes, basis->variables);
     trial->monomials = TB_RESERVE(arena, tb_lanes, tb_basis_terms(basis));
@@ -45,12 +45,10 @@ static void nudge(tb_trial *trial)
     }
 }
 
-bool tb_trial_fly(tb_trial *trial, const tb_lanes *z, size_t inputs, const double *loading)
+bool tb_trial_fly(tb_trial *trial, const tb_lanes *z, const tb_measure *measure)
 {
     const tb_algebra *algebra = trial->expansion->algebra;
-    for (size_t v = 0; v < algebra->basis.variables; v++) {
-        algebra->kernels->series->mix(&trial->deviation[v], loading + v * inputs, z, inputs);
-    }
+    tb_measure_deviate(trial->deviation, measure, algebra->basis.variables, z, algebra->kernels);
     nudge(trial);
     algebra->kernels->series->monomials(trial->monomials, &algebra->basis, trial->deviation);
     return tb_fleet_fly(trial->fleet, trial->deviation, algebra->watch);
@@ -77,6 +75,8 @@ static void compare_output(tb_trial *trial, size_t point, size_t i)
     const double rounding =
         8 * fabs(real.at[NUDGED] - real.at[NOMINAL]) +
         32 * DBL_EPSILON * expansion->scale[point * expansion->plan->output_count + i];
+    trial->change[i] = change;
+    trial->drift[i] = trial->arrived ? tb_max(fabs(real.at[NOMINAL] - map[0]) - rounding, 0) : 0;
     for (int l = 0; l < TB_LANES; l++) {
         const double gap = real.at[l] - real.at[NOMINAL] - change.at[l];
         const double beyond = fabs(gap) - rounding - 32 * DBL_EPSILON * size.at[l];

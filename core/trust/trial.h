@@ -22,14 +22,17 @@ typedef struct {
     tb_lane_set arrived;
     tb_lanes *residual; /* [output]: real less map, brought toward zero by what rounding explains */
     tb_lanes *degrees;  /* [output][degree from 0]: the map's parts */
+    tb_lanes *change;   /* [output]: their sum, less the constant */
+    double *drift;      /* [output]: how far the two nominals differ, beyond rounding */
 } tb_trial;
 
 double tb_trial_bytes(const tb_plan *plan, unsigned order);
 /* False without memory. The trial must not be moved afterwards. */
-bool tb_trial_init(tb_trial *trial, tb_arena *arena, const tb_expansion *expansion);
+bool tb_trial_init(tb_trial *trial, tb_arena *arena, const tb_expansion *expansion,
+                   double tolerance);
 
-/* Flies from z[standard input], through loading[variable][input]. False if the run was stopped. */
-bool tb_trial_fly(tb_trial *trial, const tb_lanes *z, size_t inputs, const double *loading);
+/* Flies from z[standard input]. False if the run was stopped. */
+bool tb_trial_fly(tb_trial *trial, const tb_lanes *z, const tb_measure *measure);
 void tb_trial_compare(tb_trial *trial, size_t point);
 
 #endif

@@ -24,6 +24,8 @@ typedef enum {
     TB_MULTIVARIATE_NORMAL, /* none: uses values and mean */
     TB_MGF,                 /* none: uses expression */
     TB_MOMENTS,             /* none: uses values */
+    TB_MIXTURE,             /* none: uses components */
+    TB_SAMPLES,             /* none: uses values, and weights if given */
 } tb_family;
 
 enum { TB_LAW_FIELDS = 4 };
@@ -32,12 +34,23 @@ enum { TB_LAW_FIELDS = 4 };
 typedef struct {
     tb_family family;
     double fields[TB_LAW_FIELDS];
-    const char *expression; /* TB_MGF: a function of s */
-    /* TB_MOMENTS: E[X], E[X^2], ... TB_MULTIVARIATE_NORMAL: the full covariance, by rows. */
+    const char *expression; /* TB_MGF: a function of s, or a joint one of s1, s2, ... */
+    /* TB_MOMENTS: E[X], E[X^2], ... TB_MULTIVARIATE_NORMAL: the full covariance, by rows.
+     * TB_SAMPLES: a row for each sample, with a column for each quantity. */
     const double *values;
     size_t value_count;
-    const double *mean; /* TB_MULTIVARIATE_NORMAL: one per quantity, or NULL for zeros */
+    const double *mean;    /* TB_MULTIVARIATE_NORMAL: one per quantity, or NULL for zeros */
+    const double *weights; /* TB_SAMPLES: one per row, or NULL for equal ones */
+    const struct tb_component *components; /* TB_MIXTURE */
+    size_t component_count;
 } tb_law;
+
+/* One of a mixture's laws, over all of the source's quantities. Weights count by their ratios. */
+typedef struct tb_component {
+    tb_law law;
+    double weight;
+    double scale; /* 1 leaves its draw as it is */
+} tb_component;
 
 /* A draw from `law`, times `scale`, is added to each quantity named in `on`. A one-variable law
  * gives each of them an independent copy. Sources are independent of each other. */

@@ -49,7 +49,7 @@ typedef struct {
     const double *times; /* /times: in any order, on either side of start */
     size_t time_count;
 
-    unsigned order;   /* /order: of the map, 1 to TB_MAX_ORDER; default 4 */
+    unsigned order; /* /order: of the map, 1 to TB_MAX_ORDER; by default it follows from accuracy */
     unsigned moments; /* /moments: the highest central moment, 2 to TB_MAX_MOMENT; default 4 */
     double tolerance; /* /tolerance: of the integration, for every degree; default 1e-12 */
 
@@ -67,6 +67,17 @@ typedef struct {
     /* /periodic/period: if not 0, `state` is first corrected to the nearby orbit of exactly this
      * period; with neither times nor an event, the one point is a period after the start. */
     double period;
+
+    /* /accuracy: instead of an order, a bound on every point's error, which is met by choosing the
+     * order and dividing the inputs. With neither, 1e-4. */
+    double accuracy;
+
+    /* /probabilities/I/name and /condition: comparisons of expressions, joined by and, or. */
+    const tb_named_expression *conditions;
+    size_t condition_count;
+    const double *quantiles; /* /quantiles/I: levels between 0 and 1 */
+    size_t quantile_count;
+    bool keep_sobol, keep_density; /* /include */
 } tb_problem;
 
 #endif

@@ -49,7 +49,9 @@ typedef struct {
     size_t output_count;
     unsigned moments;
     size_t variable_count;
-    size_t term_count;
+    size_t term_count;       /* of the highest order that the run may take */
+    size_t piece_count;      /* the most maps that it may take */
+    size_t piece_term_count; /* of each, if it takes several */
 } tb_plan_size;
 
 /* Checks and compiles a problem, which must outlive the plan. It is quick and allocates little.

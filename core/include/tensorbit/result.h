@@ -11,7 +11,37 @@ typedef struct {
     double *central[TB_MAX_MOMENT + 1]; /* central[m] has rank m, from 2 to tb_result.moments */
 } tb_moments;
 
-/* How far the map can be trusted. NaN stands for no value, or an infinite one. */
+/* Estimates against the real flow, of the worst |mean| error in standard deviations and the worst
+ * covariance error over the product of the two. */
+typedef struct {
+    double mean, covariance;
+} tb_error_estimate;
+
+/* The part of the inputs that one map covers, in the variables less their overall means. */
+typedef struct {
+    double weight;         /* its probability */
+    double *centre;        /* [variable]: its mean, from which its map's deviations count */
+    double *lower, *upper; /* [variable]: its bounding box; may be infinite */
+    double *covariance;    /* packed */
+} tb_domain;
+
+typedef struct {
+    double estimate;
+    double interval[2]; /* 99%, with the map's own error */
+    double bound;       /* an upper bound from the moments alone, or NaN where there is none */
+} tb_probability;
+
+typedef struct {
+    size_t count; /* 0 for an output with no spread */
+    double *x, *pdf;
+} tb_density;
+
+/* Shares of each output's variance, as [output][tb_result.sobol_inputs]; NaN with no variance. */
+typedef struct {
+    double *first, *total;
+} tb_sobol;
+
+/* How far the map about the mean can be trusted. NaN stands for no value, or an infinite one. */
 typedef struct {
     double *radius;       /* [output]: Cauchy-Hadamard, in the variables' own units */
     double *ratio_radius; /* [output]: by the ratio test */
@@ -51,9 +81,15 @@ typedef struct {
     double *std;             /* [output] */
     double *skewness;        /* [output]; NaN with no spread, or if moments < 3 */
     double *excess_kurtosis; /* [output]; NaN with no spread, or if moments < 4 */
-    double *map;             /* [output][term], or NULL without keep_map */
+    double *map;             /* [piece][output][term], or NULL without keep_map */
     tb_convergence convergence;
     tb_monte_carlo *monte_carlo; /* or NULL without verify */
+    tb_error_estimate error;
+    /* Each of these is NULL unless asked for. */
+    tb_probability *probabilities; /* [condition] */
+    double *quantiles;             /* [output][level] */
+    tb_density *density;           /* [output] */
+    tb_sobol *sobol;
 } tb_point;
 
 /* Owns all that it points to. */
@@ -79,6 +115,16 @@ typedef struct {
     double flow_ms, moments_ms, total_ms;
     double verify_ms;      /* part of the total, like the first two */
     tb_periodic *periodic; /* or NULL without a period */
+    double error_ms;       /* part of the total: estimating the error */
+
+    size_t piece_count; /* how many maps cover the inputs */
+    tb_domain *pieces;  /* NULL if there is one, or without keep_map */
+
+    const char **conditions; /* their names */
+    size_t condition_count;
+    size_t quantile_count;
+    const char **sobol_inputs;
+    size_t sobol_input_count;
 } tb_result;
 
 void tb_result_free(tb_result *result);

@@ -193,4 +193,28 @@ static void monomials(tb_lanes *out, const tb_basis *basis, const tb_lanes *x)
     }
 }
 
-const tb_series_kernels EXPORTED(tb_series) = {multiply, combine, scatter, mix, scale, monomials};
+/* The sweep of `monomials`, in reverse. */
+static void gradient(tb_lanes *slope, tb_lanes *adjoint, const tb_basis *basis,
+                     const double *coefficients, size_t first, const tb_lanes *values)
+{
+    const size_t lower = basis->first[basis->order];
+    for (size_t v = 0; v < basis->variables; v++) {
+        lanes_set(&slope[v], 0);
+    }
+    for (size_t m = 0; m < lower; m++) {
+        lanes_set(&adjoint[m], 0);
+    }
+    for (size_t m = tb_basis_terms(basis) - 1; m > 0; m--) {
+        const double own = m >= first ? coefficients[m] : 0;
+        const size_t parent = basis->parent[m];
+        const size_t v = basis->last[m];
+        EACH_VECTOR (k) {
+            const vec weight = m < lower ? own + V(adjoint[m])[k] : splat(own);
+            V(adjoint[parent])[k] += weight * V(values[1 + v])[k];
+            V(slope[v])[k] += weight * V(values[parent])[k];
+        }
+    }
+}
+
+const tb_series_kernels EXPORTED(tb_series) = {multiply, combine,   scatter, mix,
+                                               scale,    monomials, gradient};

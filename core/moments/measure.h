@@ -1,0 +1,39 @@
+/* How a map's variables are distributed: inputs, with the moment tables that they need. */
+#ifndef TB_MOMENTS_MEASURE_H
+#define TB_MOMENTS_MEASURE_H
+
+#include "base/index.h"
+#include "dist/inputs.h"
+#include "kernels/kernels.h"
+
+/* The tables of one run, each fetched or computed once. Set `cache`, and zero the rest. */
+typedef struct {
+    const tb_table_cache *cache; /* may be NULL */
+    size_t hits, misses;
+    tb_arena arena;
+    tb_index by_key;
+    struct tb_shelved *tables;
+    uint32_t count, capacity;
+} tb_shelf;
+
+void tb_shelf_free(tb_shelf *shelf);
+
+typedef struct {
+    const tb_inputs *inputs;
+    const double *loading;                /* [variable][input], in the variables' units */
+    const tb_moment_table *const *tables; /* [input], on the shelf */
+    const unsigned *degree;               /* [input]: how much of its table may be used */
+} tb_measure;
+
+/* For moments up to `moments` of a map of that order. Where the law allows, tables go to degree
+ * 2 order + 5 at least, which probing the map's error needs. `inputs` and `loading` are borrowed.
+ */
+tb_status tb_measure_init(tb_measure *measure, tb_arena *arena, tb_shelf *shelf,
+                          const tb_inputs *inputs, const double *loading, unsigned order,
+                          unsigned moments, tb_error *error);
+
+/* Fills deviation[variable] from z[input]. */
+void tb_measure_deviate(tb_lanes *deviation, const tb_measure *measure, size_t variables,
+                        const tb_lanes *z, const tb_kernels *kernels);
+
+#endif

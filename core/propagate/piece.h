@@ -1,0 +1,47 @@
+/* A piece: a part of the inputs' domain, with a map about its own mean, that map's moments there,
+ * and a measure of what the map misses. */
+#ifndef TB_PROPAGATE_PIECE_H
+#define TB_PROPAGATE_PIECE_H
+
+#include "propagate/expand.h"
+#include "trust/miss.h"
+
+typedef struct tb_piece {
+    tb_arena arena;
+    double weight; /* its probability */
+    tb_seed seed;
+    double *centre; /* [variable]: its mean less the whole's, in the variables' units */
+    tb_measure measure;
+    tb_expansion expansion;
+    tb_moments *moments; /* [point]; each mean is measured from the map's constant */
+    tb_miss miss;
+    bool whole; /* it has proved impossible to divide */
+} tb_piece;
+
+/* What the pieces of one run share. */
+typedef struct {
+    const tb_plan *plan;
+    const tb_kernels *kernels;
+    tb_watch *watch;
+    tb_shelf shelf;
+    tb_seed seed;     /* at the mean of the whole */
+    tb_course course; /* from there */
+    double work;      /* spent so far, as tb_piece_work counts it */
+    double steps;     /* that the last flow took */
+    double flow_ms, moments_ms, error_ms;
+} tb_workshop;
+
+/* What a finished piece holds, and what making one needs besides. */
+double tb_piece_bytes(const tb_plan *plan, unsigned order);
+double tb_piece_scratch_bytes(const tb_plan *plan, unsigned order);
+/* Roughly the vector multiply-adds in making a piece whose flow takes that many steps. */
+double tb_piece_work(const tb_plan *plan, unsigned order, double steps);
+
+/* Makes the piece for `inputs`, which are borrowed: a part of `parent` with that share of it, or
+ * with no parent the whole. Release it with tb_piece_free. */
+tb_status tb_piece_create(tb_piece **piece, tb_workshop *shop, tb_expander *expander,
+                          const tb_inputs *inputs, const tb_piece *parent, double share,
+                          tb_error *error);
+void tb_piece_free(tb_piece *piece);
+
+#endif
