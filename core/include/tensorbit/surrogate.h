@@ -1,0 +1,36 @@
+/* A plan's maps, kept so that they can stand in for the dynamics. */
+#ifndef TENSORBIT_SURROGATE_H
+#define TENSORBIT_SURROGATE_H
+
+#include <tensorbit/propagate.h>
+
+/* Only read once made, so threads may share one. */
+typedef struct tb_surrogate tb_surrogate;
+
+typedef struct {
+    const char *const *outputs;
+    size_t output_count;
+    const char *const *variables; /* as in tb_result */
+    size_t variable_count;
+    size_t point_count;
+} tb_surrogate_names;
+
+/* Builds the very maps that tb_propagate would, and nothing else. The plan is borrowed. */
+tb_status tb_surrogate_create(tb_surrogate **surrogate, const tb_plan *plan,
+                              const tb_context *context, tb_error *error);
+void tb_surrogate_free(tb_surrogate *surrogate);
+
+tb_surrogate_names tb_surrogate_describe(const tb_surrogate *surrogate);
+double tb_surrogate_time(const tb_surrogate *surrogate, size_t point);
+
+/* Fills outputs[row][output] at one point, from deviations[row][variable]: each quantity less its
+ * mean, in its own units. TB_SINGULAR if a value overflows. */
+tb_status tb_surrogate_evaluate(double *outputs, const tb_surrogate *surrogate, size_t point,
+                                const double *deviations, size_t rows, tb_error *error);
+
+/* Fills deviations[row][variable] with draws from the sources. A longer run from one seed starts
+ * with a shorter one. TB_INVALID if a source cannot be sampled. */
+tb_status tb_surrogate_draw(double *deviations, const tb_surrogate *surrogate, size_t rows,
+                            uint64_t seed, tb_error *error);
+
+#endif
