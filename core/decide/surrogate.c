@@ -1,0 +1,148 @@
+#include <tensorbit/surrogate.h>
+
+#include "base/error.h"
+#include "base/numeric.h"
+#include "decide/drawable.h"
+#include "decide/reader.h"
+#include "propagate/refine.h"
+#include "sampling/draw.h"
+
+#include <stdlib.h>
+
+struct tb_surrogate {
+    tb_arena arena;
+    const tb_plan *plan;
+    tb_watch watch;
+    tb_workshop shop;
+    tb_atlas *atlas;
+    tb_locator locator;
+    const char **variables;
+};
+
+static tb_status build(tb_surrogate *s, const tb_context *context, tb_error *error)
+{
+    const tb_plan *plan = s->plan;
+    tb_periodic *orbit = NULL;
+    s->watch = (tb_watch){.monitor = context->monitor, .stretch = {0, 1}};
+    TB_TRY(tb_workshop_open(&s->shop, &orbit, &s->arena, plan, context, &s->watch, error));
+    TB_TRY(tb_refine(&s->atlas, &s->shop, error));
+    s->variables = TB_NEW(&s->arena, const char *, plan->variable_count);
+    if (!s->variables || !tb_locator_init(&s->locator, &s->arena, s->atlas)) {
+        return TB_FAIL_MEMORY(error);
+    }
+    for (size_t v = 0; v < plan->variable_count; v++) {
+        s->variables[v] = plan->quantities.names[plan->variable_quantity[v]];
+    }
+    return TB_OK;
+}
+
+tb_status tb_surrogate_create(tb_surrogate **surrogate, const tb_plan *plan,
+                              const tb_context *context, tb_error *error)
+{
+    *surrogate = calloc(1, sizeof **surrogate);
+    if (!*surrogate) {
+        return TB_FAIL_MEMORY(error);
+    }
+    (*surrogate)->plan = plan;
+    const tb_status status = build(*surrogate, context ? context : &(tb_context){0}, error);
+    if (status != TB_OK) {
+        tb_surrogate_free(*surrogate);
+        *surrogate = NULL;
+    }
+    return status;
+}
+
+void tb_surrogate_free(tb_surrogate *surrogate)
+{
+    if (surrogate) {
+        tb_atlas_free(surrogate->atlas);
+        tb_shelf_free(&surrogate->shop.shelf);
+        tb_arena_free(&surrogate->arena);
+        free(surrogate);
+    }
+}
+
+tb_surrogate_names tb_surrogate_describe(const tb_surrogate *surrogate)
+{
+    const tb_plan *plan = surrogate->plan;
+    return (tb_surrogate_names){plan->output_names, plan->output_count, surrogate->variables,
+                                plan->variable_count, plan->point_count};
+}
+
+double tb_surrogate_time(const tb_surrogate *surrogate, size_t point)
+{
+    return point < surrogate->plan->point_count ? tb_atlas_stop(surrogate->atlas, point)->time
+                                                : NAN;
+}
+
+static size_t lanes_left(size_t rows, size_t first)
+{
+    return rows - first < TB_LANES ? rows - first : TB_LANES;
+}
+
+tb_status tb_surrogate_evaluate(double *outputs, const tb_surrogate *surrogate, size_t point,
+                                const double *deviations, size_t rows, tb_error *error)
+{
+    const tb_plan *plan = surrogate->plan;
+    const size_t n = plan->variable_count, width = plan->output_count;
+    if (point >= plan->point_count) {
+        return TB_FAIL(error, TB_INVALID, "There is no point %zu. Ask for 0 to %zu.", point,
+                       plan->point_count - 1);
+    }
+    tb_arena arena = {0};
+    tb_reader reader;
+    tb_lanes *deviation = TB_NEW(&arena, tb_lanes, n);
+    const bool sound = deviation && tb_reader_init(&reader, &arena, &surrogate->locator);
+    for (size_t first = 0; sound && first < rows; first += TB_LANES) {
+        const size_t lanes = lanes_left(rows, first);
+        for (size_t l = 0; l < lanes; l++) {
+            for (size_t v = 0; v < n; v++) {
+                deviation[v].at[l] = deviations[(first + l) * n + v] / plan->unit[v];
+            }
+        }
+        tb_reader_place(&reader, deviation);
+        for (size_t i = 0; i < width; i++) {
+            tb_lanes value;
+            tb_reader_read(&reader, &value, point, i);
+            for (size_t l = 0; l < lanes; l++) {
+                outputs[(first + l) * width + i] = value.at[l];
+            }
+        }
+    }
+    tb_arena_free(&arena);
+    if (!sound) {
+        return TB_FAIL_MEMORY(error);
+    }
+    for (size_t row = 0; row < rows; row++) {
+        if (!tb_all_finite(outputs + row * width, width)) {
+            return TB_FAIL(error, TB_SINGULAR,
+                           "The map overflows at row %zu. Give smaller deviations.", row);
+        }
+    }
+    return TB_OK;
+}
+
+tb_status tb_surrogate_draw(double *deviations, const tb_surrogate *surrogate, size_t rows,
+                            uint64_t seed, tb_error *error)
+{
+    const tb_plan *plan = surrogate->plan;
+    const size_t n = plan->variable_count;
+    TB_TRY(tb_plan_require_draws(plan, "evaluate the map at deviations of your own", error));
+    tb_arena arena = {0};
+    tb_sampler sampler;
+    tb_lanes *z = TB_NEW(&arena, tb_lanes, plan->inputs.input_count);
+    tb_lanes *deviation = TB_NEW(&arena, tb_lanes, n);
+    const bool sound = deviation && tb_sampler_init(&sampler, &arena, &plan->inputs);
+    for (size_t first = 0; sound && first < rows; first += TB_LANES) {
+        tb_sampler_fill(z, &sampler, seed, first / TB_LANES);
+        tb_measure_deviate(deviation, &surrogate->atlas->root->measure, n, z,
+                           surrogate->shop.kernels);
+        for (size_t l = 0; l < lanes_left(rows, first); l++) {
+            for (size_t v = 0; v < n; v++) {
+                deviations[(first + l) * n + v] = deviation[v].at[l] * plan->unit[v];
+            }
+        }
+    }
+    tb_arena_free(&arena);
+    return sound ? TB_OK : TB_FAIL_MEMORY(error);
+}
