@@ -30,6 +30,12 @@ typedef enum {
 
 enum { TB_LAW_FIELDS = 4 };
 
+/* The library's own, for the parts into which it divides a built-in law. Leave it zero. */
+typedef struct {
+    double near, far;    /* its ends: the one toward the whole law's mean, and the other */
+    double shift, sigma; /* its mean less `near`, and its spread; 0 if there is no window */
+} tb_window;
+
 /* All pointers are borrowed. Zero-initialise: later versions add members. */
 typedef struct {
     tb_family family;
@@ -43,6 +49,7 @@ typedef struct {
     const double *weights; /* TB_SAMPLES: one per row, or NULL for equal ones */
     const struct tb_component *components; /* TB_MIXTURE */
     size_t component_count;
+    tb_window window;
 } tb_law;
 
 /* One of a mixture's laws, over all of the source's quantities. Weights count by their ratios. */
