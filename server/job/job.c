@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "job/read.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #define MEBIBYTE ((size_t)1 << 20U)
@@ -35,9 +36,9 @@ static bool read_job(job *work, const job_limits *limits, const job_library *lib
                      fault *refusal)
 {
     static const char *const fields[] = {
-        "name",      "dynamics", "state",   "parameters", "uncertainty", "start",
-        "times",     "order",    "moments", "outputs",    "include",     "expand_in",
-        "tolerance", "layout",   "event",   "verify",     "periodic",    "time_limit",
+        "name",  "dynamics", "state",    "parameters", "uncertainty", "start",         "times",
+        "order", "moments",  "outputs",  "include",    "expand_in",   "tolerance",     "layout",
+        "event", "verify",   "periodic", "time_limit", "accuracy",    "probabilities", "quantiles",
     };
     const cursor root = cursor_root(&work->request, refusal);
     const cursor name = cursor_field(&root, "name");
@@ -48,20 +49,34 @@ static bool read_job(job *work, const job_limits *limits, const job_library *lib
            (!time_limit.value || read_time_limit(&time_limit, &work->time_limit)) &&
            read_system(&root, problem) && read_uncertainty(&root, library, problem) &&
            read_times(&root, limits->times, problem) && read_precision(&root, problem) &&
-           read_verify(&root, problem) && read_outputs(&root, problem, &work->layout);
+           read_verify(&root, problem) && read_decisions(&root, problem) &&
+           read_outputs(&root, problem, &work->layout);
 }
 
 typedef struct {
     double result_bytes, memory_bytes;
 } footprint;
 
-static footprint measure(const job *work, tensor_layout layout)
+static footprint measure(const job *work, const tb_plan_size *size, tensor_layout layout)
 {
-    const tb_plan_size size = tb_plan_measure(work->plan);
-    const double text = write_result_bytes(&work->problem, &size, layout);
-    const double scratch = tensor_writer_bytes(layout, size.output_count, size.moments);
+    const double text = write_result_bytes(&work->problem, size, layout);
+    const double scratch =
+        tensor_writer_bytes(layout, size->output_count, size->moments) +
+        (work->problem.keep_map ? tensor_writer_bytes(layout, size->variable_count, 2) : 0);
     const double request = (double)work->request.values * BYTES_PER_VALUE;
-    return (footprint){text, (double)size.memory_bytes + scratch + text + request};
+    return (footprint){text, (double)size->memory_bytes + scratch + text + request};
+}
+
+/* Without an order, only the run tells how large the maps are, and the most that they could be is
+ * far more than usual. So a job is refused only if one linear map would not fit. */
+static footprint measure_least(const job *work, tensor_layout layout)
+{
+    tb_plan_size size = tb_plan_measure(work->plan);
+    if (work->problem.order == 0) {
+        size.term_count = size.variable_count + 1;
+        size.piece_count = 1;
+    }
+    return measure(work, &size, layout);
 }
 
 static bool fits(footprint needed, const job_limits *limits)
@@ -73,7 +88,7 @@ static bool fits(footprint needed, const job_limits *limits)
 static bool refuse_size(const job *work, footprint needed, const job_limits *limits, fault *refusal)
 {
     const bool text_fits = needed.result_bytes < (double)limits->result_bytes;
-    const bool packing_helps = fits(measure(work, LAYOUT_PACKED), limits);
+    const bool packing_helps = fits(measure_least(work, LAYOUT_PACKED), limits);
     return fault_set(refusal, 422, tb_status_code(TB_TOO_LARGE), "",
                      "The %s up to %.4g MiB, and the limit is %.4g MiB. %s for fewer outputs, "
                      "moments or points%s.",
@@ -90,12 +105,16 @@ static bool plan_job(job *work, const job_limits *limits, fault *refusal)
     if (tb_plan_create(&work->plan, &work->problem, limits->memory_bytes, &error) != TB_OK) {
         return document_blame(&work->request, &error, refusal);
     }
-    const footprint needed = measure(work, work->layout);
+    const footprint needed = measure_least(work, work->layout);
     if (!fits(needed, limits)) {
         return refuse_size(work, needed, limits, refusal);
     }
-    work->result_bytes = (size_t)needed.result_bytes;
-    work->memory_bytes = (size_t)needed.memory_bytes;
+    const tb_plan_size size = tb_plan_measure(work->plan);
+    const double wanted = measure(work, &size, work->layout).result_bytes - needed.result_bytes;
+    const double extra = fmin(wanted, fmin((double)limits->result_bytes - needed.result_bytes,
+                                           (double)limits->memory_bytes - needed.memory_bytes));
+    work->result_bytes = (size_t)(needed.result_bytes + extra);
+    work->memory_bytes = (size_t)(needed.memory_bytes + extra);
     return true;
 }
 
@@ -145,6 +164,26 @@ size_t job_result_bytes(const job *work)
     return work->result_bytes;
 }
 
+static bool write_answer(const job *work, const tb_result *answer, buffer *out, fault *failure)
+{
+    tb_plan_size size = tb_plan_measure(work->plan);
+    size.term_count = size.piece_term_count = answer->term_count;
+    size.piece_count = answer->piece_count;
+    const double bytes = write_result_bytes(&work->problem, &size, work->layout);
+    if (bytes > (double)work->result_bytes) {
+        return fault_set(
+            failure, 422, tb_status_code(TB_TOO_LARGE), "/include",
+            "At this accuracy the maps take up to %.4g MiB of text, and there is room "
+            "for %.4g MiB. Leave out the map, or ask for fewer points or less accuracy.",
+            bytes / MEBIBYTE, (double)work->result_bytes / MEBIBYTE);
+    }
+    /* Growing by doubling could take twice what job_memory promised. */
+    if (buffer_reserve(out, (size_t)bytes)) {
+        write_result(out, &work->problem, answer, work->layout);
+    }
+    return !out->failed || fault_out_of_memory(failure);
+}
+
 bool job_run(const job *work, const tb_context *context, buffer *result, fault *failure)
 {
     tb_result *answer = NULL;
@@ -152,12 +191,9 @@ bool job_run(const job *work, const tb_context *context, buffer *result, fault *
     if (tb_propagate(&answer, work->plan, context, &error) != TB_OK) {
         return document_blame(&work->request, &error, failure);
     }
-    /* Growing by doubling could take twice what job_memory promised. */
-    if (buffer_reserve(result, work->result_bytes)) {
-        write_result(result, answer, work->layout);
-    }
+    const bool written = write_answer(work, answer, result, failure);
     tb_result_free(answer);
-    return !result->failed || fault_out_of_memory(failure);
+    return written;
 }
 
 void job_free(job *work)

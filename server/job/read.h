@@ -23,19 +23,33 @@ bool read_times(const cursor *root, size_t most_times, tb_problem *problem);
 bool read_event(const cursor *at, size_t most_crossings, tb_problem *problem);
 /* `verify`. */
 bool read_verify(const cursor *root, tb_problem *problem);
-/* `order`, `moments` and `tolerance`. */
+/* `probabilities` and `quantiles`. */
+bool read_decisions(const cursor *root, tb_problem *problem);
+/* `order`, `accuracy`, `moments` and `tolerance`. */
 bool read_precision(const cursor *root, tb_problem *problem);
 /* `outputs`, `include`, `expand_in` and `layout`. */
 bool read_outputs(const cursor *root, tb_problem *problem, tensor_layout *layout);
 
 enum { MOST_FIELDS_BESIDE_LAW = 4 };
 
+/* Where a law stands. */
+typedef struct {
+    size_t dimension;           /* how many quantities it acts on */
+    const job_library *library; /* or NULL */
+    bool is_stored;             /* in a stored distribution, which may not name another */
+    unsigned depth;             /* how many mixtures enclose it */
+} law_setting;
+
 /* The family of the object `at`, which may hold that family's fields and those `beside` them. */
 bool read_family(const cursor *at, const char *const *beside, size_t beside_count, tb_law *law);
 /* Requires an object with no fields but those `beside` a family's. */
 bool read_no_family(const cursor *at, const char *const *beside, size_t beside_count);
-/* Then the family's fields, for a law that acts on `dimension` quantities. */
-bool read_law(const cursor *at, size_t dimension, tb_law *law);
+/* Then the family's fields. */
+bool read_law(const cursor *at, const law_setting *setting, tb_law *law);
+bool read_mixture(const cursor *at, const law_setting *setting, tb_law *law);
+bool read_samples(const cursor *at, const law_setting *setting, tb_law *law);
+/* The dimension that the fields of the object `at` suggest. */
+size_t law_dimension(const cursor *at);
 /* A covariance in any of its forms, as a full matrix by rows. */
 bool read_covariance(const cursor *at, size_t dimension, const double **matrix);
 /* The dimension that a covariance's shape suggests; 1 if it is absent. */

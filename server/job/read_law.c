@@ -3,20 +3,23 @@
 #include <math.h>
 #include <string.h>
 
-typedef struct family family;
+enum { FAMILY_COUNT = TB_SAMPLES + 1 };
 
 /* Fields after the first `required` may be left out. */
-struct family {
+typedef struct {
     const char *name;
-    bool (*read)(const cursor *at, const family *kind, size_t dimension, tb_law *law);
+    bool (*read)(const cursor *at, const law_setting *setting, tb_law *law);
     const char *fields[TB_LAW_FIELDS]; /* numbers come in the order of tb_law.fields */
     size_t required;
     double defaults[TB_LAW_FIELDS];
-};
+} family;
 
-static bool read_numbers(const cursor *at, const family *kind, size_t dimension, tb_law *law)
+static const family families[FAMILY_COUNT];
+
+static bool read_numbers(const cursor *at, const law_setting *setting, tb_law *law)
 {
-    (void)dimension;
+    (void)setting;
+    const family *kind = &families[law->family];
     for (size_t i = 0; i < TB_LAW_FIELDS && kind->fields[i]; i++) {
         const cursor field = cursor_field(at, kind->fields[i]);
         law->fields[i] = kind->defaults[i];
@@ -27,7 +30,7 @@ static bool read_numbers(const cursor *at, const family *kind, size_t dimension,
     return true;
 }
 
-static bool read_uniform(const cursor *at, const family *kind, size_t dimension, tb_law *law)
+static bool read_uniform(const cursor *at, const law_setting *setting, tb_law *law)
 {
     const cursor half_width = cursor_field(at, "half_width");
     const bool has_bound = cursor_field(at, "lower").value || cursor_field(at, "upper").value;
@@ -37,7 +40,7 @@ static bool read_uniform(const cursor *at, const family *kind, size_t dimension,
                              has_bound ? ", but not both" : "");
     }
     if (has_bound) {
-        return read_numbers(at, kind, dimension, law);
+        return read_numbers(at, setting, law);
     }
     double half = 0;
     if (!cursor_number(&half_width, &half)) {
@@ -66,30 +69,31 @@ static bool read_mean(const cursor *at, size_t dimension, const double **mean)
                           count));
 }
 
-static bool read_joint_normal(const cursor *at, const family *kind, size_t dimension, tb_law *law)
+static bool read_joint_normal(const cursor *at, const law_setting *setting, tb_law *law)
 {
-    const cursor covariance = cursor_field(at, kind->fields[0]);
-    const cursor mean = cursor_field(at, kind->fields[1]);
+    const cursor covariance = cursor_field(at, "covariance");
+    const cursor mean = cursor_field(at, "mean");
+    const size_t dimension = setting->dimension;
     law->value_count = dimension * dimension;
     return read_covariance(&covariance, dimension, &law->values) &&
            (!mean.value || read_mean(&mean, dimension, &law->mean));
 }
 
-static bool read_expression(const cursor *at, const family *kind, size_t dimension, tb_law *law)
+static bool read_expression(const cursor *at, const law_setting *setting, tb_law *law)
 {
-    (void)dimension;
-    const cursor field = cursor_field(at, kind->fields[0]);
+    (void)setting;
+    const cursor field = cursor_field(at, "expression");
     return cursor_text(&field, &law->expression);
 }
 
-static bool read_values(const cursor *at, const family *kind, size_t dimension, tb_law *law)
+static bool read_values(const cursor *at, const law_setting *setting, tb_law *law)
 {
-    (void)dimension;
-    const cursor field = cursor_field(at, kind->fields[0]);
+    (void)setting;
+    const cursor field = cursor_field(at, "values");
     return cursor_numbers(&field, &law->values, &law->value_count);
 }
 
-static const family families[] = {
+static const family families[FAMILY_COUNT] = {
     [TB_DEGENERATE] = {"degenerate", read_numbers, {"value"}, .required = 1},
     [TB_UNIFORM] = {"uniform", read_uniform, {"lower", "upper", "half_width"}, .required = 2},
     [TB_NORMAL] = {"normal", read_numbers, {"sigma", "mean"}, .required = 1},
@@ -114,6 +118,8 @@ static const family families[] = {
                                 .required = 1},
     [TB_MGF] = {"mgf", read_expression, {"expression"}, .required = 1},
     [TB_MOMENTS] = {"moments", read_values, {"values"}, .required = 1},
+    [TB_MIXTURE] = {"mixture", read_mixture, {"components"}, .required = 1},
+    [TB_SAMPLES] = {"samples", read_samples, {"values", "weights"}, .required = 1},
 };
 
 static const cursor_alias aliases[] = {
@@ -189,10 +195,9 @@ bool read_family(const cursor *at, const char *const *beside, size_t beside_coun
     return check_fields(at, beside, beside_count, choice, choice + 1);
 }
 
-bool read_law(const cursor *at, size_t dimension, tb_law *law)
+bool read_law(const cursor *at, const law_setting *setting, tb_law *law)
 {
-    const family *kind = &families[law->family];
-    return kind->read(at, kind, dimension, law);
+    return families[law->family].read(at, setting, law);
 }
 
 const char *family_name(tb_family which)

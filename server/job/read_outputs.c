@@ -39,8 +39,9 @@ static bool read_output_list(const cursor *at, tb_problem *problem)
 
 static bool read_include(const cursor *at, tb_problem *problem)
 {
-    static const char *const names[] = {"map"};
-    bool *const flags[COUNT_OF(names)] = {&problem->keep_map};
+    static const char *const names[] = {"map", "sobol", "density"};
+    bool *const flags[COUNT_OF(names)] = {&problem->keep_map, &problem->keep_sobol,
+                                          &problem->keep_density};
     size_t count = 0;
     if (!cursor_list(at, "a list such as [\"map\"]", &count)) {
         return false;

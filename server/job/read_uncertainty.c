@@ -37,7 +37,9 @@ static bool read_source(const cursor *at, const job_library *library, tb_source 
                read_stored(&use, library, source) && read_scaling(at, source);
     }
     return read_family(at, fields, COUNT_OF(fields), &source->law) && read_targets(&on, source) &&
-           read_law(at, source->on_count, &source->law) && read_scaling(at, source);
+           read_law(at, &(law_setting){.dimension = source->on_count, .library = library},
+                    &source->law) &&
+           read_scaling(at, source);
 }
 
 bool read_uncertainty(const cursor *root, const job_library *library, tb_problem *problem)

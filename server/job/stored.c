@@ -9,13 +9,15 @@
 
 enum { LONGEST_DESCRIPTION = 1024, NAME_ROOM = 24, CHECK_MEMORY = 1U << 30U };
 
-static bool read_stored_family(const cursor *root, tb_source *source)
+static bool read_fields(const cursor *root, tb_source *source)
 {
     static const char *const fields[] = {"scale", "relative", "description"};
     const cursor description = cursor_field(root, "description");
+    const law_setting setting = {.dimension = source->on_count, .is_stored = true};
     const char *text = NULL;
     return read_family(root, fields, COUNT_OF(fields), &source->law) &&
-           (!description.value || cursor_label(&description, LONGEST_DESCRIPTION, &text));
+           (!description.value || cursor_label(&description, LONGEST_DESCRIPTION, &text)) &&
+           read_law(root, &setting, &source->law) && read_scaling(root, source);
 }
 
 static bool read_stored_text(const cursor *use, const buffer *text, tb_source *source)
@@ -23,8 +25,7 @@ static bool read_stored_text(const cursor *use, const buffer *text, tb_source *s
     fault inner;
     cursor root = {.request = use->request, .refusal = &inner};
     if (document_attach(use->request, text->data, text->size, &root.value, &inner) &&
-        read_stored_family(&root, source) && read_law(&root, source->on_count, &source->law) &&
-        read_scaling(&root, source)) {
+        read_fields(&root, source)) {
         return true;
     }
     if (inner.status >= 500) {
@@ -112,10 +113,30 @@ static bool check_meaning(const cursor *root, tb_source *source)
     return document_blame(root->request, &error, root->refusal);
 }
 
-/* A field that has been read holds no objects. jansson would write 0.1 with 17 digits. */
-static void write_value(buffer *out, const json_t *value)
+static void write_value(buffer *out, json_t *value);
+
+/* Appends the fields that are set, other than the one `left_out`, and closes the object. */
+static void write_fields(buffer *out, const char *lead, json_t *object, const char *left_out)
 {
-    if (json_is_array(value)) {
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach (object, key, value) {
+        const bool is_unset = json_is_array(value) && json_array_size(value) == 0;
+        if (!is_unset && strcmp(key, left_out) != 0) {
+            buffer_printf(out, "%s\"%s\":", lead, key);
+            write_value(out, value);
+            lead = ",";
+        }
+    }
+    buffer_append_text(out, "}");
+}
+
+/* jansson would write 0.1 with 17 digits. */
+static void write_value(buffer *out, json_t *value)
+{
+    if (json_is_object(value)) {
+        write_fields(out, "{", value, "");
+    } else if (json_is_array(value)) {
         for (size_t i = 0; i < json_array_size(value); i++) {
             buffer_append_text(out, i > 0 ? "," : "[");
             write_value(out, json_array_get(value, i));
@@ -133,15 +154,7 @@ static void write_value(buffer *out, const json_t *value)
 static bool write_canonical(const cursor *root, tb_family family, buffer *out)
 {
     buffer_printf(out, "{\"distribution\":\"%s\"", family_name(family));
-    const char *key = NULL;
-    json_t *value = NULL;
-    json_object_foreach (root->value, key, value) {
-        if (strcmp(key, "distribution") != 0 && cursor_field(root, key).value) {
-            buffer_printf(out, ",\"%s\":", key);
-            write_value(out, value);
-        }
-    }
-    buffer_append_text(out, "}");
+    write_fields(out, ",", root->value, "distribution");
     return !out->failed || fault_out_of_memory(root->refusal);
 }
 
@@ -150,11 +163,9 @@ bool job_check_distribution(const char *text, size_t size, buffer *canonical, fa
     document request = {0};
     bool good = document_parse(&request, text, size, refusal);
     const cursor root = cursor_root(&request, refusal);
-    const cursor covariance = cursor_field(&root, "covariance");
-    tb_source source = {.scale = 1, .on_count = covariance_dimension(&covariance)};
-    good = good && read_stored_family(&root, &source) &&
-           read_law(&root, source.on_count, &source.law) && read_scaling(&root, &source) &&
-           check_meaning(&root, &source) && write_canonical(&root, source.law.family, canonical);
+    tb_source source = {.scale = 1, .on_count = law_dimension(&root)};
+    good = good && read_fields(&root, &source) && check_meaning(&root, &source) &&
+           write_canonical(&root, source.law.family, canonical);
     document_free(&request);
     return good;
 }

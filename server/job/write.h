@@ -7,11 +7,19 @@
 #include <tensorbit/propagate.h>
 
 /* Appends the result. Without memory, it sets out->failed. */
-void write_result(buffer *out, const tb_result *result, tensor_layout layout);
+void write_result(buffer *out, const tb_problem *problem, const tb_result *result,
+                  tensor_layout layout);
 /* An upper estimate, before the run, of the bytes that write_result appends. */
 double write_result_bytes(const tb_problem *problem, const tb_plan_size *size,
                           tensor_layout layout);
 
+/* Appends whichever of probabilities, quantiles, density and sobol the point has, as fields. */
+void write_decisions(buffer *out, const tb_result *result, const tb_point *point);
+
+/* In these, `lead` is the punctuation and the key that come before the value. */
+void write_number(buffer *out, const char *lead, double value);
+void write_list(buffer *out, const char *lead, const double *values, size_t count);
+void write_rows(buffer *out, const char *lead, const double *values, size_t rows, size_t columns);
 /* Appends a list of strings. */
 void write_texts(buffer *out, const char *const *texts, size_t count);
 

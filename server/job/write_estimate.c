@@ -3,14 +3,18 @@
 
 #include "base/number.h"
 
+#include <math.h>
 #include <string.h>
 
 enum {
-    KEY_BYTES = 512,         /* the keys and lone numbers of a point, or of the rest of a result */
+    KEY_BYTES = 640,         /* the keys and lone numbers of a point, or of the rest of a result */
     SAMPLED_KEY_BYTES = 768, /* those of a point's monte_carlo */
     LISTS_PER_OUTPUT = 6,    /* nominal, std, skewness, excess_kurtosis and the two radii */
     LONGEST_ESCAPE = 6,      /* \u0001 */
-    SPARE_WARNINGS = 6,      /* beside one for each source */
+    SPARE_WARNINGS = 12,     /* beside one for each source and each condition */
+    PART_KEY_BYTES = 192,    /* the keys and lone numbers of a piece, a probability or the like */
+    DENSITY_POINTS = 256,
+    SOURCE_LABEL_BYTES = 32, /* what tells apart inputs that act on the same names */
 };
 
 static double list_bytes(size_t count, double item_bytes)
@@ -45,23 +49,68 @@ static double moments_bytes(const tb_plan_size *size, tensor_layout layout)
     return bytes;
 }
 
+static double map_bytes(const tb_problem *problem, const tb_plan_size *size, size_t terms)
+{
+    /* Only one exponent of a term can have two digits. */
+    return quantity_names_bytes(problem) +
+           list_bytes(terms, list_bytes(size->variable_count, 1) + 1) +
+           list_bytes(size->output_count, list_bytes(terms, NUMBER_LONGEST));
+}
+
+static double maps_bytes(const tb_problem *problem, const tb_plan_size *size, tensor_layout layout)
+{
+    const double whole = map_bytes(problem, size, size->term_count);
+    const double piece = PART_KEY_BYTES + 3 * list_bytes(size->variable_count, NUMBER_LONGEST) +
+                         tensor_text_bytes(layout, size->variable_count, 2) +
+                         map_bytes(problem, size, size->piece_term_count);
+    return size->piece_count > 1 ? fmax(whole, list_bytes(size->piece_count, piece)) : whole;
+}
+
+/* At most, each name of each source is an input. */
+static double sobol_bytes(const tb_problem *problem, const tb_plan_size *size)
+{
+    double bytes = PART_KEY_BYTES;
+    size_t inputs = 0;
+    for (size_t i = 0; i < problem->source_count; i++) {
+        for (size_t j = 0; j < problem->sources[i].on_count; j++, inputs++) {
+            bytes += SOURCE_LABEL_BYTES + name_bytes(problem->sources[i].on[j], 1);
+        }
+    }
+    return bytes + 2 * list_bytes(size->output_count, list_bytes(inputs, NUMBER_LONGEST));
+}
+
+static double decisions_bytes(const tb_problem *problem, const tb_plan_size *size)
+{
+    double bytes = problem->keep_sobol ? sobol_bytes(problem, size) : 0;
+    for (size_t i = 0; i < problem->condition_count; i++) {
+        bytes += PART_KEY_BYTES + name_bytes(problem->conditions[i].name, LONGEST_ESCAPE);
+    }
+    if (problem->quantile_count > 0) {
+        bytes +=
+            list_bytes(size->output_count, list_bytes(problem->quantile_count, NUMBER_LONGEST));
+    }
+    if (problem->keep_density) {
+        bytes += list_bytes(size->output_count,
+                            PART_KEY_BYTES + 2 * list_bytes(DENSITY_POINTS, NUMBER_LONGEST));
+    }
+    return bytes;
+}
+
 double write_result_bytes(const tb_problem *problem, const tb_plan_size *size, tensor_layout layout)
 {
-    const double quantity_names = quantity_names_bytes(problem);
     const double moments = moments_bytes(size, layout);
-    double point =
-        KEY_BYTES + LISTS_PER_OUTPUT * list_bytes(size->output_count, NUMBER_LONGEST) + moments;
+    double point = KEY_BYTES + LISTS_PER_OUTPUT * list_bytes(size->output_count, NUMBER_LONGEST) +
+                   moments + decisions_bytes(problem, size);
     if (problem->verify.samples > 0) {
         point += SAMPLED_KEY_BYTES + 2 * moments;
     }
     if (problem->keep_map) {
-        /* Only one exponent of a term can have two digits. */
-        point += quantity_names +
-                 list_bytes(size->term_count, list_bytes(size->variable_count, 1) + 1) +
-                 list_bytes(size->output_count, list_bytes(size->term_count, NUMBER_LONGEST));
+        point += maps_bytes(problem, size, layout);
     }
-    double rest = KEY_BYTES + quantity_names +
-                  list_bytes(problem->source_count + SPARE_WARNINGS, 2.0 * TB_DETAIL_SIZE);
+    double rest = KEY_BYTES + quantity_names_bytes(problem) +
+                  list_bytes(problem->quantile_count, NUMBER_LONGEST) +
+                  list_bytes(problem->source_count + problem->condition_count + SPARE_WARNINGS,
+                             2.0 * TB_DETAIL_SIZE);
     for (size_t i = 0; i < problem->output_count; i++) {
         rest += name_bytes(problem->outputs[i].name, LONGEST_ESCAPE);
     }

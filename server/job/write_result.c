@@ -1,37 +1,18 @@
 #include "job/write.h"
 
-#include "base/number.h"
-
 #include <math.h>
 
 typedef struct {
     buffer *out;
     const tb_result *result;
     tensor_writer tensors;
+    tensor_writer input_tensors;     /* over the variables, if there are pieces */
     size_t terms_offset, terms_size; /* of the text that every point's map starts with */
 } result_writer;
 
-void write_texts(buffer *out, const char *const *texts, size_t count)
-{
-    buffer_append_text(out, "[");
-    for (size_t i = 0; i < count; i++) {
-        buffer_append_text(out, i > 0 ? "," : "");
-        buffer_append_json_string(out, texts[i]);
-    }
-    buffer_append_text(out, "]");
-}
-
-/* `lead` is the punctuation and the key that come before the value. */
-static void write_number(buffer *out, const char *lead, double value)
-{
-    buffer_append_text(out, lead);
-    number_append(out, value);
-}
-
 static void write_per_output(result_writer *writer, const char *lead, const double *values)
 {
-    buffer_append_text(writer->out, lead);
-    number_append_list(writer->out, values, writer->result->output_count);
+    write_list(writer->out, lead, values, writer->result->output_count);
 }
 
 static void write_moments(result_writer *writer, const char *lead, const tb_moments *moments)
@@ -95,7 +76,7 @@ static void write_terms(buffer *out, const tb_result *result)
         }
         buffer_append_text(out, "]");
     }
-    buffer_append_text(out, "],\"coefficients\":[");
+    buffer_append_text(out, "]");
 }
 
 static void write_map(result_writer *writer, const double *coefficients)
@@ -109,11 +90,27 @@ static void write_map(result_writer *writer, const double *coefficients)
         write_terms(out, result);
         writer->terms_size = out->size - writer->terms_offset;
     }
-    for (size_t i = 0; i < result->output_count; i++) {
-        buffer_append_text(out, i > 0 ? "," : "");
-        number_append_list(out, coefficients + i * result->term_count, result->term_count);
+    write_rows(out, ",\"coefficients\":", coefficients, result->output_count, result->term_count);
+    buffer_append_text(out, "}");
+}
+
+static void write_pieces(result_writer *writer, const double *coefficients)
+{
+    buffer *out = writer->out;
+    const tb_result *result = writer->result;
+    buffer_append_text(out, ",\"pieces\":[");
+    for (size_t i = 0; i < result->piece_count; i++) {
+        const tb_domain *piece = &result->pieces[i];
+        write_number(out, i > 0 ? ",{\"weight\":" : "{\"weight\":", piece->weight);
+        write_list(out, ",\"box\":{\"lower\":", piece->lower, result->variable_count);
+        write_list(out, ",\"upper\":", piece->upper, result->variable_count);
+        write_list(out, "},\"centre\":", piece->centre, result->variable_count);
+        buffer_append_text(out, ",\"covariance\":");
+        tensor_write(out, &writer->input_tensors, piece->covariance, 2);
+        write_map(writer, coefficients + i * result->output_count * result->term_count);
+        buffer_append_text(out, "}");
     }
-    buffer_append_text(out, "]}");
+    buffer_append_text(out, "]");
 }
 
 static void write_point(result_writer *writer, const tb_point *point)
@@ -124,11 +121,17 @@ static void write_point(result_writer *writer, const tb_point *point)
     write_per_output(writer, ",\"skewness\":", point->skewness);
     write_per_output(writer, ",\"excess_kurtosis\":", point->excess_kurtosis);
     write_moments(writer, ",", &point->moments);
+    write_number(writer->out, ",\"error\":{\"mean\":", point->error.mean);
+    write_number(writer->out, ",\"covariance\":", point->error.covariance);
+    buffer_append_text(writer->out, "}");
     write_convergence(writer, &point->convergence);
     if (point->monte_carlo) {
         write_monte_carlo(writer, point->monte_carlo);
     }
-    if (point->map) {
+    write_decisions(writer->out, writer->result, point);
+    if (point->map && writer->result->pieces) {
+        write_pieces(writer, point->map);
+    } else if (point->map) {
         write_map(writer, point->map);
     }
     buffer_append_text(writer->out, "}");
@@ -136,11 +139,9 @@ static void write_point(result_writer *writer, const tb_point *point)
 
 static void write_periodic(buffer *out, const tb_periodic *orbit)
 {
-    buffer_append_text(out, ",\"periodic\":{\"state\":");
-    number_append_list(out, orbit->state, orbit->state_count);
+    write_list(out, ",\"periodic\":{\"state\":", orbit->state, orbit->state_count);
     write_number(out, ",\"period\":", orbit->period);
-    buffer_append_text(out, ",\"stability\":");
-    number_append_list(out, orbit->stability, orbit->stability_count);
+    write_list(out, ",\"stability\":", orbit->stability, orbit->stability_count);
     buffer_append_text(out, "}");
 }
 
@@ -168,6 +169,7 @@ static void write_costs(buffer *out, const tb_result *result)
     write_number(out, ",\"misses\":", (double)result->cache_misses);
     write_number(out, "},\"timing\":{\"flow_ms\":", to_nanosecond(result->flow_ms));
     write_number(out, ",\"moments_ms\":", to_nanosecond(result->moments_ms));
+    write_number(out, ",\"error_ms\":", to_nanosecond(result->error_ms));
     if (result->point_count > 0 && result->points[0].monte_carlo) {
         write_number(out, ",\"verify_ms\":", to_nanosecond(result->verify_ms));
     }
@@ -175,15 +177,22 @@ static void write_costs(buffer *out, const tb_result *result)
     buffer_append_text(out, "}");
 }
 
-void write_result(buffer *out, const tb_result *result, tensor_layout layout)
+void write_result(buffer *out, const tb_problem *problem, const tb_result *result,
+                  tensor_layout layout)
 {
     result_writer writer = {.out = out, .result = result};
-    if (!tensor_writer_init(&writer.tensors, layout, result->output_count, result->moments)) {
+    if (!tensor_writer_init(&writer.tensors, layout, result->output_count, result->moments) ||
+        (result->pieces &&
+         !tensor_writer_init(&writer.input_tensors, layout, result->variable_count, 2))) {
         out->failed = true;
     }
     buffer_append_text(out, "{\"outputs\":");
     write_texts(out, result->outputs, result->output_count);
     write_number(out, ",\"order\":", result->order);
+    write_number(out, ",\"piece_count\":", (double)result->piece_count);
+    if (problem->quantile_count > 0) {
+        write_list(out, ",\"quantile_levels\":", problem->quantiles, problem->quantile_count);
+    }
     buffer_append_text(out, ",\"points\":[");
     for (size_t i = 0; i < result->point_count && !out->failed; i++) {
         buffer_append_text(out, i > 0 ? "," : "");
@@ -197,4 +206,5 @@ void write_result(buffer *out, const tb_result *result, tensor_layout layout)
     write_costs(out, result);
     buffer_append_text(out, ",\"version\":\"" TB_VERSION "\"}");
     tensor_writer_free(&writer.tensors);
+    tensor_writer_free(&writer.input_tensors);
 }
