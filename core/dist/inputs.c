@@ -203,7 +203,7 @@ static void place_source(const builder *build, const tb_source *source, size_t i
     const bool joint = source->law.family == TB_MULTIVARIATE_NORMAL;
     for (size_t k = 0; k < part->input_count; k++) {
         inputs->inputs[first + k] =
-            (tb_input){joint ? standard_normal : source->law, index, part->shape};
+            (tb_input){joint ? standard_normal : source->law, index, part->shape, 0};
     }
     for (size_t i = 0, copy = 0; i < source->on_count; i++) {
         double *row = inputs->loading + rows[part->targets[i]] * inputs->input_count + first;
@@ -212,6 +212,7 @@ static void place_source(const builder *build, const tb_source *source, size_t i
                 row[k] = part->multipliers[i] * part->whitened.loading[i * part->input_count + k];
             }
         } else if (part->multipliers[i] * part->sigma != 0) {
+            inputs->inputs[first + copy].slot = i;
             row[copy++] = part->multipliers[i] * part->sigma;
         }
     }

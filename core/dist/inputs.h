@@ -20,6 +20,7 @@ typedef struct {
     tb_law law;    /* one-variable, with spread; z is this law standardised */
     size_t source; /* which source it comes from */
     size_t shape;  /* inputs with equal numbers here share a moment table */
+    size_t slot;   /* of a one-variable source: which of its names this copy is for */
 } tb_input;
 
 typedef struct {

@@ -115,6 +115,16 @@ static tb_block *block_of(const level *products, size_t block)
     return products->coefficients + block * products->terms;
 }
 
+const tb_basis *tb_central_basis(const tb_central *central)
+{
+    return &central->basis;
+}
+
+double tb_central_coefficient(const tb_central *central, size_t output, size_t monomial)
+{
+    return block_of(&central->levels[1], output / TB_BLOCK)[monomial].at[output % TB_BLOCK];
+}
+
 static void orthonormalise(const tb_central *central, tb_block *p, unsigned degree,
                            const tb_measure *measure)
 {

@@ -28,6 +28,11 @@ tb_central *tb_central_create(tb_arena *arena, tb_central_size size, const tb_ba
 void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
                         const tb_measure *measure);
 
+/* Of the inputs, to the degree of the longest product. */
+const tb_basis *tb_central_basis(const tb_central *central);
+/* Of the latest map, centred, in orthonormal polynomials; up to a factor for each output. */
+double tb_central_coefficient(const tb_central *central, size_t output, size_t monomial);
+
 /* Room for the moments of `outputs` quantities, zeroed. False without memory. */
 bool tb_moments_init(tb_moments *out, tb_arena *arena, size_t outputs, unsigned moments);
 double tb_moments_bytes(size_t outputs, unsigned moments);

@@ -1,0 +1,109 @@
+#include "moments/sobol.h"
+
+#include "base/error.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { SUFFIX_SIZE = 24 };
+
+static char *name_group(tb_arena *arena, const tb_sobol_groups *groups, const char *const *names,
+                        size_t count)
+{
+    size_t size = SUFFIX_SIZE, length = 0;
+    for (size_t i = 0; i < count; i++) {
+        size += strlen(names[i]) + 1;
+    }
+    char *name = TB_NEW(arena, char, size);
+    if (!name) {
+        return NULL;
+    }
+    for (size_t i = 0; i < count; i++) {
+        length += (size_t)snprintf(name + length, size - length, "%s%s", i ? "+" : "", names[i]);
+    }
+    size_t uses = 1;
+    for (size_t g = 0; g < groups->count; g++) {
+        const char *other = groups->names[g];
+        uses += strncmp(other, name, length) == 0 && (!other[length] || other[length] == '#');
+    }
+    if (uses > 1) {
+        snprintf(name + length, size - length, "#%zu", uses);
+    }
+    return name;
+}
+
+bool tb_sobol_names(tb_sobol_groups *groups, tb_arena *arena, const tb_inputs *inputs,
+                    const tb_source *sources)
+{
+    *groups = (tb_sobol_groups){.names = TB_NEW(arena, const char *, inputs->input_count)};
+    groups->of_input = TB_NEW(arena, size_t, inputs->input_count);
+    for (size_t j = 0; j < inputs->input_count && !arena->failed; j++) {
+        const tb_input *input = &inputs->inputs[j];
+        const tb_source *source = &sources[input->source];
+        const bool joint = source->law.family == TB_MULTIVARIATE_NORMAL;
+        if (!joint || j == 0 || input[-1].source != input->source) {
+            const char *name = joint ? name_group(arena, groups, source->on, source->on_count)
+                                     : name_group(arena, groups, source->on + input->slot, 1);
+            groups->names[groups->count++] = name;
+        }
+        groups->of_input[j] = groups->count - 1;
+    }
+    return !arena->failed;
+}
+
+double tb_sobol_bytes(const tb_inputs *inputs, size_t outputs, unsigned order)
+{
+    return tb_central_bytes((tb_central_size){inputs->input_count, outputs, order, 2}) +
+           tb_moments_bytes(outputs, 2);
+}
+
+static void share_out(double *first, double *total, const tb_central *central, size_t output,
+                      const tb_sobol_groups *groups)
+{
+    const tb_basis *basis = tb_central_basis(central);
+    double variance = 0;
+    memset(first, 0, groups->count * sizeof *first);
+    memset(total, 0, groups->count * sizeof *total);
+    for (size_t m = 1; m < tb_basis_terms(basis); m++) {
+        const double coefficient = tb_central_coefficient(central, output, m);
+        const double square = coefficient * coefficient;
+        size_t group = groups->count, involved = 0;
+        for (size_t rest = m; rest > 0; rest = basis->parent[rest]) {
+            if (groups->of_input[basis->last[rest]] != group) {
+                group = groups->of_input[basis->last[rest]];
+                total[group] += square;
+                involved++;
+            }
+        }
+        first[group] += involved == 1 ? square : 0;
+        variance += square;
+    }
+    for (size_t g = 0; g < groups->count; g++) {
+        first[g] = variance > 0 ? first[g] / variance : NAN;
+        total[g] = variance > 0 ? total[g] / variance : NAN;
+    }
+}
+
+tb_status tb_sobol_of_maps(tb_sobol *out, const double *const *maps, size_t count, size_t outputs,
+                           const tb_basis *basis, const tb_measure *measure,
+                           const tb_sobol_groups *groups, const tb_kernels *kernels,
+                           tb_watch *watch, tb_error *error)
+{
+    tb_arena arena = {0};
+    const tb_central_size size = {measure->inputs->input_count, outputs, basis->order, 2};
+    tb_central *central = tb_central_create(&arena, size, basis, kernels, watch);
+    tb_moments moments;
+    tb_status status =
+        central && tb_moments_init(&moments, &arena, outputs, 2) ? TB_OK : TB_FAIL_MEMORY(error);
+    for (size_t m = 0; m < count && status == TB_OK; m++) {
+        tb_central_moments(central, &moments, maps[m], measure);
+        status = tb_watch_status(watch, error);
+        for (size_t i = 0; i < outputs && status == TB_OK; i++) {
+            share_out(out[m].first + i * groups->count, out[m].total + i * groups->count, central,
+                      i, groups);
+        }
+    }
+    tb_arena_free(&arena);
+    return status;
+}
