@@ -10,7 +10,8 @@ typedef struct {
     double share, mean, sigma;
 } tb_law_part;
 
-/* For a one-variable law that can be split. The lower part comes first. */
+/* For a one-variable law that can be split. The lower part comes first. The cut depends on the
+ * law's shape and window alone, so the parts' tables serve any job with that shape. */
 tb_status tb_law_divide(tb_law_part parts[2], const tb_law *law, tb_error *error);
 
 /* The ends of the standardised law's support; infinite if it has none, or is known only by its

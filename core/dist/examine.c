@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "dist/standardise.h"
+#include "dist/window.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -36,7 +37,8 @@ static tb_status tabulate(tb_moment_table *table, tb_summary *summary, tb_raw_mo
             return TB_OK;
         }
         tb_summary of_copy;
-        TB_TRY(expand_shape(raw, summary, degree, error));
+        TB_TRY(law->window.sigma > 0 ? tb_window_expand(raw, law, degree, error)
+                                     : expand_shape(raw, summary, degree, error));
         return tb_standardise(table, &of_copy, raw, error);
     }
     *summary = (tb_summary){.shape.family = law->family};
@@ -120,11 +122,18 @@ char *tb_law_spell_key(const tb_law *law, const tb_summary *summary)
         free(inside);
         return key;
     }
-    char inside[TB_SHAPE_NUMBERS * TB_DIGITS_SIZE] = "";
-    for (size_t i = 0, used = 0; i < summary->shape.number_count; i++) {
+    char inside[(TB_SHAPE_NUMBERS + 2) * TB_DIGITS_SIZE] = "";
+    size_t used = 0;
+    for (size_t i = 0; i < summary->shape.number_count; i++) {
         char digits[TB_DIGITS_SIZE];
         used += (size_t)snprintf(inside + used, sizeof inside - used, "%s%s", i ? "," : "",
                                  tb_round_trip_digits(digits, summary->shape.numbers[i]));
+    }
+    if (law->window.sigma > 0) {
+        char near[TB_DIGITS_SIZE], far[TB_DIGITS_SIZE];
+        snprintf(inside + used, sizeof inside - used, "|%s,%s",
+                 tb_round_trip_digits(near, law->window.near),
+                 tb_round_trip_digits(far, law->window.far));
     }
     return join_key(family->name, inside);
 }

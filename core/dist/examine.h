@@ -7,7 +7,8 @@
 /* TB_INVALID above TB_MAX_TABLE_DEGREE. */
 tb_status tb_check_table_degree(unsigned degree, tb_error *error);
 
-/* Checks that the law is sound and has a table of `degree`, and gives its mean and sigma. */
+/* Checks that the law is sound and has a table of `degree`, and gives its mean and sigma, which
+ * take no account of a window. */
 tb_status tb_law_examine(tb_summary *summary, const tb_law *law, unsigned degree, tb_budget *budget,
                          tb_error *error);
 

@@ -53,6 +53,11 @@ typedef enum {
 
 typedef struct tb_variate tb_variate;
 
+/* An offset, and its distances from the ends of the support, which keep their digits near them. */
+typedef struct {
+    long double offset, above_least, below_most;
+} tb_spot;
+
 typedef struct {
     const char *name;
     struct {
@@ -70,6 +75,9 @@ typedef struct {
      * which is whole if the law is discrete. */
     void (*frame)(tb_variate *variate);
     tb_tails (*tails)(const tb_variate *variate, double offset);
+    /* For a shape that is divided by windows, up to a constant. A discrete law's is smooth between
+     * its values. */
+    long double (*log_density)(const tb_variate *variate, const tb_spot *at);
 
     /* A written-out family. `expand` gets a zeroed `raw` and fills it to at least `degree`.
      * `spell` gives the text inside the key's brackets, for free(), or NULL without memory. */
@@ -83,7 +91,7 @@ enum { TB_FAMILY_SCRATCH = 9 }; /* numbers in `scratch` */
 /* NULL unless the family is one of one-variable laws. */
 const tb_family_entry *tb_family_find(tb_family family);
 
-/* Checks a built-in law and gives its summary. */
+/* Checks a built-in law and gives its summary, whatever its window. */
 tb_status tb_family_summarise(tb_summary *summary, const tb_law *law, tb_error *error);
 
 /* Bits that leave a table accurate after centring cancels `offset` to the highest degree. They do

@@ -16,7 +16,8 @@ struct tb_variate {
     double base;
 };
 
-/* False if the law is faulty, has no spread, or is known only by its moments. */
+/* False if the law is faulty, has no spread, or is known only by its moments. A window is ignored:
+ * the variate is the whole law's. */
 bool tb_variate_init(tb_variate *variate, const tb_law *law);
 
 /* The z of an offset. */

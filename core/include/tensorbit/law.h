@@ -32,8 +32,9 @@ enum { TB_LAW_FIELDS = 4 };
 
 /* The library's own, for the parts into which it divides a built-in law. Leave it zero. */
 typedef struct {
-    double near, far;    /* its ends: the one toward the whole law's mean, and the other */
-    double shift, sigma; /* its mean less `near`, and its spread; 0 if there is no window */
+    double near, far;  /* its ends: the one toward the whole law's mean, and the other */
+    long double shift; /* its mean less `near` */
+    double sigma;      /* 0 if there is no window */
 } tb_window;
 
 /* All pointers are borrowed. Zero-initialise: later versions add members. */
