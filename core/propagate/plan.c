@@ -1,6 +1,7 @@
 #include "propagate/plan.h"
 
 #include "base/error.h"
+#include "decide/check.h"
 #include "sampling/verify.h"
 
 #include <stdlib.h>
@@ -13,6 +14,7 @@ static tb_status build(tb_plan *plan, size_t memory_limit, tb_error *error)
     if (plan->problem.verify.samples > 0) {
         TB_TRY(tb_verify_check(plan, error));
     }
+    TB_TRY(tb_decide_check(plan, error));
     return tb_plan_check_size(plan, memory_limit, error);
 }
 

@@ -37,6 +37,7 @@ struct tb_plan {
     size_t output_count, point_count;
     double period_end; /* the one time of a periodic problem that gives none */
     size_t memory_bytes;
+    struct tb_condition *conditions; /* [problem.condition_count] */
 
     /* With an accuracy, problem.order is the first to be tried, and these bound what follows. */
     unsigned highest_order, split_order;

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "decide/check.h"
 #include "moments/shift.h"
 #include "periodic/periodic.h"
 #include "sampling/verify.h"
@@ -88,10 +89,13 @@ tb_status tb_plan_check_size(tb_plan *plan, size_t memory_limit, tb_error *error
     if (problem->accuracy > 0 && plan->inputs.input_count == 0) {
         plan->highest_order = plan->split_order = problem->order;
     } else if (problem->accuracy > 0) {
-        const double room = tb_min(limit - fixed_bytes, 4 * total + refining_bytes);
+        const double spare = limit - fixed_bytes - tb_min(tb_decide_bytes(plan), limit / 2);
+        const double room = tb_min(spare, 4 * total + refining_bytes);
         total = fixed_bytes +
                 fit_refinement(plan, room, map_numbers(plan, problem->order) + most_map_numbers);
     }
+    const double decisions = tb_decide_bytes(plan);
+    total += decisions;
     if (total <= limit) {
         plan->memory_bytes = (size_t)total;
         return TB_OK;
@@ -101,6 +105,10 @@ tb_status tb_plan_check_size(tb_plan *plan, size_t memory_limit, tb_error *error
                        : moments > result
                            ? "Lower `moments` or `order`, or list fewer `outputs`."
                            : "Ask for fewer `times` or `outputs`, or lower `moments`.";
+    if (decisions > total_of(first)) {
+        mend = "Ask for fewer `times` or `outputs`, or leave out some of `probabilities`, "
+               "`quantiles` and `include`.";
+    }
     return TB_FAIL(error, TB_TOO_LARGE,
                    "Order %u in %zu variables, with moments to %u of %zu outputs, needs about %.4g "
                    "MiB, and the limit is %.4g MiB. %s",

@@ -1,5 +1,6 @@
 /* Runs a plan: its atlas, the moments, how far to trust them, and whatever else was asked for. */
 #include "base/error.h"
+#include "decide/decide.h"
 #include "propagate/describe.h"
 #include "propagate/refine.h"
 #include "sampling/verify.h"
@@ -31,7 +32,9 @@ static tb_status execute(run *r, tb_error *error)
     tb_result *result = &report->result;
     const bool verifies = r->plan->problem.verify.samples > 0;
     const double began = tb_now_ms();
-    r->watch.stretch = (tb_stretch){0, verifies ? 0.05 : 1};
+    const bool decides = tb_decide_is_wanted(&r->plan->problem);
+    const double decided = verifies ? 0.05 : 1;
+    r->watch.stretch = (tb_stretch){0, decides ? decided / 2 : decided};
     TB_TRY(tb_workshop_open(&r->shop, &result->periodic, &report->arena, r->plan, &r->context,
                             &r->watch, error));
     TB_TRY(tb_refine(&r->atlas, &r->shop, error));
@@ -39,6 +42,10 @@ static tb_status execute(run *r, tb_error *error)
     TB_TRY(tb_assess_convergence(report, r->atlas, error));
     tb_watch_report(&r->watch, 1);
     TB_TRY(tb_watch_status(&r->watch, error));
+    if (decides) {
+        r->watch.stretch = (tb_stretch){r->watch.stretch.to, decided};
+        TB_TRY(tb_decide(report, r->atlas, error));
+    }
     if (verifies) {
         r->watch.stretch = (tb_stretch){r->watch.stretch.to, 1};
         TB_TRY(verify(r, error));

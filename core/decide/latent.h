@@ -1,0 +1,28 @@
+/* The standard inputs as a function of independent standard normals u. In that space a draw can be
+ * stretched into the tails, or moved a little, whatever the inputs' laws. */
+#ifndef TB_DECIDE_LATENT_H
+#define TB_DECIDE_LATENT_H
+
+#include "base/watch.h"
+#include "decide/warp.h"
+#include "dist/inputs.h"
+#include "kernels/lanes.h"
+
+typedef struct {
+    const tb_inputs *inputs;
+    size_t count;   /* of coordinates u */
+    bool has_atoms; /* some single value has a probability of its own */
+    tb_warp *warps; /* [input] */
+} tb_latent;
+
+size_t tb_latent_count(const tb_inputs *inputs);
+double tb_latent_bytes(const tb_inputs *inputs);
+
+/* For undivided inputs that can be drawn, which are borrowed. False without memory, or if the watch
+ * stops the run. */
+bool tb_latent_init(tb_latent *latent, tb_arena *arena, const tb_inputs *inputs, tb_watch *watch);
+
+/* Fills z[input] from u[coordinate]. */
+void tb_latent_apply(tb_lanes *z, const tb_latent *latent, const tb_lanes *u);
+
+#endif

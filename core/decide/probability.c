@@ -1,0 +1,193 @@
+/* Plain sampling comes first. For a rare event stretched draws follow, which see all directions at
+ * once; where they would take too long, as for a small target, subset simulation takes over. */
+#include "decide/probability.h"
+
+#include "base/numeric.h"
+#include "decide/subset.h"
+#include "dist/special.h"
+
+enum { PLAIN_SEED = 4, WIDE_SEED = 5, FIRST_DRAWS = 1 << 17, FEWEST_DRAWS = 1 << 10 };
+static const double goal = 0.01;        /* the relative standard error that is aimed for */
+static const double each_tail = 0.005;  /* of a 99% interval */
+static const double deviations = 2.576; /* the same, for a normal law */
+
+/* Budgets of work, in the nanoseconds of tb_desk_cost. */
+static const double work_for_one = 1e9, work_for_all = 8e9;
+static const double draws_worth_waiting_for = 5e6;
+
+double tb_probability_bytes(const tb_plan *plan, const tb_condition *condition)
+{
+    return tb_gauge_bytes(condition) + tb_boundary_bytes(plan) + tb_subset_bytes(plan);
+}
+
+/* Of the weights of the draws at which the condition holds. */
+typedef struct {
+    double draws, sum, square;
+} tally;
+
+static void sample(tally *t, tb_boundary *boundary, bool wide, double draws)
+{
+    tb_desk *desk = boundary->gauge->desk;
+    tb_lanes weight;
+    tb_lanes_fill(&weight, 1);
+    while (t->draws < draws && !desk->watch->stopped) {
+        const uint64_t batch = (uint64_t)t->draws / TB_LANES;
+        if (wide) {
+            tb_desk_draw_wide(desk, &weight, WIDE_SEED, batch);
+        } else {
+            tb_desk_draw(desk, PLAIN_SEED, batch);
+        }
+        const tb_lanes *score = tb_gauge_score(boundary->gauge, NULL);
+        for (int l = 0; l < TB_LANES; l++) {
+            const double hit = score->at[l] > 0 ? weight.at[l] : 0;
+            t->sum += hit;
+            t->square += hit * hit;
+            tb_boundary_note(boundary, l, score->at[l], weight.at[l]);
+        }
+        t->draws += TB_LANES;
+        boundary->draws += TB_LANES;
+    }
+}
+
+/* The square of the relative standard error; infinite with no hit. */
+static double noise_of(const tally *t)
+{
+    return t->square > 0 ? tb_max(t->square / t->sum / t->sum - 1 / t->draws, 0) : INFINITY;
+}
+
+static double draws_needed(const tally *t)
+{
+    return t->draws * noise_of(t) / (goal * goal);
+}
+
+/* The lower end of Clopper and Pearson's interval. */
+static double least_chance(double hits, double draws)
+{
+    double low = 0, high = hits / draws;
+    for (int halving = 0; halving < 40 && hits > 0; halving++) {
+        const double x = (low + high) / 2, b = draws - hits + 1;
+        const double tail = tb_beta_integral(hits, b, x, 1 - x, (hits + b) * x - hits).below;
+        *(tail < each_tail ? &low : &high) = x;
+    }
+    return low;
+}
+
+static tb_probability of_count(const tally *t)
+{
+    return (tb_probability){.estimate = t->sum / t->draws,
+                            .interval = {least_chance(t->sum, t->draws),
+                                         1 - least_chance(t->draws - t->sum, t->draws)}};
+}
+
+/* Such estimates are skewed, and fall short more often than not, so the upper end goes further. */
+static tb_probability of_mean(double mean, double relative_reach)
+{
+    return (tb_probability){
+        .estimate = mean,
+        .interval = {mean * tb_max(1 - relative_reach, 0), mean * exp(1.15 * relative_reach)}};
+}
+
+static tb_probability of_weights(const tally *t)
+{
+    const double error = sqrt(noise_of(t));
+    return of_mean(t->sum / t->draws, error * (deviations + 8 * error));
+}
+
+static tb_probability of_subsets(const tb_subset_estimate *e)
+{
+    const double student = deviations + 8 / e->runs;
+    tb_probability found = of_mean(e->mean, e->mean > 0 ? student * e->error / e->mean : 0);
+    found.interval[1] += e->unseen;
+    return found;
+}
+
+static double width_of(const tb_probability *p)
+{
+    return p->interval[1] - p->interval[0];
+}
+
+/* Whether the levels led astray, or proved noisier than stretched draws would be. */
+static bool is_beaten(const tb_subset_estimate *subsets, const tb_probability *found,
+                      const tb_probability *plain, const tally *wide, double budget)
+{
+    const double noise = subsets->mean > 0 ? pow(subsets->error / subsets->mean, 2) : INFINITY;
+    return plain->interval[0] > found->interval[1] ||
+           (wide->sum > 0 && of_weights(wide).interval[0] > found->interval[1]) ||
+           (noise_of(wide) < 0.1 && 2 * noise_of(wide) * wide->draws / budget < noise);
+}
+
+/* Improves on `*best`, which is the plain estimate. */
+static bool estimate_rare(tb_probability *best, tb_arena *arena, tb_boundary *boundary,
+                          double budget)
+{
+    const tb_probability plain = *best;
+    tally wide = {0};
+    sample(&wide, boundary, true, tb_min(2 * FIRST_DRAWS, budget / 4));
+    tb_subset_estimate subsets = {0};
+    if (draws_needed(&wide) > 2 * budget &&
+        !tb_subset_estimate_of(&subsets, arena, boundary, goal, budget)) {
+        return false;
+    }
+    if (subsets.runs > 0) {
+        *best = of_subsets(&subsets);
+        /* A rare value of a discrete input gives the levels no slope to follow. */
+        if (best->estimate == 0 && boundary->gauge->desk->latent.has_atoms) {
+            best->interval[1] = plain.interval[1];
+        }
+        if (!is_beaten(&subsets, best, &plain, &wide, budget)) {
+            best->interval[1] = tb_clamp(plain.interval[1], best->estimate, best->interval[1]);
+            return true;
+        }
+    }
+    tb_boundary_reset(boundary, wide.sum > 0 ? wide.square / wide.sum : 0);
+    sample(&wide, boundary, true, tb_max(tb_min(draws_needed(&wide), budget), 2 * wide.draws));
+    *best = plain;
+    if (noise_of(&wide) < 0.1) {
+        const tb_probability weighted = of_weights(&wide);
+        *best = width_of(&weighted) < width_of(&plain) ? weighted : plain;
+    }
+    return true;
+}
+
+static bool estimate(tb_probability *probability, size_t *lost, tb_arena *arena, tb_gauge *gauge)
+{
+    const tb_desk *desk = gauge->desk;
+    const tb_tape *tape = &gauge->condition->tape;
+    const double shares = (double)(desk->plan->point_count * desk->plan->problem.condition_count);
+    const double cost = tb_desk_cost(desk, tape->input_count) + tape->slot_count;
+    const double budget = tb_clamp(work_for_all / (cost * shares), FEWEST_DRAWS,
+                                   tb_max(work_for_one / cost, draws_worth_waiting_for));
+    tb_boundary boundary;
+    if (!tb_boundary_init(&boundary, arena, gauge,
+                          (size_t)tb_clamp(600 / shares, 1, TB_BOUNDARY_FLIGHTS))) {
+        return false;
+    }
+    tally plain = {0};
+    sample(&plain, &boundary, false, tb_min(FIRST_DRAWS, budget / 2));
+    if (desk->watch->stopped) {
+        return true;
+    }
+    const bool common = plain.sum >= 0.02 * plain.draws;
+    if (common) {
+        sample(&plain, &boundary, false, tb_min(draws_needed(&plain), budget));
+    }
+    *probability = of_count(&plain);
+    if (desk->plan->inputs.input_count == 0) {
+        probability->interval[0] = probability->interval[1] = probability->estimate;
+    } else if (!common && !estimate_rare(probability, arena, &boundary, budget)) {
+        return false;
+    }
+    *lost += tb_boundary_widen(&boundary, probability);
+    return true;
+}
+
+bool tb_probability_estimate(tb_probability *probability, size_t *lost, tb_desk *desk,
+                             const tb_condition *condition, size_t point)
+{
+    tb_arena arena = {0};
+    tb_gauge gauge;
+    const bool sound = tb_gauge_init(&gauge, &arena, desk, condition, point) &&
+                       estimate(probability, lost, &arena, &gauge);
+    tb_arena_free(&arena);
+    return sound;
+}

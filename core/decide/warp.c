@@ -1,0 +1,103 @@
+#include "decide/warp.h"
+
+#include "base/numeric.h"
+
+enum { PER_UNIT = 64, MIDDLE = 17 * PER_UNIT / 2, KNOTS = 2 * MIDDLE + 1, MOST_JUMPS = 1 << 14 };
+
+double tb_warp_bytes(const tb_variate *variate)
+{
+    const double jumps = variate->discrete ? tb_min(64 * (variate->sigma + 1), MOST_JUMPS) : 0;
+    return sizeof(tb_warp) + (KNOTS + jumps) * sizeof(double);
+}
+
+/* Newton's method on the logarithm of the tail, which is concave, from beyond the answer. */
+double tb_normal_at(tb_tails tails)
+{
+    const double tail = tb_max(tb_min(tails.below, tails.above), 1e-200);
+    double x = sqrt(-2 * log(tail));
+    for (int step = 0; step < 6; step++) {
+        const double beyond = erfc(x * M_SQRT1_2) / 2;
+        x += log(beyond / tail) * beyond * exp(x * x / 2) * sqrt(2 * M_PI);
+    }
+    return tails.below < tails.above ? -x : x;
+}
+
+size_t tb_jumps_below(const double *jumps, size_t count, double u)
+{
+    size_t low = 0;
+    while (count > 0) {
+        const size_t half = count / 2;
+        const bool above = jumps[low + half] < u;
+        low += above ? count - half : 0;
+        count = half;
+    }
+    return low;
+}
+
+static double exact(const tb_variate *variate, size_t knot)
+{
+    const double u = ((double)knot - MIDDLE) / PER_UNIT, tail = erfc(fabs(u) * M_SQRT1_2) / 2;
+    return u < 0 ? tb_variate_quantile(variate, tail) : tb_variate_upper_quantile(variate, tail);
+}
+
+static double nearest_offset(const tb_variate *variate, double z)
+{
+    return round(variate->centre + variate->sigma * z);
+}
+
+static bool list_jumps(tb_warp *warp, tb_arena *arena, size_t count)
+{
+    const tb_variate *variate = &warp->variate;
+    warp->jump_count = count;
+    warp->jumps = TB_NEW(arena, double, count);
+    for (size_t k = 0; warp->jumps && k < count; k++) {
+        const double z = tb_variate_standardise(variate, warp->first + (double)k + 0.5);
+        warp->jumps[k] = tb_normal_at(tb_variate_tails(variate, z));
+    }
+    return warp->jumps != NULL;
+}
+
+bool tb_warp_init(tb_warp *warp, tb_arena *arena, const tb_variate *variate)
+{
+    *warp = (tb_warp){.variate = *variate};
+    if (variate->shape.family == TB_NORMAL) {
+        return true;
+    }
+    if (variate->discrete) {
+        warp->first = nearest_offset(variate, exact(variate, 0));
+        const double jumps = nearest_offset(variate, exact(variate, KNOTS - 1)) - warp->first;
+        if (jumps <= MOST_JUMPS) {
+            return list_jumps(warp, arena, (size_t)jumps);
+        }
+    }
+    warp->knots = TB_NEW(arena, double, KNOTS);
+    for (size_t k = 0; warp->knots && k < KNOTS; k++) {
+        warp->knots[k] = exact(variate, k);
+    }
+    return warp->knots != NULL;
+}
+
+/* The cubic through the four nearest knots, kept between the inner two. */
+static double interpolate(const double *knots, double u)
+{
+    const double place = tb_clamp(u * PER_UNIT + MIDDLE, 1, KNOTS - 3);
+    const int cell = (int)place;
+    const double *z = knots + cell, t = place - cell;
+    const double before = z[0] - z[-1], within = z[1] - z[0], after = z[2] - z[1];
+    const double bend = ((within - before) * (2 - t) + (after - within) * (1 + t)) * (1.0 / 6);
+    return tb_clamp(z[0] + t * (within - (1 - t) * bend), z[0], z[1]);
+}
+
+double tb_warp_at(const tb_warp *warp, double u)
+{
+    const tb_variate *variate = &warp->variate;
+    if (warp->jumps) {
+        const size_t passed = tb_jumps_below(warp->jumps, warp->jump_count, u);
+        return tb_variate_standardise(variate, warp->first + (double)passed);
+    }
+    if (!warp->knots) {
+        return u;
+    }
+    const double z = interpolate(warp->knots, u);
+    return variate->discrete ? tb_variate_standardise(variate, nearest_offset(variate, z)) : z;
+}

@@ -1,0 +1,28 @@
+/* A one-variable law as a rising function of a standard normal u, tabulated for speed. */
+#ifndef TB_DECIDE_WARP_H
+#define TB_DECIDE_WARP_H
+
+#include "base/arena.h"
+#include "dist/variate.h"
+
+typedef struct {
+    tb_variate variate;
+    double *knots; /* z at even steps of u; NULL for a normal law, whose z is u */
+    double *jumps; /* of a discrete law with few enough values: the u at which each gives way */
+    size_t jump_count;
+    double first; /* the offset of the least such value */
+} tb_warp;
+
+double tb_warp_bytes(const tb_variate *variate);
+/* False without memory. */
+bool tb_warp_init(tb_warp *warp, tb_arena *arena, const tb_variate *variate);
+
+/* The law's z. Tails below 1e-17 are cut short. */
+double tb_warp_at(const tb_warp *warp, double u);
+
+/* The u that has these probabilities below and above it. */
+double tb_normal_at(tb_tails tails);
+/* How many of the rising `jumps` lie below u. */
+size_t tb_jumps_below(const double *jumps, size_t count, double u);
+
+#endif
