@@ -13,6 +13,7 @@ typedef struct {
     tb_workshop *shop;
     tb_atlas *best; /* so far */
     double target, budget;
+    unsigned highest_tried; /* as one map */
     tb_stretch stretch;
 } refinement;
 
@@ -44,6 +45,21 @@ static void keep_better(refinement *r, tb_atlas *atlas)
     tb_atlas_free(atlas);
 }
 
+/* Sets `*made` unless that map cannot be had. */
+static tb_status try_order(refinement *r, unsigned order, bool *made, tb_error *error)
+{
+    tb_atlas *atlas = NULL;
+    advance_progress(r);
+    const tb_status status = tb_atlas_create(&atlas, r->shop, order, 1, error);
+    *made = status == TB_OK;
+    r->highest_tried = order;
+    if (*made) {
+        atlas->shortfall = r->best->shortfall;
+        keep_better(r, atlas);
+    }
+    return ends_the_run(status) ? status : TB_OK;
+}
+
 /* The error of order 0 is about 1, and each order divides it by about as much as the last. Cost
  * rises so steeply that a few short leaps are cheaper than one too long. */
 static tb_status raise_order(refinement *r, tb_error *error)
@@ -51,7 +67,8 @@ static tb_status raise_order(refinement *r, tb_error *error)
     const tb_plan *plan = r->shop->plan;
     double order_before = 0;
     double error_before = 1;
-    while (r->best->worst > r->target && r->best->worst < 0.7 * error_before) {
+    bool made = true;
+    while (made && r->best->worst > r->target && r->best->worst < 0.7 * error_before) {
         const unsigned order = r->best->expander.algebra.basis.order;
         const double gain = log(error_before / r->best->worst) / (order - order_before);
         const double wanted = order + ceil(log(r->best->worst / r->target) / gain);
@@ -61,13 +78,7 @@ static tb_status raise_order(refinement *r, tb_error *error)
         }
         order_before = order;
         error_before = r->best->worst;
-        tb_atlas *atlas = NULL;
-        advance_progress(r);
-        const tb_status status = tb_atlas_create(&atlas, r->shop, next, 1, error);
-        if (status != TB_OK) {
-            return ends_the_run(status) ? status : TB_OK;
-        }
-        keep_better(r, atlas);
+        TB_TRY(try_order(r, next, &made, error));
     }
     return TB_OK;
 }
@@ -181,7 +192,17 @@ static tb_status improve(refinement *r, tb_error *error)
         return TB_OK;
     }
     TB_TRY(raise_order(r, error));
-    return r->best->worst > r->target ? split_domain(r, error) : TB_OK;
+    if (r->best->worst > r->target) {
+        TB_TRY(split_domain(r, error));
+    }
+    /* Where nothing can be divided, the highest order is worth a try, whatever the forecast. */
+    const tb_plan *plan = r->shop->plan;
+    const unsigned last = plan->highest_order;
+    const bool worth = r->best->worst > r->target && r->best->shortfall == TB_CANNOT_DIVIDE &&
+                       last > r->highest_tried && last > plan->split_order &&
+                       can_afford(r, last, 1);
+    bool made = false;
+    return worth ? try_order(r, last, &made, error) : TB_OK;
 }
 
 tb_status tb_refine(tb_atlas **atlas, tb_workshop *shop, tb_error *error)

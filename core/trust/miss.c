@@ -6,6 +6,7 @@
 #include "trust/probes.h"
 
 static const double largest_estimate = 1e100;
+static const double unexplained = 100; /* a miss this many times the top degrees is not theirs */
 
 /* Weighted sums over the probes, of the real output less the map's mean. */
 typedef struct {
@@ -40,9 +41,9 @@ static double flight_tolerance(const tb_miss *miss, const tb_expansion *expansio
 }
 
 /* A trajectory that never arrives has no value to compare. It counts as a miss as large as the
- * map's own deviation, and one spread more. */
-static void add_flight(tb_output_miss *outputs, real_sums *sums, const tb_trial *trial,
-                       const double *mean, const tb_lanes *weight)
+ * map's own deviation, and one spread more. `worst` keeps each lane's largest miss, in spreads. */
+static void add_flight(tb_output_miss *outputs, real_sums *sums, tb_lanes *worst,
+                       const tb_trial *trial, const double *mean, const tb_lanes *weight)
 {
     const size_t count = trial->expansion->plan->output_count;
     tb_lanes farthest = {{0}};
@@ -62,6 +63,8 @@ static void add_flight(tb_output_miss *outputs, real_sums *sums, const tb_trial 
             const double miss =
                 arrived ? fabs(trial->residual[i].at[l]) : fabs(deviation) + out->map_spread;
             const double w = weight->at[l];
+            worst->at[l] =
+                tb_max(out->map_spread > 0 ? miss / out->map_spread : miss, worst->at[l]);
             out->absolute += w * miss;
             out->weighted += w * miss * farthest.at[l];
             out->square += w * miss * miss;
@@ -88,13 +91,59 @@ static void settle(tb_output_miss *out, const real_sums *sums)
     }
 }
 
-static void find_direction(tb_miss *miss, bool *allowed, const tb_bend *bend)
+/* False where the misses dwarf the map's top degrees, as beyond a kink. */
+static bool bend_explains(tb_bend *bend, const tb_probes *probes, const tb_lanes *worst)
+{
+    double missed = 0;
+    double bent = 0;
+    for (size_t flight = 0; flight < probes->flights; flight++) {
+        tb_lanes size;
+        tb_bend_size(&size, bend, probes->z + flight * bend->measure->inputs->input_count);
+        for (int l = 0; l < TB_TRIAL_POINTS; l++) {
+            missed += probes->weight[flight].at[l] * worst[flight].at[l];
+            bent += probes->weight[flight].at[l] * size.at[l];
+        }
+    }
+    return missed <= unexplained * bent;
+}
+
+/* Points along the one input that lies furthest out where the misses are. */
+static void follow_misses(tb_miss *miss, const bool *allowed, size_t inputs,
+                          const tb_probes *probes, const tb_lanes *worst)
+{
+    size_t leader = inputs;
+    double most = 0;
+    for (size_t j = 0; j < inputs; j++) {
+        double first = 0;
+        double size = 0;
+        for (size_t flight = 0; flight < probes->flights && allowed[j]; flight++) {
+            for (int l = 0; l < TB_TRIAL_POINTS; l++) {
+                const double pull = probes->weight[flight].at[l] * worst[flight].at[l] *
+                                    probes->z[flight * inputs + j].at[l];
+                first += pull;
+                size += fabs(pull);
+            }
+        }
+        leader = size + fabs(first) > most ? j : leader;
+        most = tb_max(size + fabs(first), most);
+    }
+    for (size_t j = 0; j < inputs && leader < inputs; j++) {
+        miss->direction[j] = j == leader;
+    }
+}
+
+static void find_direction(tb_miss *miss, bool *allowed, tb_bend *bend, const tb_probes *probes,
+                           const tb_lanes *worst)
 {
     const tb_inputs *inputs = bend->measure->inputs;
     for (size_t j = 0; j < inputs->input_count; j++) {
         allowed[j] = tb_input_can_split(&inputs->inputs[j]);
     }
+    tb_bend_survey(bend, probes->z);
     miss->divisible = tb_bend_direction(miss->direction, bend, allowed);
+    if (!bend_explains(bend, probes, worst)) {
+        follow_misses(miss, allowed, inputs->input_count, probes, worst);
+    }
 }
 
 static tb_status probe(tb_miss *miss, tb_arena *scratch, const tb_expansion *expansion,
@@ -104,6 +153,7 @@ static tb_status probe(tb_miss *miss, tb_arena *scratch, const tb_expansion *exp
     const size_t inputs = measure->inputs->input_count;
     const size_t outputs = plan->output_count;
     real_sums *sums = TB_NEW(scratch, real_sums, plan->point_count * outputs);
+    tb_lanes *worst = TB_NEW(scratch, tb_lanes, flights_for(plan));
     bool *allowed = TB_NEW(scratch, bool, inputs);
     tb_bend bend;
     tb_probes probes;
@@ -118,16 +168,15 @@ static tb_status probe(tb_miss *miss, tb_arena *scratch, const tb_expansion *exp
         TB_TRY(tb_watch_status(expansion->algebra->watch, error));
         for (size_t p = 0; p < plan->point_count; p++) {
             tb_trial_compare(&trial, p);
-            add_flight(miss->outputs + p * outputs, sums + p * outputs, &trial, moments[p].mean,
-                       &probes.weight[flight]);
+            add_flight(miss->outputs + p * outputs, sums + p * outputs, &worst[flight], &trial,
+                       moments[p].mean, &probes.weight[flight]);
         }
     }
     for (size_t row = 0; row < plan->point_count * outputs; row++) {
         settle(&miss->outputs[row], &sums[row]);
     }
     if (plan->problem.accuracy > 0) {
-        tb_bend_survey(&bend, probes.z);
-        find_direction(miss, allowed, &bend);
+        find_direction(miss, allowed, &bend, &probes, worst);
     }
     return TB_OK;
 }
@@ -151,9 +200,9 @@ tb_status tb_miss_measure(tb_miss *miss, tb_arena *arena, tb_arena *scratch,
             out->spread = out->map_spread = sqrt(tb_moments_variance(&moments[p], outputs, i));
         }
     }
-    return measure->inputs->input_count > 0
-               ? probe(miss, scratch, expansion, measure, moments, error)
-               : TB_OK;
+    /* A part that is a single value still has the integration's error. */
+    return plan->inputs.input_count > 0 ? probe(miss, scratch, expansion, measure, moments, error)
+                                        : TB_OK;
 }
 
 /* With P the map less the mean, the covariance is off by E[r_i P_j + P_i r_j + r_i r_j]. Taking
