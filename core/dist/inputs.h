@@ -1,4 +1,5 @@
-/* A problem's sources, reduced to independent standard inputs z (mean 0, variance 1):
+/* A problem's sources, reduced to standard inputs z (mean 0, variance 1), which are independent
+ * but for the blocks of dist/joint.h:
  * quantity q is mean[q] + the sum over inputs j of loading[q][j] z_j. */
 #ifndef TB_DIST_INPUTS_H
 #define TB_DIST_INPUTS_H
@@ -16,11 +17,16 @@ typedef struct {
     size_t count;
 } tb_quantities;
 
+typedef struct tb_joint tb_joint;
+
+/* The inputs of a block are consecutive. Their `law` holds only its family, and `shape` nothing. */
 typedef struct {
-    tb_law law;    /* one-variable, with spread; z is this law standardised */
-    size_t source; /* which source it comes from */
-    size_t shape;  /* inputs with equal numbers here share a moment table */
-    size_t slot;   /* of a one-variable source: which of its names this copy is for */
+    tb_law law;            /* one-variable, with spread; z is this law standardised */
+    size_t source;         /* which source it comes from */
+    size_t shape;          /* inputs with equal numbers here share a moment table */
+    size_t slot;           /* of a one-variable source: which of its names this copy is for */
+    const tb_joint *joint; /* its block, or NULL */
+    size_t place;          /* within the block */
 } tb_input;
 
 typedef struct {

@@ -20,7 +20,9 @@ enum {
     MOST_SPARE_TERMS = 128,
 };
 
-typedef struct {
+typedef struct tb_mgf {
+    size_t variables;      /* of a joint function; 0 for one of s */
+    mpfr_srcptr direction; /* [variable]: each is this times s */
     tb_graph graph;
     uint32_t root;
     tb_series *values; /* [node] */
@@ -30,15 +32,34 @@ typedef struct {
     int spare_terms; /* beyond those wanted, for 0/0 to use up */
 } expansion;
 
+static tb_status resolve_joint(expansion *work, uint32_t *node, const char *name, tb_error *error)
+{
+    char *end = NULL;
+    const unsigned long number =
+        name[0] == 's' && name[1] > '0' && name[1] <= '9' ? strtoul(name + 1, &end, 10) : 0;
+    if (number == 0 || *end || number > work->variables) {
+        return TB_FAIL(error, TB_INVALID,
+                       "\"%s\" is unknown in this joint moment generating function. Write it with "
+                       "numbers and s1 to s%zu, one for each name in \"on\".",
+                       name, work->variables);
+    }
+    const tb_node symbol = {.kind = TB_NODE_SYMBOL, .number = (double)(number - 1)};
+    return tb_graph_add(&work->graph, node, symbol, error);
+}
+
 static tb_status resolve(void *user, uint32_t *node, const char *name, tb_error *error)
 {
+    expansion *work = user;
+    if (work->variables > 0) {
+        return resolve_joint(work, node, name, error);
+    }
     if (strcmp(name, "s") != 0) {
         return TB_FAIL(error, TB_INVALID,
                        "\"%s\" is unknown in a moment generating function. Write it with numbers "
                        "and the one variable s.",
                        name);
     }
-    return tb_graph_add(user, node, (tb_node){.kind = TB_NODE_SYMBOL}, error);
+    return tb_graph_add(&work->graph, node, (tb_node){.kind = TB_NODE_SYMBOL}, error);
 }
 
 static tb_status parse(expansion *work, const char *text, tb_error *error)
@@ -55,7 +76,7 @@ static tb_status parse(expansion *work, const char *text, tb_error *error)
         return TB_TOO_LARGE;
     }
     tb_graph *graph = &work->graph;
-    TB_TRY_AT(tb_parse(graph, &work->root, text, (tb_resolver){resolve, graph}, error), error,
+    TB_TRY_AT(tb_parse(graph, &work->root, text, (tb_resolver){resolve, work}, error), error,
               PLACE);
     work->values = TB_NEW(graph->arena, tb_series, graph->count);
     work->varies = TB_NEW(graph->arena, bool, graph->count);
@@ -71,6 +92,15 @@ static tb_status parse(expansion *work, const char *text, tb_error *error)
     return TB_OK;
 }
 
+static tb_series evaluate_symbol(tb_series_context *context, const expansion *work, tb_node node)
+{
+    const tb_series x = tb_series_monomial(context, 1, 1);
+    if (work->direction && !context->fault) {
+        mpfr_set(x.terms, work->direction + (size_t)node.number, MPFR_RNDN);
+    }
+    return tb_series_trim(context, x);
+}
+
 static tb_series evaluate_node(tb_series_context *context, const expansion *work, tb_node node)
 {
     const tb_series a = work->values[node.a], b = work->values[node.b];
@@ -80,7 +110,7 @@ static tb_series evaluate_node(tb_series_context *context, const expansion *work
     case TB_NODE_PI:
         return tb_series_pi(context);
     case TB_NODE_SYMBOL:
-        return tb_series_monomial(context, 1, 1);
+        return evaluate_symbol(context, work, node);
     case TB_NODE_ADD:
         return tb_series_add(context, a, b);
     case TB_NODE_SUBTRACT:
@@ -231,6 +261,43 @@ tb_status tb_mgf_expand(tb_raw_moments *raw, const tb_law *law, unsigned degree,
     }
     tb_arena_free(&arena);
     return status;
+}
+
+bool tb_mgf_is_joint(const char *text)
+{
+    for (const char *c = text; c && *c; c++) {
+        const bool starts_name = c == text || !(isalnum((unsigned char)c[-1]) || c[-1] == '_');
+        if (starts_name && c[0] == 's' && isdigit((unsigned char)c[1])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+tb_status tb_mgf_parse(tb_mgf **mgf, tb_arena *arena, const char *text, size_t variables,
+                       tb_budget *budget, tb_error *error)
+{
+    *mgf = TB_NEW(arena, tb_mgf, 1);
+    if (!*mgf) {
+        return TB_FAIL_MEMORY(error);
+    }
+    **mgf = (tb_mgf){.variables = variables,
+                     .graph.arena = arena,
+                     .budget = budget,
+                     .spare_terms = FIRST_SPARE_TERMS};
+    return parse(*mgf, text, error);
+}
+
+tb_status tb_mgf_along(tb_raw_moments *raw, tb_mgf *mgf, mpfr_srcptr direction, tb_error *error)
+{
+    mgf->direction = direction;
+    const tb_status status = find_moments(raw, mgf, error);
+    if (status != TB_INVALID || mgf->forgiving) {
+        return status;
+    }
+    mgf->forgiving = true;
+    mgf->spare_terms = FIRST_SPARE_TERMS;
+    return find_moments(raw, mgf, error);
 }
 
 char *tb_mgf_spell(const tb_law *law)

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "dist/examine.h"
+#include "poly/basis.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,11 +27,37 @@ tb_moment_table *tb_moment_table_create(unsigned degree)
     return table;
 }
 
+size_t tb_moment_table_count(size_t variables, unsigned degree)
+{
+    if (degree > TB_MAX_TABLE_DEGREE) {
+        return SIZE_MAX;
+    }
+    const double count = tb_term_count(variables ? variables : 1, degree);
+    return count > 0x1p24 ? SIZE_MAX : (size_t)count;
+}
+
+tb_moment_table *tb_joint_table_create(size_t variables, unsigned degree)
+{
+    const size_t count = tb_moment_table_count(variables, degree);
+    tb_moment_table *table = variables == 0 || count == SIZE_MAX
+                                 ? NULL
+                                 : calloc(1, sizeof *table + count * sizeof(double));
+    if (table) {
+        *table = (tb_moment_table){degree, (double *)(table + 1), NULL, variables};
+    }
+    return table;
+}
+
 tb_moment_table *tb_moment_table_copy(const tb_moment_table *table)
 {
-    tb_moment_table *copy = tb_moment_table_create(table->degree);
+    tb_moment_table *copy = table->variables
+                                ? tb_joint_table_create(table->variables, table->degree)
+                                : tb_moment_table_create(table->degree);
     if (copy) {
-        memcpy(copy->moments, table->moments, (table->degree + 1) * sizeof(double));
+        memcpy(copy->moments, table->moments,
+               tb_moment_table_count(table->variables, table->degree) * sizeof(double));
+    }
+    if (copy && copy->factor) {
         memcpy(copy->factor, table->factor, factor_size(table->degree) * sizeof(double));
     }
     return copy;

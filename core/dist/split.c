@@ -1,7 +1,9 @@
 #include "dist/split.h"
 
 #include "base/error.h"
+#include "base/numeric.h"
 #include "dist/divide.h"
+#include "dist/joint_split.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,18 +14,64 @@ bool tb_input_can_split(const tb_input *input)
     return input->law.family != TB_MGF && input->law.family != TB_MOMENTS;
 }
 
-void tb_inputs_bounds(double *lower, double *upper, const tb_inputs *inputs, size_t row)
+static void add_range(double range[2], const tb_inputs *inputs, const double *weights);
+
+/* The range of the sum of weights[k] z[k] over one row or component of a block. */
+static void find_member_range(double range[2], const tb_joint *joint, size_t r,
+                              const double *weights)
 {
-    *lower = *upper = 0;
-    for (size_t j = 0; j < inputs->input_count; j++) {
-        const double loading = inputs->loading[row * inputs->input_count + j];
+    const tb_inputs *component = joint->rows ? NULL : &joint->components[r];
+    const double *centre = component ? component->mean : joint->rows + r * joint->width;
+    range[0] = 0;
+    for (size_t k = 0; k < joint->width; k++) {
+        range[0] += weights[k] * centre[k];
+    }
+    range[1] = range[0];
+    if (component) {
+        double inner[TB_MAX_JOINT_NAMES] = {0};
+        for (size_t i = 0; i < joint->width * component->input_count; i++) {
+            inner[i % component->input_count] +=
+                weights[i / component->input_count] * component->loading[i];
+        }
+        add_range(range, component, inner);
+    }
+}
+
+static void add_block_range(double range[2], const tb_joint *joint, const double *weights)
+{
+    const bool unknown = joint->family == TB_MGF && tb_largest(weights, joint->width) > 0;
+    double low = unknown ? -INFINITY : 0, high = -low;
+    for (size_t r = 0; r < joint->count; r++) {
+        double own[2];
+        find_member_range(own, joint, r, weights);
+        low = fmin(low, own[0]);
+        high = fmax(high, own[1]);
+    }
+    range[0] += low;
+    range[1] += high;
+}
+
+/* Adds the least and the greatest of the sum of weights[input] z. */
+static void add_range(double range[2], const tb_inputs *inputs, const double *weights)
+{
+    for (size_t j = 0; j < inputs->input_count; j += tb_input_span(&inputs->inputs[j])) {
         double ends[2];
-        if (loading != 0) {
+        if (inputs->inputs[j].joint) {
+            add_block_range(range, inputs->inputs[j].joint, weights + j);
+        } else if (weights[j] != 0) {
             tb_law_support(&ends[0], &ends[1], &inputs->inputs[j].law);
-            *lower += loading * ends[loading < 0];
-            *upper += loading * ends[loading > 0];
+            range[0] += weights[j] * ends[weights[j] < 0];
+            range[1] += weights[j] * ends[weights[j] > 0];
         }
     }
+}
+
+void tb_inputs_bounds(double *lower, double *upper, const tb_inputs *inputs, size_t row)
+{
+    double range[2] = {0, 0};
+    add_range(range, inputs, inputs->loading + row * inputs->input_count);
+    *lower = range[0];
+    *upper = range[1];
 }
 
 static bool is_normal(const tb_inputs *inputs, size_t j)
@@ -31,7 +79,8 @@ static bool is_normal(const tb_inputs *inputs, size_t j)
     return inputs->inputs[j].law.family == TB_NORMAL;
 }
 
-/* The input to divide. The normals count together, since they may be turned to any axis. */
+/* The input to divide. The normals count together, since they may be turned to any axis; so
+ * do the inputs of a block, for which the first stands. */
 static size_t choose_input(const tb_inputs *inputs, const double *direction)
 {
     double normals = 0;
@@ -40,9 +89,12 @@ static size_t choose_input(const tb_inputs *inputs, const double *direction)
     }
     size_t chosen = inputs->input_count;
     double best = 0;
-    for (size_t j = 0; j < inputs->input_count; j++) {
-        const double score =
-            fabs(direction[j]) * 1e-6 + (is_normal(inputs, j) ? normals : fabs(direction[j]));
+    for (size_t j = 0; j < inputs->input_count; j += tb_input_span(&inputs->inputs[j])) {
+        double own = 0;
+        for (size_t k = 0; k < tb_input_span(&inputs->inputs[j]); k++) {
+            own = hypot(own, direction[j + k]);
+        }
+        const double score = own * 1e-6 + (is_normal(inputs, j) ? normals : own);
         chosen = score > best ? j : chosen;
         best = fmax(score, best);
     }
@@ -116,6 +168,9 @@ tb_status tb_inputs_split(tb_inputs parts[2], double share[2], tb_arena *arena,
     const size_t j = choose_input(whole, direction);
     if (j == whole->input_count) {
         return TB_FAIL(error, TB_INVALID, "There is no input to divide.");
+    }
+    if (whole->inputs[j].joint) {
+        return tb_block_split(parts, share, arena, whole, j, direction, error);
     }
     tb_law_part halves[2];
     TB_TRY(tb_law_divide(halves, &whole->inputs[j].law, error));

@@ -1,5 +1,7 @@
 /* The inputs as a product of independent factors, each standing on finitely many points. It is
- * what probing a map needs, and exists for every law, even one known only by its moments. */
+ * what probing a map needs, and exists for every law, even one known only by its moments.
+ * Samples stand on their rows, and a mixture on seeded points. The inputs of a joint MGF are taken
+ * as if independent. */
 #ifndef TB_MOMENTS_ATOMS_H
 #define TB_MOMENTS_ATOMS_H
 

@@ -125,15 +125,58 @@ double tb_central_coefficient(const tb_central *central, size_t output, size_t m
     return block_of(&central->levels[1], output / TB_BLOCK)[monomial].at[output % TB_BLOCK];
 }
 
+/* Changes the `count` terms that are monomial `rest` times one of a block's. */
+static void apply_factor(const tb_central *central, tb_block *p, const tb_joint_factor *factor,
+                         size_t first, size_t rest, size_t count)
+{
+    const tb_basis *own = factor->basis;
+    uint32_t *place = factor->places;
+    place[0] = (uint32_t)rest;
+    for (size_t a = 1; a < count; a++) {
+        place[a] = tb_basis_raise(&central->basis, first + own->last[a])[place[own->parent[a]]];
+        const double *row = factor->entries + a * factor->columns;
+        const tb_block coefficient = p[place[a]];
+        p[place[a]] = (tb_block){{0}};
+        for (size_t j = 0; j <= a && j < factor->columns; j++) {
+            for (int l = 0; l < TB_BLOCK; l++) {
+                p[place[j]].at[l] += row[j] * coefficient.at[l];
+            }
+        }
+    }
+}
+
+static void orthonormalise_block(const tb_central *central, tb_block *p, unsigned degree,
+                                 const tb_joint_factor *factor, size_t first)
+{
+    const tb_basis *basis = &central->basis;
+    for (unsigned d = 0; d < degree && tb_watch_poll(central->watch); d++) {
+        for (size_t m = basis->first[d]; m < basis->first[d + 1]; m++) {
+            unsigned power = 0;
+            for (size_t k = 0; k < factor->basis->variables; k++) {
+                power += central->powers[(first + k) * tb_basis_terms(basis) + m];
+            }
+            if (power == 0) {
+                apply_factor(central, p, factor, first, m, factor->basis->first[degree - d + 1]);
+            }
+        }
+    }
+}
+
 static void orthonormalise(const tb_central *central, tb_block *p, unsigned degree,
-                           const tb_measure *measure)
+                           const tb_central_inputs *inputs)
 {
     const tb_basis *basis = &central->basis;
     for (size_t v = 0; v < basis->variables; v++) {
-        const tb_moment_table *table = measure->tables[v];
-        central->kernels->block->orthonormalise(
-            p, tb_basis_raise(basis, v), central->powers + v * tb_basis_terms(basis),
-            basis->first[degree], basis->first[degree + 1], table->factor, table->degree / 2 + 1);
+        const tb_moment_table *table = inputs->tables[v];
+        if (inputs->factors && inputs->factors[v]) {
+            orthonormalise_block(central, p, degree, inputs->factors[v], v);
+            v += inputs->factors[v]->basis->variables - 1;
+        } else if (table) {
+            central->kernels->block->orthonormalise(p, tb_basis_raise(basis, v),
+                                                    central->powers + v * tb_basis_terms(basis),
+                                                    basis->first[degree], basis->first[degree + 1],
+                                                    table->factor, table->degree / 2 + 1);
+        }
     }
 }
 
@@ -151,18 +194,20 @@ static tb_block largest_from_degree_one(const tb_block *p, size_t terms)
 /* Takes the mean out of one block of outputs and brings each near unit size, so that no product
  * underflows. An output that varies only by rounding, as b (1 - b) does for a Bernoulli b, is
  * made exactly constant. */
-static void centre(tb_central *central, double *mean, size_t block, const tb_measure *measure)
+static void centre(tb_central *central, double *mean, size_t block, const tb_central_inputs *inputs)
 {
     level *singles = &central->levels[1];
     tb_block *p = block_of(singles, block);
+    const tb_block constant = p[0];
+    p[0] = (tb_block){{0}};
     tb_block *copy = memcpy(central->right, p, singles->terms * sizeof *p);
-    orthonormalise(central, copy, central->size.order, measure);
+    orthonormalise(central, copy, central->size.order, inputs);
     const tb_block written = largest_from_degree_one(p, singles->terms);
     const tb_block spread = largest_from_degree_one(copy, singles->terms);
     tb_block scale = {{0}};
     for (size_t l = 0, i = block * TB_BLOCK; l < TB_BLOCK && i < singles->count; l++, i++) {
-        mean[i] = copy[0].at[l];
-        p[0].at[l] = -mean[i];
+        mean[i] = constant.at[l] + copy[0].at[l];
+        p[0].at[l] = -copy[0].at[l];
         const bool varies = !(spread.at[l] <= 16 * DBL_EPSILON * written.at[l] + DBL_MIN);
         singles->unit[i] = varies ? tb_power_of_two(spread.at[l]) : 0;
         scale.at[l] = varies ? 1 / singles->unit[i] : 0;
@@ -284,14 +329,21 @@ static double *fill_entries(const tb_central *central, double *out, unsigned mom
 void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
                         const tb_measure *measure)
 {
+    const tb_central_inputs inputs = {.loading = measure->loading, .tables = measure->tables};
+    tb_central_moments_of(central, out, map, &inputs);
+}
+
+void tb_central_moments_of(tb_central *central, tb_moments *out, const double *map,
+                           const tb_central_inputs *inputs)
+{
     const level *levels = central->levels;
     const size_t map_terms = tb_basis_terms(central->substitution.from);
     for (size_t b = 0; b < levels[1].blocks && tb_watch_poll(central->watch); b++) {
         const size_t left = levels[1].count - b * TB_BLOCK;
         tb_substitute(&central->substitution, block_of(&levels[1], b),
                       map + b * TB_BLOCK * map_terms, left < TB_BLOCK ? left : TB_BLOCK,
-                      measure->loading);
-        centre(central, out->mean, b, measure);
+                      inputs->loading, inputs->offset);
+        centre(central, out->mean, b, inputs);
     }
     for (unsigned r = 2; r <= central->factors; r++) {
         for (size_t b = 0; b < levels[r].blocks && tb_watch_poll(central->watch); b++) {
@@ -300,7 +352,7 @@ void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
     }
     for (unsigned r = 1; r <= central->factors; r++) {
         for (size_t b = 0; b < levels[r].blocks && tb_watch_poll(central->watch); b++) {
-            orthonormalise(central, block_of(&levels[r], b), r * central->size.order, measure);
+            orthonormalise(central, block_of(&levels[r], b), r * central->size.order, inputs);
         }
     }
     for (unsigned moment = 2; moment <= central->size.moments; moment++) {

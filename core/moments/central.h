@@ -7,6 +7,7 @@
 #define TB_MOMENTS_CENTRAL_H
 
 #include "base/watch.h"
+#include "dist/joint_factor.h"
 #include "kernels/kernels.h"
 #include "moments/measure.h"
 
@@ -24,9 +25,22 @@ tb_central *tb_central_create(tb_arena *arena, tb_central_size size, const tb_ba
                               const tb_kernels *kernels, tb_watch *watch);
 
 /* Fills `out` for map[output][monomial], except that the mean leaves out the map's constant. An
- * overflow leaves numbers that are not finite; if the watch stops the run, any numbers. */
+ * overflow leaves numbers that are not finite; if the watch stops the run, any numbers. The measure
+ * has no blocks; moments/blend.h takes those. */
 void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
                         const tb_measure *measure);
+
+/* Variable v is offset[v] + the sum over inputs j of loading[v][j] z_j. An input has a table, or
+ * belongs to a block whose first input has the factor, or else has no loading. */
+typedef struct {
+    const double *loading;
+    const double *offset;                  /* may be NULL */
+    const tb_moment_table *const *tables;  /* [input] */
+    const tb_joint_factor *const *factors; /* [input]; may be NULL */
+} tb_central_inputs;
+
+void tb_central_moments_of(tb_central *central, tb_moments *out, const double *map,
+                           const tb_central_inputs *inputs);
 
 /* Of the inputs, to the degree of the longest product. */
 const tb_basis *tb_central_basis(const tb_central *central);

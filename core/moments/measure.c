@@ -1,6 +1,9 @@
 #include "moments/measure.h"
 
 #include "base/error.h"
+#include "base/numeric.h"
+#include "dist/joint_mgf.h"
+#include "dist/marginal.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,7 +22,7 @@ void tb_shelf_free(tb_shelf *shelf)
     tb_arena_free(&shelf->arena);
 }
 
-static tb_status shelve(tb_shelf *shelf, const tb_law *law, unsigned degree, tb_error *error)
+static tb_status shelve(tb_shelf *shelf, const tb_input *input, unsigned degree, tb_error *error)
 {
     if (shelf->count == shelf->capacity) {
         struct tb_shelved *tables =
@@ -31,7 +34,10 @@ static tb_status shelve(tb_shelf *shelf, const tb_law *law, unsigned degree, tb_
     }
     struct tb_shelved *entry = &shelf->tables[shelf->count];
     bool hit = false;
-    TB_TRY(tb_moment_table_obtain(&entry->table, &hit, law, degree, shelf->cache, error));
+    TB_TRY(input->joint ? tb_joint_table_obtain(&entry->table, &hit, input->joint, degree,
+                                                shelf->cache, error)
+                        : tb_moment_table_obtain(&entry->table, &hit, &input->law, degree,
+                                                 shelf->cache, error));
     entry->higher = TB_ABSENT;
     shelf->count++;
     ++*(hit ? &shelf->hits : &shelf->misses);
@@ -39,7 +45,7 @@ static tb_status shelve(tb_shelf *shelf, const tb_law *law, unsigned degree, tb_
 }
 
 static tb_status find_table(const tb_moment_table **table, tb_shelf *shelf, const char *key,
-                            const tb_law *law, unsigned degree, tb_error *error)
+                            const tb_input *input, unsigned degree, tb_error *error)
 {
     uint32_t last = TB_ABSENT;
     for (uint32_t at = tb_index_find(&shelf->by_key, key, strlen(key)); at != TB_ABSENT;
@@ -50,7 +56,7 @@ static tb_status find_table(const tb_moment_table **table, tb_shelf *shelf, cons
         }
         last = at;
     }
-    TB_TRY(shelve(shelf, law, degree, error));
+    TB_TRY(shelve(shelf, input, degree, error));
     *table = shelf->tables[shelf->count - 1].table;
     if (last != TB_ABSENT) {
         shelf->tables[last].higher = shelf->count - 1;
@@ -61,51 +67,158 @@ static tb_status find_table(const tb_moment_table **table, tb_shelf *shelf, cons
 }
 
 static tb_status obtain(const tb_moment_table **table, unsigned *degree, tb_shelf *shelf,
-                        const tb_law *law, unsigned needed, tb_error *error)
+                        const tb_input *input, unsigned needed, tb_error *error)
 {
     char *key = NULL;
-    TB_TRY(tb_law_key(&key, law, error));
+    TB_TRY(tb_law_key(&key, &input->law, error));
     tb_error ignored;
     tb_status status = TB_INVALID;
     if (*degree > needed) {
-        status = find_table(table, shelf, key, law, *degree, &ignored);
+        status = find_table(table, shelf, key, input, *degree, &ignored);
     }
     if (status != TB_OK) {
         *degree = needed;
-        status = find_table(table, shelf, key, law, needed, error);
+        status = find_table(table, shelf, key, input, needed, error);
     }
     free(key);
     return status;
+}
+
+typedef struct {
+    tb_arena *arena;
+    tb_shelf *shelf;
+    unsigned order, moments;
+    struct shape {
+        const tb_moment_table *table;
+        unsigned degree;
+    } * shapes; /* those met so far, in components too */
+} gathering;
+
+static tb_status gather_law(const tb_moment_table **table, unsigned *degree, const gathering *work,
+                            const tb_input *input, tb_error *error)
+{
+    struct shape *shape = &work->shapes[input->shape];
+    if (!shape->table) {
+        shape->degree = 2 * work->order + 5;
+        if (input->law.family == TB_MOMENTS && input->law.value_count < shape->degree) {
+            shape->degree = (unsigned)input->law.value_count;
+        }
+        TB_TRY(obtain(&shape->table, &shape->degree, work->shelf, input,
+                      work->order * work->moments, error));
+    }
+    *table = shape->table;
+    *degree = shape->degree;
+    return TB_OK;
+}
+
+static tb_status gather_mgf(tb_block_measure *block, const tb_moment_table **tables,
+                            unsigned *degree, const gathering *work, const tb_input *input,
+                            tb_error *error)
+{
+    const unsigned needed = work->order * work->moments;
+    /* Probing the map's error wants more, which is cheap in few variables. */
+    const unsigned probing = input->joint->width <= 3 ? 2 * work->order + 5 : 4;
+    const unsigned wanted = needed > probing ? needed : probing;
+    char *key = tb_joint_mgf_key(input->joint);
+    const tb_status status = key ? find_table(&block->table, work->shelf, key, input, wanted, error)
+                                 : TB_FAIL_MEMORY(error);
+    free(key);
+    TB_TRY(status);
+    for (size_t k = 0; k < input->joint->width; k++) {
+        tables[k] = tb_marginal_table(work->arena, block->table, k, wanted);
+        if (!tables[k]) {
+            return TB_FAIL_MEMORY(error);
+        }
+        degree[k] = tables[k]->degree;
+    }
+    return TB_OK;
+}
+
+static tb_status gather(tb_measure *measure, const gathering *work, const tb_inputs *inputs,
+                        tb_error *error);
+
+static tb_status gather_components(tb_block_measure *block, const gathering *work,
+                                   const tb_joint *joint, tb_error *error)
+{
+    tb_measure *components = TB_NEW(work->arena, tb_measure, joint->count);
+    block->components = components;
+    for (size_t c = 0; components && c < joint->count; c++) {
+        TB_TRY(gather(&components[c], work, &joint->components[c], error));
+    }
+    return components ? TB_OK : TB_FAIL_MEMORY(error);
+}
+
+static tb_status gather(tb_measure *measure, const gathering *work, const tb_inputs *inputs,
+                        tb_error *error)
+{
+    const size_t count = inputs->input_count;
+    const tb_moment_table **tables = TB_NEW(work->arena, const tb_moment_table *, count);
+    unsigned *degree = TB_NEW(work->arena, unsigned, count);
+    tb_block_measure *blocks = TB_NEW(work->arena, tb_block_measure, count);
+    if (!blocks) {
+        return TB_FAIL_MEMORY(error);
+    }
+    *measure = (tb_measure){inputs, inputs->loading, tables, degree, blocks};
+    for (size_t j = 0; j < count; j += tb_input_span(&inputs->inputs[j])) {
+        const tb_input *input = &inputs->inputs[j];
+        tb_status status = TB_OK;
+        if (!input->joint) {
+            status = gather_law(&tables[j], &degree[j], work, input, error);
+        } else if (input->joint->family == TB_MGF) {
+            status = gather_mgf(&blocks[j], &tables[j], &degree[j], work, input, error);
+        } else if (input->joint->components) {
+            status = gather_components(&blocks[j], work, input->joint, error);
+        }
+        if (status != TB_OK && inputs->uncertain) {
+            tb_error_prefix_place(error, "/uncertainty/%zu", input->source);
+        }
+        TB_TRY(status);
+    }
+    return TB_OK;
 }
 
 tb_status tb_measure_init(tb_measure *measure, tb_arena *arena, tb_shelf *shelf,
                           const tb_inputs *inputs, const double *loading, unsigned order,
                           unsigned moments, tb_error *error)
 {
-    const tb_moment_table **tables = TB_NEW(arena, const tb_moment_table *, inputs->input_count);
-    unsigned *degree = TB_NEW(arena, unsigned, inputs->input_count);
-    size_t *first_of_shape = TB_NEW(arena, size_t, inputs->shape_count); /* plus 1 */
-    if (!first_of_shape) {
-        return TB_FAIL_MEMORY(error);
-    }
-    for (size_t j = 0; j < inputs->input_count; j++) {
-        const tb_input *input = &inputs->inputs[j];
-        const size_t twin = first_of_shape[input->shape];
-        if (twin > 0) {
-            tables[j] = tables[twin - 1];
-            degree[j] = degree[twin - 1];
-            continue;
-        }
-        first_of_shape[input->shape] = j + 1;
-        degree[j] = 2 * order + 5;
-        if (input->law.family == TB_MOMENTS && input->law.value_count < degree[j]) {
-            degree[j] = (unsigned)input->law.value_count;
-        }
-        TB_TRY_AT(obtain(&tables[j], &degree[j], shelf, &input->law, order * moments, error), error,
-                  "/uncertainty/%zu", input->source);
-    }
-    *measure = (tb_measure){inputs, loading, tables, degree};
+    const gathering work = {arena, shelf, order, moments,
+                            TB_NEW(arena, struct shape, inputs->shape_count)};
+    TB_TRY(gather(measure, &work, inputs, error));
+    measure->loading = loading;
     return TB_OK;
+}
+
+/* How far one variable of a component goes from its mean, on the side of sign `side`. */
+static double component_reach(const tb_measure *component, size_t variable, double side)
+{
+    const size_t count = component->inputs->input_count;
+    double distance = 0;
+    for (size_t j = 0; j < count; j++) {
+        const double loading = side * component->loading[variable * count + j];
+        const tb_reach own = tb_measure_reach(component, j);
+        distance = hypot(distance, loading * (loading > 0 ? own.high : own.low));
+    }
+    return side * distance;
+}
+
+tb_reach tb_measure_reach(const tb_measure *measure, size_t input)
+{
+    const tb_input *one = &measure->inputs->inputs[input];
+    if (measure->tables[input]) {
+        return tb_law_reach(&one->law, measure->tables[input], measure->degree[input]);
+    }
+    const tb_joint *joint = one->joint;
+    const tb_measure *components = measure->blocks[input - one->place].components;
+    tb_reach reach = {-1e-3, 1e-3, false};
+    for (size_t r = 0; r < joint->count; r++) {
+        const double z = components ? joint->components[r].mean[one->place]
+                                    : joint->rows[r * joint->width + one->place];
+        const double down = components ? component_reach(&components[r], one->place, -1) : 0;
+        const double up = components ? component_reach(&components[r], one->place, 1) : 0;
+        reach.low = tb_min(reach.low, z + down);
+        reach.high = tb_max(reach.high, z + up);
+    }
+    return reach;
 }
 
 void tb_measure_deviate(tb_lanes *deviation, const tb_measure *measure, size_t variables,

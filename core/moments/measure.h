@@ -3,7 +3,8 @@
 #define TB_MOMENTS_MEASURE_H
 
 #include "base/index.h"
-#include "dist/inputs.h"
+#include "dist/joint.h"
+#include "dist/reach.h"
 #include "kernels/kernels.h"
 
 /* The tables of one run, each fetched or computed once. Set `cache`, and zero the rest. */
@@ -18,11 +19,19 @@ typedef struct {
 
 void tb_shelf_free(tb_shelf *shelf);
 
+/* What a block needs besides its law. */
 typedef struct {
+    const struct tb_measure *components; /* of a mixture; their variables are the block's inputs */
+    const tb_moment_table *table;        /* of an MGF: the joint one */
+} tb_block_measure;
+
+/* In a block, an MGF's inputs have the tables of their marginal laws, and other inputs none. */
+typedef struct tb_measure {
     const tb_inputs *inputs;
     const double *loading;                /* [variable][input], in the variables' units */
     const tb_moment_table *const *tables; /* [input], on the shelf */
     const unsigned *degree;               /* [input]: how much of its table may be used */
+    const tb_block_measure *blocks;       /* [input], at the first of each block */
 } tb_measure;
 
 /* For moments up to `moments` of a map of that order. Where the law allows, tables go to degree
@@ -31,6 +40,10 @@ typedef struct {
 tb_status tb_measure_init(tb_measure *measure, tb_arena *arena, tb_shelf *shelf,
                           const tb_inputs *inputs, const double *loading, unsigned order,
                           unsigned moments, tb_error *error);
+
+/* As tb_law_reach, for any input. Samples reach to their extremes, and a mixture as far as any of
+ * its components. */
+tb_reach tb_measure_reach(const tb_measure *measure, size_t input);
 
 /* Fills deviation[variable] from z[input]. */
 void tb_measure_deviate(tb_lanes *deviation, const tb_measure *measure, size_t variables,

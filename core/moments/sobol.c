@@ -1,6 +1,8 @@
 #include "moments/sobol.h"
 
 #include "base/error.h"
+#include "dist/draws.h"
+#include "moments/blend.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -41,7 +43,7 @@ bool tb_sobol_names(tb_sobol_groups *groups, tb_arena *arena, const tb_inputs *i
     for (size_t j = 0; j < inputs->input_count && !arena->failed; j++) {
         const tb_input *input = &inputs->inputs[j];
         const tb_source *source = &sources[input->source];
-        const bool joint = source->law.family == TB_MULTIVARIATE_NORMAL;
+        const bool joint = tb_law_is_joint(&source->law);
         if (!joint || j == 0 || input[-1].source != input->source) {
             const char *name = joint ? name_group(arena, groups, source->on, source->on_count)
                                      : name_group(arena, groups, source->on + input->slot, 1);
@@ -54,8 +56,37 @@ bool tb_sobol_names(tb_sobol_groups *groups, tb_arena *arena, const tb_inputs *i
 
 double tb_sobol_bytes(const tb_inputs *inputs, size_t outputs, unsigned order)
 {
-    return tb_central_bytes((tb_central_size){inputs->input_count, outputs, order, 2}) +
-           tb_moments_bytes(outputs, 2);
+    const tb_central_size size = {inputs->input_count, outputs, order, 2};
+    double bytes = tb_central_bytes(size) + tb_moments_bytes(outputs, 2);
+    for (size_t j = 0; j < inputs->input_count; j += tb_input_span(&inputs->inputs[j])) {
+        const tb_joint *joint = inputs->inputs[j].joint;
+        bytes += joint ? tb_block_factor_bytes(joint->width, size) : 0;
+    }
+    return bytes;
+}
+
+static tb_status factor_blocks(tb_central_inputs *out, tb_arena *arena, const tb_measure *measure,
+                               tb_central_size size, tb_error *error)
+{
+    const tb_inputs *inputs = measure->inputs;
+    if (isinf(tb_sobol_bytes(inputs, size.outputs, size.order))) {
+        return TB_FAIL(error, TB_TOO_LARGE,
+                       "A dependent source is on too many quantities for Sobol indices at order "
+                       "%u. Give a lower `order`.",
+                       size.order);
+    }
+    const tb_joint_factor **factors = TB_NEW(arena, const tb_joint_factor *, size.inputs);
+    if (!factors) {
+        return TB_FAIL_MEMORY(error);
+    }
+    for (size_t j = 0; j < size.inputs; j += tb_input_span(&inputs->inputs[j])) {
+        if (inputs->inputs[j].joint) {
+            TB_TRY_AT(tb_block_factor(&factors[j], arena, measure, j, size, error), error,
+                      "/uncertainty/%zu", inputs->inputs[j].source);
+        }
+    }
+    *out = (tb_central_inputs){measure->loading, NULL, measure->tables, factors};
+    return TB_OK;
 }
 
 static void share_out(double *first, double *total, const tb_central *central, size_t output,
@@ -96,8 +127,10 @@ tb_status tb_sobol_of_maps(tb_sobol *out, const double *const *maps, size_t coun
     tb_moments moments;
     tb_status status =
         central && tb_moments_init(&moments, &arena, outputs, 2) ? TB_OK : TB_FAIL_MEMORY(error);
+    tb_central_inputs inputs;
+    status = status == TB_OK ? factor_blocks(&inputs, &arena, measure, size, error) : status;
     for (size_t m = 0; m < count && status == TB_OK; m++) {
-        tb_central_moments(central, &moments, maps[m], measure);
+        tb_central_moments_of(central, &moments, maps[m], &inputs);
         status = tb_watch_status(watch, error);
         for (size_t i = 0; i < outputs && status == TB_OK; i++) {
             share_out(out[m].first + i * groups->count, out[m].total + i * groups->count, central,

@@ -17,7 +17,7 @@ bool tb_substitution_init(tb_substitution *substitution, tb_arena *arena, const 
 
 typedef struct {
     const tb_substitution *substitution;
-    const double *rows, *loading;
+    const double *rows, *loading, *offset;
     size_t count;
 } horner;
 
@@ -43,7 +43,12 @@ static void gather(const horner *h, tb_block *out, tb_block *spare, size_t monom
     memset(out + 1, 0, (to->first[order + 1] - 1) * sizeof *out);
     const size_t child_terms = to->first[order];
     for (size_t v = from->last[monomial]; v < from->variables; v++) {
-        bool gathered = false;
+        bool gathered = h->offset && h->offset[v] != 0;
+        if (gathered) {
+            gather(h, spare, spare + child_terms, tb_basis_raise(from, v)[monomial], order - 1);
+            h->substitution->kernels->block->add_scaled(
+                (double *)out, h->offset[v], (const double *)spare, child_terms * TB_BLOCK);
+        }
         for (size_t j = 0; j < to->variables; j++) {
             const double weight = h->loading[v * to->variables + j];
             if (weight == 0) {
@@ -64,8 +69,8 @@ static void gather(const horner *h, tb_block *out, tb_block *spare, size_t monom
 }
 
 void tb_substitute(const tb_substitution *substitution, tb_block *out, const double *rows,
-                   size_t count, const double *loading)
+                   size_t count, const double *loading, const double *offset)
 {
-    const horner h = {substitution, rows, loading, count};
+    const horner h = {substitution, rows, loading, offset, count};
     gather(&h, out, substitution->partial, 0, substitution->from->order);
 }

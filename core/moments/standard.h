@@ -16,9 +16,9 @@ double tb_substitution_bytes(size_t inputs, unsigned order);
 bool tb_substitution_init(tb_substitution *substitution, tb_arena *arena, const tb_basis *from,
                           const tb_basis *to, const tb_kernels *kernels);
 
-/* Puts variable v = the sum over inputs j of loading[v][j] z_j into `count` rows of a map, at most
- * TB_BLOCK, and leaves their constant terms out. */
+/* Puts variable v = offset[v] + the sum over inputs j of loading[v][j] z_j into `count` rows of a
+ * map, at most TB_BLOCK, and leaves their constant terms out. `offset` may be NULL for zeros. */
 void tb_substitute(const tb_substitution *substitution, tb_block *out, const double *rows,
-                   size_t count, const double *loading);
+                   size_t count, const double *loading, const double *offset);
 
 #endif

@@ -8,7 +8,7 @@
 
 #include <tensorbit/problem.h>
 
-enum { TB_MAX_DEGREE = TB_MAX_ORDER * TB_MAX_MOMENT / 2 };
+enum { TB_MAX_DEGREE = TB_MAX_ORDER * TB_MAX_MOMENT };
 
 typedef struct {
     size_t variables;

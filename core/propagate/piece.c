@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/numeric.h"
 #include "flow/failure.h"
+#include "moments/blend.h"
 
 #include <stdlib.h>
 
@@ -23,7 +24,7 @@ double tb_piece_bytes(const tb_plan *plan, unsigned order)
 
 double tb_piece_scratch_bytes(const tb_plan *plan, unsigned order)
 {
-    return tb_central_bytes(central_size(plan, plan->inputs.input_count, order)) +
+    return tb_blend_bytes(&plan->inputs, central_size(plan, plan->inputs.input_count, order)) +
            tb_miss_bytes(plan, order);
 }
 
@@ -134,19 +135,18 @@ static tb_status find_moments(tb_piece *piece, tb_arena *scratch, tb_workshop *s
     const tb_plan *plan = shop->plan;
     const tb_basis *basis = &piece->expansion.algebra->basis;
     const tb_course *course = &piece->expansion.course;
-    tb_central *central = tb_central_create(
-        scratch, central_size(plan, piece->measure.inputs->input_count, basis->order), basis,
-        shop->kernels, shop->watch);
+    tb_blend *blend = NULL;
+    TB_TRY(tb_blend_create(&blend, scratch, &piece->measure,
+                           central_size(plan, piece->measure.inputs->input_count, basis->order),
+                           basis, shop->kernels, shop->watch, error));
     piece->moments = TB_NEW(&piece->arena, tb_moments, course->count);
     for (size_t s = 0; s < course->count; s++) {
         const size_t p = course->stops[s].point;
-        if (!central || !piece->moments ||
-            !tb_moments_init(&piece->moments[p], &piece->arena, plan->output_count,
-                             plan->problem.moments)) {
+        if (!piece->moments || !tb_moments_init(&piece->moments[p], &piece->arena,
+                                                plan->output_count, plan->problem.moments)) {
             return TB_FAIL_MEMORY(error);
         }
-        tb_central_moments(central, &piece->moments[p], tb_expansion_map(&piece->expansion, p),
-                           &piece->measure);
+        tb_blend_moments(blend, &piece->moments[p], tb_expansion_map(&piece->expansion, p));
         tb_watch_report(shop->watch, (double)(s + 1) / (double)course->count);
         TB_TRY(tb_watch_status(shop->watch, error));
         if (!moments_are_finite(&piece->moments[p], plan->output_count, plan->problem.moments)) {

@@ -2,7 +2,7 @@
 #ifndef TB_SAMPLING_DRAW_H
 #define TB_SAMPLING_DRAW_H
 
-#include "dist/inputs.h"
+#include "dist/joint.h"
 #include "dist/variate.h"
 #include "kernels/lanes.h"
 #include "sampling/random.h"
@@ -10,17 +10,27 @@
 /* False for a one-variable law that is known only by its moments. */
 bool tb_law_can_be_drawn(const tb_law *law);
 
+/* Likewise for any input, and so false for a mixture with such a component. */
+bool tb_input_can_be_drawn(const tb_input *input);
+
 /* Fills every lane with an independent z. */
 void tb_draw(tb_lanes *z, const tb_variate *variate, tb_random *random);
 
 /* Only read once made, so threads may share one. */
-typedef struct {
-    tb_variate *variates; /* [input] */
+typedef struct tb_sampler {
+    tb_variate *variates; /* [input]; zero within a block */
     size_t count;
+    struct tb_block_sampler {
+        const tb_joint *joint;
+        struct tb_sampler *components;
+    } * blocks; /* [input], at the first of each block; NULL if there is none */
 } tb_sampler;
 
 /* False without memory, or if an input's law cannot be drawn. */
 bool tb_sampler_init(tb_sampler *sampler, tb_arena *arena, const tb_inputs *inputs);
+
+/* Fills z[input of the block]. */
+void tb_draw_block(tb_lanes *z, const struct tb_block_sampler *block, tb_random *random);
 
 /* Fills z[input]. For given inputs the draws depend on the seed and the batch's number alone. */
 void tb_sampler_fill(tb_lanes *z, const tb_sampler *sampler, uint64_t seed, uint64_t batch);

@@ -21,13 +21,15 @@ tb_status tb_verify_check(const tb_plan *plan, tb_error *error)
     }
     for (size_t j = 0; j < plan->inputs.input_count; j++) {
         const tb_input *input = &plan->inputs.inputs[j];
-        if (!tb_law_can_be_drawn(&input->law)) {
+        if (!tb_input_can_be_drawn(input)) {
             return TB_REFUSE(error, "/verify",
                              "The source at /uncertainty/%zu, on \"%.64s\", cannot be sampled: a "
                              "bare `%s` gives a distribution's moments, but no way to draw from "
                              "it. Use a built-in family for it, or leave out `verify`.",
                              input->source, plan->problem.sources[input->source].on[0],
-                             tb_family_find(input->law.family)->name);
+                             input->law.family == TB_MIXTURE
+                                 ? "mgf` or `moments"
+                                 : tb_family_find(input->law.family)->name);
         }
     }
     return TB_OK;

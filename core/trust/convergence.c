@@ -50,8 +50,7 @@ static tb_status try_edge(tb_result *result, tb_arena *arena, const tb_expansion
         return TB_FAIL_MEMORY(error);
     }
     for (size_t j = 0; j < inputs; j++) {
-        reach[j] =
-            tb_law_reach(&plan->inputs.inputs[j].law, measure->tables[j], measure->degree[j]);
+        reach[j] = tb_measure_reach(measure, j);
     }
     tb_edge_points(z, direction, expansion, reach, inputs, measure->loading);
     tb_trial_fly(&trial, z, measure);

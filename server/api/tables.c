@@ -19,7 +19,11 @@ static void write_numbers(buffer *out, const tb_moment_table *table)
 {
     const size_t rows = (size_t)table->degree + 1, columns = table->degree / 2 + 1;
     buffer_append_text(out, ",\"moments\":");
-    number_append_list(out, table->moments, rows);
+    number_append_list(out, table->moments, tb_moment_table_count(table->variables, table->degree));
+    if (table->variables) {
+        buffer_printf(out, ",\"variables\":%zu", table->variables);
+        return;
+    }
     buffer_append_text(out, ",\"factor\":[");
     for (size_t row = 0; row < rows; row++) {
         buffer_append_text(out, row ? "," : "");

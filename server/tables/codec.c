@@ -3,16 +3,11 @@
 #include <string.h>
 #include <zlib.h>
 
-enum { WORD = 8 };
+enum { WORD = 8, MOST_VARIABLES = 255 };
 
-static size_t moment_count(unsigned degree)
+static size_t factor_count(size_t variables, unsigned degree)
 {
-    return (size_t)degree + 1;
-}
-
-static size_t factor_count(unsigned degree)
-{
-    return moment_count(degree) * (degree / 2 + 1);
+    return variables ? 0 : ((size_t)degree + 1) * (degree / 2 + 1);
 }
 
 static void put_word(buffer *out, uint64_t word)
@@ -60,28 +55,45 @@ static uint64_t checksum(const table_record *record, size_t size)
 void table_encode(table_record *record, const tb_moment_table *table)
 {
     record->degree = table->degree;
-    put_numbers(&record->data, table->moments, moment_count(table->degree));
-    put_numbers(&record->data, table->factor, factor_count(table->degree));
+    if (table->variables) {
+        put_word(&record->data, table->variables);
+    }
+    put_numbers(&record->data, table->moments,
+                tb_moment_table_count(table->variables, table->degree));
+    put_numbers(&record->data, table->factor, factor_count(table->variables, table->degree));
     put_word(&record->data, checksum(record, record->data.size));
+}
+
+/* A joint table starts with its number of variables, and any other with the bits of 1.0. */
+static size_t variables_of(const table_record *record)
+{
+    const uint64_t word = record->data.size >= WORD ? get_word(record->data.data) : 0;
+    return word <= MOST_VARIABLES ? (size_t)word : 0;
 }
 
 bool table_is_intact(const table_record *record)
 {
-    if (record->degree > TB_MAX_TABLE_DEGREE) {
+    const size_t variables = variables_of(record);
+    const size_t moments = tb_moment_table_count(variables, record->degree);
+    if (moments == SIZE_MAX) {
         return false;
     }
-    const size_t size = WORD * (moment_count(record->degree) + factor_count(record->degree));
+    const size_t size =
+        WORD * ((variables > 0) + moments + factor_count(variables, record->degree));
     return record->data.size == size + WORD &&
            get_word(record->data.data + size) == checksum(record, size);
 }
 
 tb_moment_table *table_decode(const table_record *record)
 {
-    tb_moment_table *table = tb_moment_table_create(record->degree);
+    const size_t variables = variables_of(record);
+    tb_moment_table *table = variables ? tb_joint_table_create(variables, record->degree)
+                                       : tb_moment_table_create(record->degree);
     if (table) {
         const char *rest =
-            get_numbers(table->moments, moment_count(table->degree), record->data.data);
-        get_numbers(table->factor, factor_count(table->degree), rest);
+            get_numbers(table->moments, tb_moment_table_count(variables, table->degree),
+                        record->data.data + (variables ? WORD : 0));
+        get_numbers(table->factor, factor_count(variables, table->degree), rest);
     }
     return table;
 }

@@ -15,7 +15,7 @@ static void assert_draws_follow(tb_law law)
     }
     for (uint64_t batch = 0; batch < BATCHES; batch++) {
         tb_lanes z;
-        tb_sampler_fill(&z, &(tb_sampler){&variate, 1}, 7, batch);
+        tb_sampler_fill(&z, &(tb_sampler){&variate, 1, NULL}, 7, batch);
         for (int l = 0; l < TB_LANES; l++) {
             double power = 1;
             for (int k = 1; k <= MOMENTS_CHECKED; k++) {

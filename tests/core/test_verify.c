@@ -44,7 +44,7 @@ static void every_sample_counts_once(void **state)
     assert_true(tb_variate_init(&variate, &law));
     tb_lanes z[64];
     for (size_t batch = 0; batch < COUNT(z); batch++) {
-        tb_sampler_fill(&z[batch], &(tb_sampler){&variate, 1}, 5, batch);
+        tb_sampler_fill(&z[batch], &(tb_sampler){&variate, 1, NULL}, 5, batch);
     }
     for (size_t c = 0; c < COUNT(counts); c++) {
         const unsigned n = counts[c];

@@ -68,6 +68,11 @@ typedef struct {
     size_t on_count;
     double scale;  /* 1 leaves the draw as it is */
     bool relative; /* also multiply by the quantity's given value */
+    /* If `onto` is not NULL, `on` only labels the draws: quantity onto[i] gets the sum over j of
+     * axes[i][j] times draw j. It cannot go with `relative`. */
+    const char *const *onto;
+    size_t onto_count;
+    const double *axes; /* [onto_count][on_count] */
 } tb_source;
 
 #endif

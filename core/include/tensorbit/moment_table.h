@@ -1,4 +1,4 @@
-/* Moment tables: all that propagation needs to know about a one-variable law. */
+/* Moment tables: all that propagation needs to know about a law. */
 #ifndef TENSORBIT_MOMENT_TABLE_H
 #define TENSORBIT_MOMENT_TABLE_H
 
@@ -10,15 +10,23 @@ enum { TB_MAX_TABLE_DEGREE = 72 }; /* the sixth moment of a map of order 12 */
 /* The law is standardised to z, of mean 0 and variance 1, so that a table depends on its shape
  * alone. With p_j the law's orthonormal polynomials, z^i = sum over j of factor[i][j] p_j(z): the
  * factor is L in H = L L', H being the Hankel matrix of the moments. A law on n points has zero
- * columns from n on. A table serves every degree up to its own. */
+ * columns from n on. A table serves every degree up to its own.
+ *
+ * A joint table has no factor. Its z are the law's variables whitened, and its moments run by
+ * rising degree, each degree being a packed tensor. */
 typedef struct {
     unsigned degree;
-    double *moments; /* [degree + 1]: E[z^i] */
-    double *factor;  /* [degree + 1][degree / 2 + 1]; zero where j > i or i + j > degree */
+    double *moments;  /* [degree + 1]: E[z^i] */
+    double *factor;   /* [degree + 1][degree / 2 + 1]; zero where j > i or i + j > degree */
+    size_t variables; /* of a joint table; otherwise 0 */
 } tb_moment_table;
 
 /* A zero-filled table, or NULL without memory or above TB_MAX_TABLE_DEGREE. */
 tb_moment_table *tb_moment_table_create(unsigned degree);
+/* Likewise a joint one, which may have up to 2^24 moments. */
+tb_moment_table *tb_joint_table_create(size_t variables, unsigned degree);
+/* How many moments a table has, or SIZE_MAX if it would be too large. */
+size_t tb_moment_table_count(size_t variables, unsigned degree);
 /* An independent copy, or NULL without memory. */
 tb_moment_table *tb_moment_table_copy(const tb_moment_table *table);
 void tb_moment_table_free(tb_moment_table *table);
