@@ -6,7 +6,7 @@
 static const tb_input *first_undrawable(const tb_plan *plan)
 {
     for (size_t j = 0; j < plan->inputs.input_count; j++) {
-        if (!tb_law_can_be_drawn(&plan->inputs.inputs[j].law)) {
+        if (!tb_input_can_be_drawn(&plan->inputs.inputs[j])) {
             return &plan->inputs.inputs[j];
         }
     }

@@ -82,7 +82,8 @@ static void two_blocks_match_their_product(void **state)
         for (size_t r = 0; r < COUNT(product) / 3; r++) {
             double *pair = pairs + r / 9 * 2;
             pair[1] = collinear ? 1 - 3 * pair[0] : pair[1];
-            memcpy(product + 3 * r, (double[]){pair[0], pair[1], singles[r % 9]}, sizeof(double[3]));
+            memcpy(product + 3 * r, (double[]){pair[0], pair[1], singles[r % 9]},
+                   sizeof(double[3]));
         }
         tb_problem *apart = cubic(3), *together = cubic(3);
         add_source(apart, "a;b", SAMPLES(pairs));
@@ -235,11 +236,13 @@ static void a_block_is_one_input_to_sobol(void **state)
     tb_sobol_groups groups;
     double first[3], total[3], low, high;
     assert_ok(tb_inputs_build(&inputs, &arena, sources, 3, &quantities, 4, &error), error);
-    assert_ok(tb_measure_init(&measure, &arena, &shelf, &inputs, inputs.loading, 2, 2, &error), error);
+    assert_ok(tb_measure_init(&measure, &arena, &shelf, &inputs, inputs.loading, 2, 2, &error),
+              error);
     assert_true(tb_basis_init(&basis, &arena, 3, 2));
     assert_true(tb_sobol_names(&groups, &arena, &inputs, sources));
     assert_ok(tb_sobol_of_maps(&(tb_sobol){first, total}, &map, 1, 1, &basis, &measure, &groups,
-                               tb_kernels_find("baseline"), &(tb_watch){0}, &error), error);
+                               tb_kernels_find("baseline"), &(tb_watch){0}, &error),
+              error);
     assert_int_equal(groups.count, 3);
     for (size_t g = 0; g < 3; g++) {
         assert_string_equal(groups.names[g], ((const char *[]){"a+b", "c", "c#2"})[g]);
