@@ -2,6 +2,7 @@
 #ifndef SERVER_API_API_H
 #define SERVER_API_API_H
 
+#include "api/evaluator.h"
 #include "api/service.h"
 #include "queue/queue.h"
 #include "store/housekeeper.h"
@@ -15,6 +16,7 @@ struct service {
     table_cache *tables;
     service_settings settings;
     housekeeper *upkeep;
+    evaluator *evaluations;
     uint64_t ended[JOB_CANCELLED + 1];
 };
 

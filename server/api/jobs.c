@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "http/query.h"
 #include "http/server.h"
+#include "job/evaluation.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -63,20 +64,34 @@ static void reply_result(exchange *call, const char *format, job_record *record)
     }
 }
 
+static bool find_succeeded(exchange *call, job_part part, job_record *record)
+{
+    return find(call, part, record) &&
+           (record->status == JOB_SUCCEEDED ||
+            reply_refuse(call, 409, "conflict",
+                         "The job has no result: its status is \"%s\". See GET /v1/jobs/%s%s.",
+                         job_status_names[record->status], record->id.text,
+                         job_has_ended(record) ? "" : "?wait=60"));
+}
+
 static void get_result(exchange *call)
 {
     static const char *const formats[] = {"json", "csv", NULL};
     const char *format = formats[0];
     job_record record = {0};
-    if (query_choice(call, "format", formats, &format) && find(call, JOB_WITH_OUTCOME, &record)) {
-        if (record.status == JOB_SUCCEEDED) {
-            reply_result(call, format, &record);
-        } else {
-            reply_refuse(call, 409, "conflict",
-                         "The job has no result: its status is \"%s\". See GET /v1/jobs/%s%s.",
-                         job_status_names[record.status], record.id.text,
-                         job_has_ended(&record) ? "" : "?wait=60");
-        }
+    if (query_choice(call, "format", formats, &format) &&
+        find_succeeded(call, JOB_WITH_OUTCOME, &record)) {
+        reply_result(call, format, &record);
+    }
+    job_record_clear(&record);
+}
+
+static void check_evaluation(exchange *call)
+{
+    job_record record = {0};
+    fault refusal;
+    if (find_succeeded(call, JOB_ALONE, &record) && !evaluation_check(&call->body, &refusal)) {
+        reply_fault(call, &refusal);
     }
     job_record_clear(&record);
 }
@@ -168,5 +183,6 @@ const route job_routes[] = {
     {"GET", "/v1/jobs/{id}/result", .query = {"format"}, .on_pool = get_result},
     {"GET", "/v1/jobs/{id}/request", .on_pool = get_request},
     {"POST", "/v1/jobs/{id}/cancel", .on_loop = begin_removal},
+    {"POST", "/v1/jobs/{id}/evaluate", .on_pool = check_evaluation, .on_loop = evaluator_admit},
     {0},
 };

@@ -62,7 +62,11 @@ static bool open_parts(service *app, fault *problem)
         .user = app,
     };
     app->queue = queue_create(&for_queue, problem);
-    return app->queue != NULL;
+    if (!app->queue) {
+        return false;
+    }
+    app->evaluations = evaluator_create(app);
+    return app->evaluations || fault_out_of_memory(problem);
 }
 
 service *service_open(uv_loop_t *loop, mailbox *mail, const service_settings *settings,
@@ -87,12 +91,14 @@ service *service_open(uv_loop_t *loop, mailbox *mail, const service_settings *se
 void service_begin_stop(service *app)
 {
     housekeeper_stop(app->upkeep);
+    evaluator_stop(app->evaluations);
     queue_close(app->queue, app->settings.grace);
 }
 
 bool service_is_busy(service *app)
 {
-    return queue_is_busy(app->queue) || housekeeper_is_busy(app->upkeep);
+    return queue_is_busy(app->queue) || housekeeper_is_busy(app->upkeep) ||
+           evaluator_is_busy(app->evaluations);
 }
 
 void service_close(service *app)
@@ -100,6 +106,7 @@ void service_close(service *app)
     if (!app) {
         return;
     }
+    evaluator_free(app->evaluations);
     if (app->queue) {
         queue_free(app->queue);
     }

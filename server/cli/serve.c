@@ -2,6 +2,7 @@
 #include "cli/options.h"
 
 #include "api/api.h"
+#include "api/evaluator.h"
 #include "api/service.h"
 #include "base/log.h"
 #include "cli/tls_files.h"
@@ -37,7 +38,7 @@ typedef struct {
 static void prepare_process(unsigned workers)
 {
     char threads[16];
-    snprintf(threads, sizeof threads, "%u", workers + REQUEST_THREADS);
+    snprintf(threads, sizeof threads, "%u", workers + REQUEST_THREADS + EVALUATOR_THREADS);
     setenv("UV_THREADPOOL_SIZE", threads, 1);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* a file size limit then fails a write, as a full disk does */

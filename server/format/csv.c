@@ -1,5 +1,8 @@
 #include "format/format.h"
 
+#include "base/number.h"
+
+#include <stdio.h>
 #include <string.h>
 
 /* Beyond this, the covariance alone would take over 5,000 columns. */
@@ -12,6 +15,7 @@ typedef struct {
     buffer *out;
     slice outputs;
     size_t output_count;
+    slice levels; /* of the quantiles */
 } sheet;
 
 /* A heading starts with our own word, so it is never a formula. But a spreadsheet that splits at
@@ -65,7 +69,26 @@ static void write_covariance_headings(const sheet *to)
     }
 }
 
-static void write_header(const sheet *to, bool is_sampled)
+static void write_decision_headings(const sheet *to, slice point)
+{
+    static const char *const words[] = {"probability", "low", "high", "bound"};
+    slice name = slice_first_member(slice_field(point, "probabilities"));
+    for (; name.start; name = slice_next(name)) {
+        for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+            write_heading(to->out, words[i], name, (slice){0});
+        }
+    }
+    for (name = slice_first(to->outputs); name.start; name = slice_next(name)) {
+        for (slice level = slice_first(to->levels); level.start; level = slice_next(level)) {
+            char word[NUMBER_ROOM];
+            snprintf(word, sizeof word, "quantile_%.*s", (int)slice_number_size(level),
+                     level.start);
+            write_heading(to->out, word, name, (slice){0});
+        }
+    }
+}
+
+static void write_header(const sheet *to, slice point)
 {
     buffer_append_text(to->out, "t");
     for (size_t i = 0; i < PER_OUTPUT_COUNT; i++) {
@@ -74,8 +97,9 @@ static void write_header(const sheet *to, bool is_sampled)
     if (to->output_count <= MOST_OUTPUTS_WITH_COVARIANCE) {
         write_covariance_headings(to);
     }
-    buffer_append_text(to->out, ",margin,truncation");
-    if (is_sampled) {
+    buffer_append_text(to->out, ",margin,truncation,error_mean,error_covariance");
+    write_decision_headings(to, point);
+    if (slice_field(point, "monte_carlo").start) {
         buffer_append_text(to->out, ",samples");
         write_headings(to, "sampled_mean");
         write_headings(to, "standard_error");
@@ -115,6 +139,21 @@ static void write_covariance(buffer *out, slice covariance)
     }
 }
 
+static void write_decision_cells(buffer *out, slice point)
+{
+    slice member = slice_first_member(slice_field(point, "probabilities"));
+    for (; member.start; member = slice_next(member)) {
+        const slice probability = slice_member_value(member);
+        write_cell(out, ",", slice_field(probability, "estimate"));
+        write_cells(out, slice_field(probability, "interval"), 0);
+        write_cell(out, ",", slice_field(probability, "bound"));
+    }
+    for (slice row = slice_first(slice_field(point, "quantiles")); row.start;
+         row = slice_next(row)) {
+        write_cells(out, row, 0);
+    }
+}
+
 static void write_row(const sheet *to, slice point)
 {
     buffer *out = to->out;
@@ -128,6 +167,10 @@ static void write_row(const sheet *to, slice point)
     const slice convergence = slice_field(point, "convergence");
     write_cell(out, ",", slice_field(convergence, "margin"));
     write_cell(out, ",", slice_field(convergence, "truncation"));
+    const slice error = slice_field(point, "error");
+    write_cell(out, ",", slice_field(error, "mean"));
+    write_cell(out, ",", slice_field(error, "covariance"));
+    write_decision_cells(out, point);
     const slice sampled = slice_field(point, "monte_carlo");
     if (sampled.start) {
         write_cell(out, ",", slice_field(sampled, "samples"));
@@ -153,12 +196,12 @@ static void list_warnings(buffer *codes, slice warnings)
 void format_csv(buffer *out, slice result)
 {
     const slice outputs = slice_field(result, "outputs");
-    const sheet to = {out, outputs, slice_count(outputs)};
+    const sheet to = {out, outputs, slice_count(outputs), slice_field(result, "quantile_levels")};
     buffer codes = {0};
     list_warnings(&codes, slice_field(result, "warnings"));
     out->failed |= codes.failed;
     slice point = slice_first(slice_field(result, "points"));
-    write_header(&to, slice_field(point, "monte_carlo").start != NULL);
+    write_header(&to, point);
     for (; point.start && !out->failed; point = slice_next(point)) {
         write_row(&to, point);
         buffer_printf(out, ",%s\n", codes.data ? codes.data : "");

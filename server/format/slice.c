@@ -47,10 +47,20 @@ slice slice_next(slice item)
     return after(item.start ? past_value(item) : NULL, item.end, ',');
 }
 
+slice slice_first_member(slice object)
+{
+    return after(object.start, object.end, '{');
+}
+
+slice slice_member_value(slice member)
+{
+    return after(member.start ? past_string(member.start, member.end) : NULL, member.end, ':');
+}
+
 slice slice_field(slice object, const char *key)
 {
     const size_t size = strlen(key);
-    slice member = after(object.start, object.end, '{');
+    slice member = slice_first_member(object);
     for (; member.start; member = slice_next(member)) {
         if ((size_t)(member.end - member.start) > size + 2 &&
             memcmp(member.start + 1, key, size) == 0 && member.start[size + 1] == '"') {
@@ -89,10 +99,11 @@ double slice_number(slice value)
 
 void slice_append_text(buffer *out, slice value)
 {
-    json_t *string = value.start
-                         ? json_loadb(value.start, (size_t)(past_value(value) - value.start),
-                                      JSON_DECODE_ANY, NULL)
-                         : NULL;
+    json_t *string =
+        value.start
+            ? json_loadb(value.start, (size_t)(past_string(value.start, value.end) - value.start),
+                         JSON_DECODE_ANY, NULL)
+            : NULL;
     const unsigned char *at = (const unsigned char *)json_string_value(string);
     out->failed |= !at;
     for (; at && *at; at++) {

@@ -14,6 +14,9 @@ slice slice_field(slice object, const char *key);
 /* Walk a list with `for (slice item = slice_first(list); item.start; item = slice_next(item))`. */
 slice slice_first(slice list);
 slice slice_next(slice item);
+/* slice_next also walks an object's members. As text, a member is its key. */
+slice slice_first_member(slice object);
+slice slice_member_value(slice member);
 size_t slice_count(slice list);
 
 /* The length of a number's text; 0 for any other value, such as null. */

@@ -94,7 +94,43 @@ static void write_sampled(buffer *out, slice outputs, int width, slice sampled)
     write_per_rank(out, "  sampling noise, moments 1 up", slice_field(sampled, "noise"));
 }
 
-static void write_point(buffer *out, slice outputs, int width, slice point)
+static void write_probabilities(buffer *out, slice probabilities)
+{
+    for (slice name = slice_first_member(probabilities); name.start; name = slice_next(name)) {
+        const slice probability = slice_member_value(name);
+        const slice low = first_of(probability, "interval");
+        buffer_append_text(out, "  P(");
+        slice_append_text(out, name);
+        write_labelled(out, ") =", 4, slice_field(probability, "estimate"));
+        write_labelled(out, ", 99% within", 4, low);
+        write_labelled(out, " to", 4, slice_next(low));
+        write_labelled(out, ", bound", 3, slice_field(probability, "bound"));
+        buffer_append_text(out, "\n");
+    }
+}
+
+static void write_quantile_row(buffer *out, int padding, slice values)
+{
+    buffer_printf(out, "%*s", padding > 0 ? padding : 0, "");
+    for (slice item = slice_first(values); item.start; item = slice_next(item)) {
+        write_number(out, 16, 9, slice_number(item));
+    }
+    buffer_append_text(out, "\n");
+}
+
+static void write_quantiles(buffer *out, slice outputs, int width, slice levels, slice quantiles)
+{
+    buffer_append_text(out, "  quantiles\n  level ");
+    write_quantile_row(out, width - (int)(sizeof "level " - 1), levels);
+    slice row = slice_first(quantiles);
+    for (slice name = slice_first(outputs); name.start; name = slice_next(name)) {
+        buffer_append_text(out, "  ");
+        write_quantile_row(out, width - write_name(out, name), row);
+        row = slice_next(row);
+    }
+}
+
+static void write_point(buffer *out, slice outputs, int width, slice levels, slice point)
 {
     write_labelled(out, "\nt =", 15, slice_field(point, "t"));
     buffer_append_text(out, "\n");
@@ -106,10 +142,18 @@ static void write_point(buffer *out, slice outputs, int width, slice point)
         {"ex. kurt.", 10, 3, first_of(point, "excess_kurtosis")},
     };
     write_rows(out, outputs, width, columns, sizeof columns / sizeof *columns);
+    const slice error = slice_field(point, "error");
+    write_labelled(out, "  estimated error: mean", 2, slice_field(error, "mean"));
+    write_labelled(out, ", covariance", 2, slice_field(error, "covariance"));
+    buffer_append_text(out, "\n");
     const slice convergence = slice_field(point, "convergence");
     write_labelled(out, "  convergence: margin", 3, slice_field(convergence, "margin"));
     write_labelled(out, ", truncation", 2, slice_field(convergence, "truncation"));
     buffer_append_text(out, "\n");
+    write_probabilities(out, slice_field(point, "probabilities"));
+    if (levels.start) {
+        write_quantiles(out, outputs, width, levels, slice_field(point, "quantiles"));
+    }
     const slice sampled = slice_field(point, "monte_carlo");
     if (sampled.start) {
         write_sampled(out, outputs, width, sampled);
@@ -134,14 +178,19 @@ void format_table(buffer *out, slice result)
 {
     const slice outputs = slice_field(result, "outputs");
     const slice orbit = slice_field(result, "periodic");
+    const slice levels = slice_field(result, "quantile_levels");
+    const slice pieces = slice_field(result, "piece_count");
     const int width = name_width(outputs);
     write_labelled(out, "order", 2, slice_field(result, "order"));
+    if (slice_number(pieces) > 1) {
+        write_labelled(out, ", pieces", 9, pieces);
+    }
     buffer_append_text(out, "\n");
     if (orbit.start) {
         write_periodic(out, orbit);
     }
     for (slice at = first_of(result, "points"); at.start && !out->failed; at = slice_next(at)) {
-        write_point(out, outputs, width, at);
+        write_point(out, outputs, width, levels, at);
     }
     /* Last, where a terminal leaves them in view. */
     for (slice item = first_of(result, "warnings"); item.start; item = slice_next(item)) {

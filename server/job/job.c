@@ -196,6 +196,13 @@ bool job_run(const job *work, const tb_context *context, buffer *result, fault *
     return written;
 }
 
+bool job_build_maps(const job *work, const tb_context *context, tb_surrogate **maps, fault *failure)
+{
+    tb_error error;
+    return tb_surrogate_create(maps, work->plan, context, &error) == TB_OK ||
+           document_blame(&work->request, &error, failure);
+}
+
 void job_free(job *work)
 {
     if (!work) {

@@ -5,7 +5,7 @@
 
 #include "base/fault.h"
 
-#include <tensorbit/propagate.h>
+#include <tensorbit/surrogate.h>
 
 typedef struct {
     size_t memory_bytes; /* of one run, its result text included */
@@ -42,6 +42,9 @@ size_t job_memory(const job *work);
 size_t job_result_bytes(const job *work);
 /* Appends the result JSON to `result`, or returns false with the reason in `failure`. */
 bool job_run(const job *work, const tb_context *context, buffer *result, fault *failure);
+/* Builds the maps that job_run would, within job_memory. They must not outlive the job. */
+bool job_build_maps(const job *work, const tb_context *context, tb_surrogate **maps,
+                    fault *failure);
 void job_free(job *work);
 
 /* Reads a request for a moment table: a one-variable distribution's fields and `degree`. Makes

@@ -7,6 +7,9 @@
 #include "job/job.h"
 #include "job/write.h"
 
+/* Beyond this, a JSON number no longer tells whole numbers apart. */
+#define LARGEST_EXACT ((uint64_t)1 << 53U)
+
 enum { LONGEST_LABEL = 256 }; /* characters in the name of a job or of an output */
 
 /* `dynamics`, `state` and `parameters`. */

@@ -1,8 +1,5 @@
 #include "job/read.h"
 
-/* Beyond this, a JSON number no longer tells whole numbers apart. */
-#define LARGEST_EXACT ((uint64_t)1 << 53U)
-
 bool read_verify(const cursor *root, tb_problem *problem)
 {
     static const char *const fields[] = {"samples", "seed"};

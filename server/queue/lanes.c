@@ -1,4 +1,4 @@
-/* Sharing the queue's places and the workers between owners. */
+/* Sharing the queue's places, the workers and the memory between owners. */
 #include "queue/state.h"
 
 #include <stdio.h>
@@ -103,15 +103,19 @@ static bool goes_before(const lane *a, const lane *b)
     return a->running != b->running ? a->running < b->running : a->last_turn < b->last_turn;
 }
 
-static bool fits(const job_queue *queue, const ticket *item)
+static bool has_memory(const job_queue *queue, size_t bytes)
 {
     const size_t total = queue->settings.total_memory;
-    return queue->running == 0 || (!queue->alone && !ticket_runs_alone(item) &&
-                                   (total == 0 || queue->memory + item->stub.memory <= total));
+    return total == 0 || queue->memory == 0 || queue->memory + bytes <= total;
 }
 
-/* No job passes one that does not fit, or a stream of small ones would keep it out for ever. */
-ticket *lanes_next_ticket(job_queue *queue)
+static bool fits(const job_queue *queue, const ticket *item)
+{
+    return has_memory(queue, item->stub.memory) &&
+           (queue->running == 0 || (!queue->alone && !ticket_runs_alone(item)));
+}
+
+static ticket *first_in_turn(job_queue *queue)
 {
     const lane *first = NULL;
     for (const lane *share = queue->lanes; share; share = share->next) {
@@ -123,5 +127,43 @@ ticket *lanes_next_ticket(job_queue *queue)
     while (item && (item->share != first || item->state != TICKET_WAITING)) {
         item = item->next;
     }
+    return item;
+}
+
+/* No job passes one that does not fit, or a stream of small ones would keep it out for ever. */
+ticket *lanes_next_ticket(job_queue *queue)
+{
+    ticket *item = first_in_turn(queue);
     return item && fits(queue, item) ? item : NULL;
+}
+
+static bool lacks_memory(job_queue *queue)
+{
+    const ticket *item = queue->running < queue->settings.workers ? first_in_turn(queue) : NULL;
+    return item && !has_memory(queue, item->stub.memory);
+}
+
+bool queue_lacks_memory(job_queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    const bool lacks = lacks_memory(queue);
+    pthread_mutex_unlock(&queue->lock);
+    return lacks;
+}
+
+bool queue_take_memory(job_queue *queue, size_t bytes)
+{
+    pthread_mutex_lock(&queue->lock);
+    const bool granted = has_memory(queue, bytes) && !lacks_memory(queue);
+    queue->memory += granted ? bytes : 0;
+    pthread_mutex_unlock(&queue->lock);
+    return granted;
+}
+
+void queue_return_memory(job_queue *queue, size_t bytes)
+{
+    pthread_mutex_lock(&queue->lock);
+    queue->memory -= bytes;
+    pthread_mutex_unlock(&queue->lock);
+    queue_advance(queue);
 }

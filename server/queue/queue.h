@@ -52,6 +52,13 @@ void queue_count(job_queue *queue, size_t *queued, size_t *running);
 /* Of a running job, from 0 to 1. Safe on any thread. */
 double queue_progress(job_queue *queue, const identifier *id);
 
+/* Counts bytes that are not a running job's against the total memory, unless they do not fit or a
+ * job waits for memory. */
+bool queue_take_memory(job_queue *queue, size_t bytes);
+void queue_return_memory(job_queue *queue, size_t bytes);
+/* Whether a job would start now but for memory. */
+bool queue_lacks_memory(job_queue *queue);
+
 /* The caller's storage. */
 typedef struct job_watcher {
     identifier id;

@@ -38,7 +38,7 @@ struct job_queue {
     lane *lanes;
     uint64_t turns;
     size_t waiting, running;
-    size_t memory;        /* that the running jobs may need */
+    size_t memory;        /* that the running jobs may need, and that others have taken */
     bool alone;           /* the running job must have no company */
     unsigned workers;     /* that will look for another ticket */
     unsigned lent;        /* idle workers whose cores running jobs have borrowed */

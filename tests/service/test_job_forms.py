@@ -149,8 +149,8 @@ def test_a_wrong_value_is_explained(changes, place, cause):
 @pytest.mark.parametrize(
     ("changes", "limit"),
     [
-        ({"times": [0] * 1_000_000}, "1000000"),
-        ({"times": [{}] * 250_000}, "1000000"),
+        ({"times": [0] * 1_250_000}, "1250000"),
+        ({"times": [{}] * 312_500}, "1250000"),
         ({"expand_in": ["x"] * 10_001}, "10000"),
         ({"parameters": {f"p{i}": 0 for i in range(10_001)}}, "10000"),
     ],

@@ -18,6 +18,7 @@ DECAY = {
     "state": [2, 7],
     "uncertainty": [{"on": "x", "distribution": "uniform", "half_width": 0.3}],
     "times": [1, 2],
+    "order": 4,
 }
 DIVERGING = DECAY | {
     "state": [0.31, 7],
@@ -75,7 +76,27 @@ def test_the_table_shows_moments_and_their_checks():
 
 def test_no_format_hides_a_warning():
     assert "warning outside_convergence: " in shown(DIVERGING, "table")
-    assert shown(DIVERGING, "csv").splitlines()[1].endswith(",outside_convergence")
+    codes = shown(DIVERGING, "csv").splitlines()[1].rpartition(",")[2]
+    assert sorted(codes.split()) == ["low_accuracy", "outside_convergence"]
+
+
+def test_both_formats_show_error_probabilities_and_quantiles():
+    conditions = [{"name": 'a,"=b', "condition": "x > 0.7"}, {"name": "n", "condition": "x < 0"}]
+    job = DECAY | {"times": [1], "probabilities": conditions, "quantiles": [0.1, 0.75]}
+    (point,) = json.loads(shown(job, "json"))["points"]
+    (row,) = csv.DictReader(shown(job, "csv").splitlines())
+    assert None not in [*row, *row.values()]
+    likely = point["probabilities"]['a,"=b']
+    cells = [float(row[f"{word}_a,\"'=b"]) for word in ("probability", "low", "high")]
+    assert cells == [likely["estimate"], *likely["interval"]]
+    assert float(row["quantile_0.75_x"]) == point["quantiles"][0][1]
+    assert float(row["error_covariance"]) == point["error"]["covariance"]
+    table = shown(job, "table")
+    assert "estimated error: mean" in table
+    assert f'P(a,"=b) = {likely["estimate"]:.4g}, 99% within' in table
+    levels, x, _ = (line.split() for line in table.partition("quantiles\n")[2].splitlines()[:3])
+    assert levels == ["level", "0.1", "0.75"]
+    assert [float(cell) for cell in x[1:]] == pytest.approx(point["quantiles"][0])
 
 
 def test_a_name_cannot_drive_the_terminal():
