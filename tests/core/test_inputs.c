@@ -105,7 +105,7 @@ static void the_number_of_inputs_is_limited(void **state)
     (void)state;
     static tb_source sources[TB_MAX_INPUTS + 1];
     for (size_t i = 0; i < COUNT(sources); i++) {
-        sources[i] = (tb_source){LAW(TB_NORMAL, 1, 0), quantities.names, 1, 1, false};
+        sources[i] = (tb_source){.law = LAW(TB_NORMAL, 1, 0), ON("x"), .scale = 1};
     }
     tb_arena arena = {0};
     tb_inputs inputs;
