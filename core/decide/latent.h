@@ -1,18 +1,21 @@
 /* The standard inputs as a function of independent standard normals u. In that space a draw can be
- * stretched into the tails, or moved a little, whatever the inputs' laws. */
+ * stretched into the tails, or moved a little, whatever the inputs' laws.
+ *
+ * A block has one coordinate that picks its row or component, and then those that its components
+ * share. */
 #ifndef TB_DECIDE_LATENT_H
 #define TB_DECIDE_LATENT_H
 
 #include "base/watch.h"
 #include "decide/warp.h"
-#include "dist/inputs.h"
+#include "dist/joint.h"
 #include "kernels/lanes.h"
 
 typedef struct {
     const tb_inputs *inputs;
-    size_t count;   /* of coordinates u */
-    bool has_atoms; /* some single value has a probability of its own */
-    tb_warp *warps; /* [input] */
+    size_t count;                 /* of coordinates u */
+    bool has_atoms;               /* some single value has a probability of its own */
+    struct tb_latent_part *parts; /* [input], at the first of each block */
 } tb_latent;
 
 size_t tb_latent_count(const tb_inputs *inputs);

@@ -338,7 +338,7 @@ bool tb_subset_estimate_of(tb_subset_estimate *estimate, tb_arena *arena, tb_bou
     find_terms(s);
     for (size_t k = 0; k < s->term_count; k++) {
         s->terms[k].step = TB_NEW(arena, double, s->width *MOST_LEVELS);
-        if (arena->failed) {
+        if (!s->now || !s->next || !s->terms[k].step) {
             return false;
         }
         pilot(s, &s->terms[k]);

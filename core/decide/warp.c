@@ -7,7 +7,7 @@ enum { PER_UNIT = 64, MIDDLE = 17 * PER_UNIT / 2, KNOTS = 2 * MIDDLE + 1, MOST_J
 double tb_warp_bytes(const tb_variate *variate)
 {
     const double jumps = variate->discrete ? tb_min(64 * (variate->sigma + 1), MOST_JUMPS) : 0;
-    return sizeof(tb_warp) + (KNOTS + jumps) * sizeof(double);
+    return variate->shape.family == TB_NORMAL ? 0 : (KNOTS + jumps) * sizeof(double);
 }
 
 /* Newton's method on the logarithm of the tail, which is concave, from beyond the answer. */

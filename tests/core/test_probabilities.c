@@ -93,6 +93,22 @@ static void a_rare_event_in_many_dimensions_is_found(void **state)
     assert_true(covers(p, normal_tail(4.75)));
 }
 
+static void dependent_blocks_are_sampled(void **state)
+{
+    (void)state;
+    const tb_component components[] = {{LAW(TB_NORMAL, 1, 0), 0.99, 1},
+                                       {LAW(TB_NORMAL, 3, 1), 0.01, 1}};
+    const tb_law mixture = {.family = TB_MIXTURE, .components = components, .component_count = 2};
+    assert_chance(mixture, "a > 1", 0.99 * normal_tail(1) + 0.005);
+    assert_chance(mixture, "a > 12", 0.01 * normal_tail(11.0 / 3));
+    static const double rows[] = {0, 0, 1, 1, 1, 0, 2, 5, 1, 3, 1, 7};
+    const tb_law samples = {.family = TB_SAMPLES, .values = rows, .value_count = COUNT(rows)};
+    assert_chance(samples, "a >= 1 and b <= 1", 0.5);
+    tb_problem *problem = still(samples);
+    add_source(problem, "c", LAW(TB_NORMAL, 1, 0));
+    assert_true(covers(chance(problem, "c > 11.5"), normal_tail(4.5) / 4));
+}
+
 /* Two misses in 12 would come by chance once in 160 times. */
 static void intervals_cover_the_truth(void **state)
 {
@@ -210,6 +226,7 @@ int main(void)
         PROBLEM_TEST(the_grammar_means_what_it_says),
         PROBLEM_TEST(rare_events_of_many_shapes_are_found),
         PROBLEM_TEST(a_rare_event_in_many_dimensions_is_found),
+        PROBLEM_TEST(dependent_blocks_are_sampled),
         PROBLEM_TEST(intervals_cover_the_truth),
         PROBLEM_TEST(no_hit_leaves_an_upper_end),
         PROBLEM_TEST(the_interval_includes_the_maps_error),
