@@ -13,7 +13,7 @@ enum {
     LONGEST_ESCAPE = 6,      /* \u0001 */
     SPARE_WARNINGS = 12,     /* beside one for each source and each condition */
     PART_KEY_BYTES = 192,    /* the keys and lone numbers of a piece, a probability or the like */
-    DENSITY_POINTS = 256,
+    DENSITY_POINTS = 513,
     SOURCE_LABEL_BYTES = 32, /* what tells apart inputs that act on the same names */
 };
 

@@ -54,6 +54,15 @@ def test_the_aids_to_decisions_have_their_closed_forms(daemon):
     assert point["sobol"] == {"inputs": ["x"], "first": one, "total": one}
 
 
+def test_a_source_that_cannot_be_sampled_gives_a_bound_alone(daemon):
+    source = {"distribution": "moments", "values": [0, 1]}
+    far = {"name": "far", "condition": f"x > {3 / math.e}"}
+    result = daemon.result(decay(0, source, moments=2, probabilities=far))
+    far = result["points"][0]["probabilities"]["far"]
+    assert (far["estimate"], far["bound"]) == (None, pytest.approx(0.1))
+    assert "bound_only" in [warning["code"] for warning in result["warnings"]]
+
+
 def test_faults_are_placed(daemon):
     condition = {"name": "p", "condition": "x > 0"}
     for fields, pointer in [
