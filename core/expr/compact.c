@@ -71,7 +71,9 @@ static bool compact(tb_tape *tape, tb_arena *arena, compactor *c)
 {
     const tb_tape *draft = c->draft;
     count_uses(c);
-    *tape = (tb_tape){.input_count = draft->input_count, .root_count = draft->root_count};
+    *tape = (tb_tape){.input_count = draft->input_count,
+                      .root_count = draft->root_count,
+                      .signals = draft->signals};
     for (uint32_t s = 0; s < draft->slot_count; s++) {
         const bool stays = s < draft->input_count || (c->uses[s] > 0 && !merges(c, s));
         c->moved[s] = stays ? tape->slot_count++ : TB_ABSENT;

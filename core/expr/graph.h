@@ -36,6 +36,7 @@ typedef enum {
     TB_NODE_TANH,
     TB_NODE_ERF,
     TB_NODE_TANH_SLOPE, /* only on a tape: no text spells it */
+    TB_NODE_SIGNAL,     /* of time; `number` says which */
 } tb_node_kind;
 
 typedef struct {

@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <tensorbit/problem.h>
 
 enum { LARGEST_MULTIPLIED_POWER = 1024 };
 
@@ -15,6 +16,7 @@ typedef struct {
     tb_tape draft;
     uint32_t op_capacity, argument_capacity;
     tb_index known;
+    bool time_moves;
 } builder;
 
 /* As 1 - tanh^2 it would lose every digit in the tails. */
@@ -248,6 +250,22 @@ static tb_term function(builder *b, tb_node_kind kind, tb_term x, tb_term y)
     return r;
 }
 
+static tb_term signal(builder *b, tb_term time, double number, unsigned derivative)
+{
+    const tb_signals *signals = b->draft.signals;
+    const tb_op op = {.kind = TB_OP_FUNCTION,
+                      .function = TB_NODE_SIGNAL,
+                      .count = 1,
+                      .constant = number + (double)(derivative * signals->count)};
+    const tb_term r = share(b, op, time, constant(0));
+    const bool last = !b->time_moves || derivative == signals->degree || derivative == TB_MAX_ORDER;
+    const tb_term slope = last ? settled(b, constant(0)) : signal(b, time, number, derivative + 1);
+    if (!b->arena.failed) {
+        b->draft.ops[r.slot].slope[0] = slope;
+    }
+    return r;
+}
+
 static tb_term general_power(builder *b, tb_term base, tb_term exponent)
 {
     if (is_constant(exponent)) {
@@ -284,6 +302,8 @@ static tb_term lower_node(builder *b, const tb_node *node, const tb_term *values
         return general_power(b, x, y);
     case TB_NODE_NEGATE:
         return scaled(x, -1);
+    case TB_NODE_SIGNAL:
+        return signal(b, x, node->number, 0);
     case TB_NODE_SQRT:
         return power(b, x, 0.5);
     default:
@@ -325,7 +345,10 @@ static void lower(builder *b, const tb_tape_source *source, const uint32_t *root
 tb_status tb_tape_build(tb_tape *tape, tb_arena *arena, const tb_tape_source *source,
                         const uint32_t *roots, uint32_t root_count, tb_error *error)
 {
-    builder b = {.draft = {.input_count = source->input_count, .root_count = root_count}};
+    builder b = {.draft = {.input_count = source->input_count,
+                           .root_count = root_count,
+                           .signals = source->signals},
+                 .time_moves = source->time_moves};
     lower(&b, source, roots, root_count);
     const tb_status status =
         b.arena.failed ? TB_FAIL_MEMORY(error) : tb_tape_compact(tape, arena, &b.draft, error);

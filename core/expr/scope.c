@@ -61,6 +61,17 @@ tb_status tb_scope_declare_time(tb_scope *scope, tb_error *error)
     return add_symbol(scope, "t", error);
 }
 
+tb_status tb_scope_bind(tb_scope *scope, const char *name, uint32_t node, tb_error *error)
+{
+    const struct tb_scope_entry entry = {.node = node, .stage = KNOWN};
+    const uint32_t found = tb_index_find(&scope->by_name, name, strlen(name));
+    if (found == TB_ABSENT) {
+        return add_name(scope, name, entry, error);
+    }
+    scope->entries[found] = entry;
+    return TB_OK;
+}
+
 static tb_status postpone(tb_scope *scope, uint32_t entry, tb_error *error)
 {
     if (scope->pending_count == scope->pending_capacity) {
@@ -139,6 +150,14 @@ tb_status tb_scope_define(tb_scope *scope, const tb_named_expression *definition
         TB_TRY(tb_check_name(definitions[i].name, error));
         TB_TRY_AT(add_name(scope, definitions[i].name, entry, error), error, "/%s",
                   definitions[i].name);
+    }
+    return tb_scope_redefine(scope, first, error);
+}
+
+tb_status tb_scope_redefine(tb_scope *scope, uint32_t first, tb_error *error)
+{
+    for (uint32_t i = first; i < scope->count; i++) {
+        scope->entries[i].stage = UNREAD;
     }
     for (uint32_t i = first; i < scope->count; i++) {
         TB_TRY(postpone(scope, i, error));

@@ -25,10 +25,16 @@ tb_status tb_scope_declare(tb_scope *scope, const char *name, tb_error *error);
 /* The same for t, whose name is reserved. */
 tb_status tb_scope_declare_time(tb_scope *scope, tb_error *error);
 
+/* Gives a name, new or not, the meaning of a node from now on. */
+tb_status tb_scope_bind(tb_scope *scope, const char *name, uint32_t node, tb_error *error);
+
 /* Declares and parses definitions that may use each other in any order, short of a cycle.
  * Faults are placed at "/NAME". */
 tb_status tb_scope_define(tb_scope *scope, const tb_named_expression *definitions, size_t count,
                           tb_error *error);
+
+/* Makes the definitions from entry `first` on follow what their names now mean. */
+tb_status tb_scope_redefine(tb_scope *scope, uint32_t first, tb_error *error);
 
 /* The node for a declared name, or TB_INVALID with the nearest one suggested. */
 tb_status tb_scope_find(tb_scope *scope, uint32_t *node, const char *name, tb_error *error);

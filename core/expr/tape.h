@@ -4,6 +4,7 @@
 #define TB_EXPR_TAPE_H
 
 #include "expr/graph.h"
+#include "expr/signals.h"
 
 typedef enum {
     TB_OP_INPUT,
@@ -22,7 +23,7 @@ typedef struct {
     tb_op_kind kind;
     tb_node_kind function;
     uint32_t first, count; /* its arguments in tb_tape.arguments; weights are 1 except in a sum */
-    double constant;
+    double constant; /* of a signal: its number, plus the count of signals for each derivative */
     /* A function's derivative by each argument. It may be a later slot (the cosine of a sine),
      * since a series needs only its lower degrees. */
     tb_term slope[2];
@@ -35,6 +36,7 @@ typedef struct {
     uint32_t argument_count;
     tb_term *roots; /* the expressions asked for */
     uint32_t root_count;
+    const tb_signals *signals;
 } tb_tape;
 
 /* What a symbol of the graph stands for: an input slot, or with TB_ABSENT a constant. */
@@ -47,6 +49,8 @@ typedef struct {
     const tb_graph *graph;
     const tb_binding *bindings; /* [symbol] */
     uint32_t input_count;
+    const tb_signals *signals;
+    bool time_moves; /* so that signals need slopes */
 } tb_tape_source;
 
 /* Lowers the graph's nodes `roots`. The tape lives in `arena`. Fails only for memory. */

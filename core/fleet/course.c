@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/numeric.h"
 #include "fleet/roots.h"
-#include "flow/failure.h"
+#include "fleet/scout.h"
 
 #include <stdlib.h>
 
@@ -99,7 +99,7 @@ static void note_root(void *user, const tb_root *root)
         h->seen++;
         for (; h->placed < h->course->count && stops[h->placed].time == h->seen; h->placed++) {
             tb_stop *stop = &stops[h->placed];
-            *stop = (tb_stop){stop->point, root->time, root->rate, window, NULL};
+            *stop = (tb_stop){stop->point, root->time, root->rate, window, NULL, NULL};
         }
     }
     h->last_placed[rising][1] = h->placed;
@@ -115,7 +115,7 @@ static bool has_gone_far_enough(const hunt *h, double start, double time)
     return isfinite(last->window) || fabs(time - start) > 8 * fabs(last->time - start);
 }
 
-static tb_status explain_miss(const hunt *h, const tb_stepper *stepper, int side, tb_error *error)
+static tb_status explain_miss(const hunt *h, const tb_scout *scout, int side, tb_error *error)
 {
     if (!isnan(h->touch_time)) {
         return TB_FAIL(error, TB_EVENT_TANGENT,
@@ -124,9 +124,7 @@ static tb_status explain_miss(const hunt *h, const tb_stepper *stepper, int side
                        "such as its time derivative.",
                        h->touch_time);
     }
-    if (stepper->failed) {
-        return tb_fail_singular(error, stepper->time.at[0]);
-    }
+    TB_TRY(tb_scout_status(scout, error));
     if (side == 0) {
         return TB_FAIL(error, TB_EVENT_TANGENT,
                        "The event expression stays at zero along the whole trajectory, so nothing "
@@ -140,37 +138,26 @@ static tb_status explain_miss(const hunt *h, const tb_stepper *stepper, int side
                    h->event->until, h->passed);
 }
 
-static tb_status follow(hunt *h, tb_stepper *stepper, tb_watch *watch, tb_error *error)
-{
-    tb_root_finder finder = {.found = note_root, .user = h};
-    while (isnan(h->touch_time) && !has_gone_far_enough(h, stepper->start, stepper->time.at[0]) &&
-           tb_stepper_expand(stepper)) {
-        tb_find_roots(&finder, stepper);
-        tb_stepper_advance(stepper);
-        TB_TRY(tb_check_forecast((double)stepper->steps, stepper->start, stepper->time.at[0],
-                                 stepper->end, error));
-        tb_watch_poll(watch);
-        TB_TRY(tb_watch_status(watch, error));
-    }
-    return h->placed == h->course->count ? TB_OK : explain_miss(h, stepper, finder.side[0], error);
-}
-
 static tb_status hunt_with(hunt *h, tb_arena *scratch, const tb_event_search *search,
                            const tb_seed *seed, tb_error *error)
 {
-    const tb_tape *tape = search->tape;
-    tb_lanes *inputs = TB_RESERVE(scratch, tb_lanes, tape->input_count);
-    tb_stepper stepper;
-    if (!tb_stepper_init(&stepper, scratch, tape, tape->root_count - 1, search->kernels,
-                         search_tolerance)) {
+    tb_scout scout;
+    if (!tb_scout_init(&scout, scratch, search->flight, search->kernels, search_tolerance,
+                       search->watch)) {
         return TB_FAIL_MEMORY(error);
     }
-    for (uint32_t i = 0; i < tape->input_count; i++) {
-        tb_lanes_fill(&inputs[i], seed->value[i]);
+    tb_scout_start(&scout, seed, h->event->until);
+    const double start = tb_scout_time(&scout);
+    tb_root_finder finder = {.root = tb_event_root(search->flight), .found = note_root, .user = h};
+    while (isnan(h->touch_time) && !has_gone_far_enough(h, start, tb_scout_time(&scout)) &&
+           tb_stepper_expand(&scout.stepper)) {
+        tb_find_roots(&finder, &scout.stepper);
+        TB_TRY(tb_scout_advance(&scout, error));
     }
-    tb_stepper_start(&stepper, inputs, 1, h->event->until);
-    TB_TRY(follow(h, &stepper, search->watch, error));
-    put_in_order(h->course, stepper.start);
+    if (h->placed < h->course->count) {
+        return explain_miss(h, &scout, finder.side[0], error);
+    }
+    put_in_order(h->course, start);
     return TB_OK;
 }
 

@@ -2,6 +2,7 @@
 #ifndef TB_FLEET_COURSE_H
 #define TB_FLEET_COURSE_H
 
+#include "fleet/flight.h"
 #include "jet/jet.h"
 
 typedef struct {
@@ -13,6 +14,8 @@ typedef struct {
     int rate;
     double window; /* half the time to the nearest crossing like it; may be infinite */
     double *delay; /* [variable]: the linear part of the crossing time's map */
+
+    double *anchor; /* [state] of the nominal, if the outputs have anchors */
 } tb_stop;
 
 typedef struct {
@@ -30,9 +33,9 @@ bool tb_course_at_times(tb_course *course, tb_arena *arena, const tb_problem *pr
 /* A copy with stops, and zero delays, of its own. False without memory. */
 bool tb_course_copy(tb_course *copy, tb_arena *arena, const tb_course *course, size_t variables);
 
-/* What a search for crossings needs. `tape` is a stepper's, with the event as its last root. */
+/* What a search for crossings needs. */
 typedef struct {
-    const tb_tape *tape;
+    const tb_flight *flight;
     const tb_event *event;
     const tb_kernels *kernels;
     tb_watch *watch;

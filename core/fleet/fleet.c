@@ -9,36 +9,41 @@
 struct tb_fleet {
     tb_stepper stepper;
     tb_voyage voyage;
-    tb_lanes *inputs;      /* [input], at the start */
-    tb_lanes *value;       /* [slot of the outputs' tape] */
-    tb_lanes *places;      /* [point][the states, then time] */
-    tb_arrivals *arrivals; /* [point] */
-    tb_lanes *expected;    /* [stop]: the time of each lane's crossing, to first order */
-    tb_lanes *slack;       /* [stop]: how far from that a crossing may still be the nearest */
+    tb_lanes *inputs;       /* [input], at the start */
+    tb_lanes *value;        /* [slot of the outputs' tape] */
+    tb_lanes *places;       /* [point][the states, then time] */
+    tb_arrivals *arrivals;  /* [point] */
+    const double **anchors; /* [point] */
+    tb_lanes *expected;     /* [stop]: the time of each lane's crossing, to first order */
+    tb_lanes *slack;        /* [stop]: how far from that a crossing may still be the nearest */
 };
 
-double tb_fleet_bytes(const tb_tape *dynamics, const tb_tape *outputs, size_t points)
+double tb_fleet_bytes(const tb_flight *flight, const tb_tape *outputs, size_t points)
 {
-    const double lanes = (dynamics->root_count + 4.0) * (double)points + 2.0 * outputs->slot_count;
-    return tb_stepper_bytes(dynamics) + lanes * sizeof(tb_lanes);
+    const double lanes = (flight->states + 6.0) * (double)points + 2.0 * outputs->slot_count;
+    return tb_stepper_bytes(flight) + lanes * sizeof(tb_lanes);
 }
 
 tb_fleet *tb_fleet_create(tb_arena *arena, const tb_voyage *voyage)
 {
     const size_t count = voyage->course->count;
     tb_fleet *fleet = TB_NEW(arena, tb_fleet, 1);
-    if (!fleet || !tb_stepper_init(&fleet->stepper, arena, voyage->dynamics, voyage->states,
-                                   voyage->kernels, voyage->tolerance)) {
+    if (!fleet || !tb_stepper_init(&fleet->stepper, arena, voyage->flight, voyage->kernels,
+                                   voyage->tolerance)) {
         return NULL;
     }
     fleet->voyage = *voyage;
     fleet->stepper.lockstep = voyage->lockstep;
-    fleet->inputs = TB_RESERVE(arena, tb_lanes, voyage->dynamics->input_count);
+    fleet->inputs = TB_RESERVE(arena, tb_lanes, voyage->flight->tape.input_count);
     fleet->value = TB_RESERVE(arena, tb_lanes, voyage->outputs->slot_count);
     fleet->places = TB_NEW(arena, tb_lanes, count * (voyage->states + 1));
     fleet->arrivals = TB_NEW(arena, tb_arrivals, count);
     fleet->expected = TB_RESERVE(arena, tb_lanes, voyage->course->at_event ? count : 0);
     fleet->slack = TB_RESERVE(arena, tb_lanes, voyage->course->at_event ? count : 0);
+    fleet->anchors = TB_NEW(arena, const double *, count);
+    for (size_t s = 0; s < count && fleet->anchors; s++) {
+        fleet->anchors[voyage->course->stops[s].point] = voyage->course->stops[s].anchor;
+    }
     return arena->failed ? NULL : fleet;
 }
 
@@ -67,7 +72,9 @@ static void pass_stops(tb_fleet *fleet, size_t *next, size_t end)
         tb_lane_set passing = 0;
         for (int l = 0; l < TB_LANES; l++) {
             if (tb_has_lane(stepper->active, l) && next[l] < end &&
-                (stepper->next_time.at[l] - stops[next[l]].time) * stepper->scale.at[l] >= 0) {
+                (stepper->next_time.at[l] - stops[next[l]].time) *
+                        copysign(1, stepper->scale.at[l]) >=
+                    -tb_time_rounding(stops[next[l]].time)) {
                 at.at[l] = (stops[next[l]].time - stepper->time.at[l]) / stepper->scale.at[l];
                 passing |= 1U << l;
             }
@@ -89,20 +96,22 @@ static void pass_stops(tb_fleet *fleet, size_t *next, size_t end)
 static bool fly_to_times(tb_fleet *fleet, size_t first, size_t end, tb_watch *watch)
 {
     const tb_stop *stops = fleet->voyage.course->stops;
-    const double start = fleet->inputs[fleet->voyage.states].at[0];
-    for (; first < end && stops[first].time == start; first++) {
-        for (int l = 0; l < TB_LANES; l++) {
-            arrive(fleet, stops[first].point, l, fleet->inputs, start);
-        }
-    }
     if (first == end) {
         return true;
+    }
+    tb_stepper_start(&fleet->stepper, fleet->inputs, TB_ALL_LANES, stops[end - 1].time);
+    for (size_t i = 0; i < fleet->voyage.states; i++) {
+        fleet->value[i] = *tb_stepper_series(&fleet->stepper, i);
+    }
+    for (; first < end && stops[first].time == fleet->stepper.start; first++) {
+        for (int l = 0; l < TB_LANES; l++) {
+            arrive(fleet, stops[first].point, l, fleet->value, stops[first].time);
+        }
     }
     size_t next[TB_LANES];
     for (int l = 0; l < TB_LANES; l++) {
         next[l] = first;
     }
-    tb_stepper_start(&fleet->stepper, fleet->inputs, TB_ALL_LANES, stops[end - 1].time);
     while (tb_stepper_expand(&fleet->stepper)) {
         pass_stops(fleet, next, end);
         tb_stepper_advance(&fleet->stepper);
@@ -162,7 +171,8 @@ static bool fly_to_crossings(tb_fleet *fleet, const tb_lanes *deviation, tb_watc
 {
     const tb_course *course = fleet->voyage.course;
     tb_stepper *stepper = &fleet->stepper;
-    tb_root_finder finder = {.found = claim_root, .user = fleet};
+    tb_root_finder finder = {
+        .root = tb_event_root(fleet->voyage.flight), .found = claim_root, .user = fleet};
     expect_crossings(fleet, deviation);
     tb_stepper_start(stepper, fleet->inputs, TB_ALL_LANES, course->until);
     while (tb_stepper_expand(stepper)) {
@@ -190,7 +200,7 @@ bool tb_fleet_fly(tb_fleet *fleet, const tb_lanes *deviation, tb_watch *watch)
     const tb_voyage *voyage = &fleet->voyage;
     const tb_course *course = voyage->course;
     const tb_seed *seed = voyage->seed;
-    for (uint32_t i = 0; i < voyage->dynamics->input_count; i++) {
+    for (uint32_t i = 0; i < voyage->flight->tape.input_count; i++) {
         tb_lanes_fill(&fleet->inputs[i], seed->value[i]);
         for (int l = 0; l < TB_LANES && seed->variable[i] != TB_ABSENT; l++) {
             fleet->inputs[i].at[l] += seed->unit[i] * deviation[seed->variable[i]].at[l];
@@ -210,6 +220,9 @@ tb_arrivals tb_fleet_read(tb_fleet *fleet, tb_lanes *outputs, size_t point)
     const tb_tape *tape = voyage->outputs;
     memcpy(fleet->value, fleet->inputs, tape->input_count * sizeof *fleet->value);
     memcpy(fleet->value, place_of(fleet, point), (voyage->states + 1) * sizeof *fleet->value);
+    for (size_t i = 0; i < voyage->states && fleet->anchors[point]; i++) {
+        tb_lanes_fill(&fleet->value[voyage->first_anchor + i], fleet->anchors[point][i]);
+    }
     voyage->kernels->tape->evaluate(tape, fleet->value, NULL);
     tb_lanes zero_if_finite = {{0}};
     for (uint32_t i = 0; i < tape->root_count; i++) {

@@ -8,10 +8,11 @@
 
 /* All pointers are borrowed, and only read. */
 typedef struct {
-    const tb_tape *dynamics; /* a stepper's, with the event if the course is at one */
-    const tb_tape *outputs;  /* on the same inputs */
+    const tb_flight *flight;
+    const tb_tape *outputs; /* on the same inputs */
     const tb_seed *seed;
     size_t states, variables;
+    uint32_t first_anchor; /* among the inputs, if the stops have anchors */
     const tb_course *course;
     const tb_kernels *kernels;
     double tolerance;
@@ -20,7 +21,7 @@ typedef struct {
 
 typedef struct tb_fleet tb_fleet;
 
-double tb_fleet_bytes(const tb_tape *dynamics, const tb_tape *outputs, size_t points);
+double tb_fleet_bytes(const tb_flight *flight, const tb_tape *outputs, size_t points);
 /* NULL without memory. */
 tb_fleet *tb_fleet_create(tb_arena *arena, const tb_voyage *voyage);
 

@@ -35,6 +35,17 @@ static void report(const search *s, double at, int sense)
     s->finder->found(s->finder->user, &root);
 }
 
+/* The expression is plainly on that side at `at`. A change of side that is already complete was a
+ * jump, as of an angle, and no root. */
+static void note_side(const search *s, int side, double at)
+{
+    const bool changed = s->finder->side[s->lane] != side;
+    s->finder->side[s->lane] = side;
+    if (changed && s->finder->strict) {
+        report(s, at, side);
+    }
+}
+
 /* Newton's method inside a bracket, on a monotone piece that ends on the side `sense`. */
 static double solve(const search *s, const piece *p, double end_value, int sense)
 {
@@ -69,9 +80,8 @@ static void cross_monotone(const search *s, const piece *p)
     for (unsigned j = s->order + 1; j-- > 0;) {
         end_value += p->c[j];
     }
-    /* A change of sign that is already complete was a jump, as of an angle, and no root. */
     if (fabs(p->c[0]) > s->blur) {
-        *side = sign_of(p->c[0]);
+        note_side(s, sign_of(p->c[0]), p->from);
     }
     if (*side == 0) {
         *side = fabs(end_value) > s->blur ? sign_of(end_value) : 0;
@@ -90,7 +100,7 @@ static void scan(const search *s, piece *p, unsigned depth)
         bend += j > 1 ? j * fabs(p->c[j]) : 0;
     }
     if (fabs(p->c[0]) - change > s->blur) {
-        s->finder->side[s->lane] = sign_of(p->c[0]);
+        note_side(s, sign_of(p->c[0]), p->from);
     } else if (fabs(p->c[1]) > 1.25 * bend && (change > s->blur || depth == 0)) {
         cross_monotone(s, p);
     } else if (change <= s->blur || depth == DEEPEST) {
@@ -130,13 +140,13 @@ static double size_of_terms(const tb_stepper *stepper, uint32_t slot, int lane)
 
 void tb_find_roots(tb_root_finder *finder, const tb_stepper *stepper)
 {
-    const tb_term event = stepper->taylor.tape->roots[stepper->taylor.states];
+    const tb_term event = stepper->taylor.tape->roots[finder->root];
     const tb_lanes *series = tb_stepper_series(stepper, event.slot);
     search s = {.finder = finder, .stepper = stepper, .order = stepper->taylor.order - 1};
     tb_lanes size;
     stepper->kernels->taylor->sum(&size, series, s.order, &stepper->reach, true);
     for (s.lane = 0; s.lane < TB_LANES; s.lane++) {
-        if (!tb_has_lane(stepper->active, s.lane)) {
+        if (!tb_has_lane(stepper->active, s.lane) || stepper->reach.at[s.lane] == 0) {
             continue;
         }
         const int sign = sign_of(event.weight);
@@ -144,7 +154,7 @@ void tb_find_roots(tb_root_finder *finder, const tb_stepper *stepper)
         s.blur = blur_of_change * size.at[s.lane] +
                  blur_of_terms * size_of_terms(stepper, event.slot, s.lane);
         if (2 * fabs(value) - size.at[s.lane] > s.blur) {
-            finder->side[s.lane] = sign * sign_of(value);
+            note_side(&s, sign * sign_of(value), 0);
             continue;
         }
         piece whole = {.width = stepper->reach.at[s.lane]};

@@ -1,4 +1,4 @@
-/* The roots of a stepper's event expression, step by step. They are isolated on the step's
+/* The roots of one of a stepper's expressions, step by step. They are isolated on the step's
  * polynomial, so any number within one step are all found. */
 #ifndef TB_FLEET_ROOTS_H
 #define TB_FLEET_ROOTS_H
@@ -13,6 +13,8 @@ typedef struct {
 } tb_root;
 
 typedef struct {
+    uint32_t root; /* of the tape */
+    bool strict;   /* any change of side is a root, even one that is found complete */
     void (*found)(void *user, const tb_root *root);
     void *user;
     /* The expression's last sign in each lane. Zero them at the start: one stays 0, and nothing is

@@ -1,6 +1,7 @@
 #include "fleet/stepper.h"
 
 #include "base/numeric.h"
+#include "fleet/switches.h"
 
 #include <float.h>
 #include <string.h>
@@ -8,9 +9,20 @@
 enum { LEAST_ORDER = 6, MOST_TRIES = 24 };
 static const double most_growth = 4;
 
-double tb_stepper_bytes(const tb_tape *tape)
+/* Of the largest of its tapes. */
+static uint32_t most_slots(const tb_flight *flight)
 {
-    return tape->slot_count * (TB_MAX_TIME_ORDER + 3.0) * sizeof(tb_lanes);
+    uint32_t most = flight->tape.slot_count;
+    for (uint32_t j = 0; j <= 2 * flight->switch_count; j++) {
+        const tb_tape *tape = j < 2 * flight->switch_count ? flight->jumps[j] : flight->initial;
+        most = tape && tape->slot_count > most ? tape->slot_count : most;
+    }
+    return most;
+}
+
+double tb_stepper_bytes(const tb_flight *flight)
+{
+    return most_slots(flight) * (TB_MAX_TIME_ORDER + 3.0) * sizeof(tb_lanes);
 }
 
 static bool has_branch(const tb_op *op)
@@ -19,17 +31,19 @@ static bool has_branch(const tb_op *op)
            (op->kind == TB_OP_FUNCTION && op->function == TB_NODE_ATAN2);
 }
 
-bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_tape *tape, size_t states,
+bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_flight *flight,
                      const tb_kernels *kernels, double tolerance)
 {
+    const tb_tape *tape = &flight->tape;
+    const size_t states = flight->states;
     /* The order that makes the work least: Jorba and Zou, Experimental Mathematics 14 (2005). */
     const unsigned order =
         (unsigned)tb_clamp(ceil(-log(tolerance) / 2) + 1, LEAST_ORDER, TB_MAX_TIME_ORDER);
     bool *steady = TB_NEW(arena, bool, tape->slot_count);
-    *stepper = (tb_stepper){.kernels = kernels, .tolerance = tolerance};
+    *stepper = (tb_stepper){.kernels = kernels, .flight = flight, .tolerance = tolerance};
     stepper->taylor = (tb_taylor){tape, steady, NULL, states, order + 1, order};
     stepper->taylor.series = TB_NEW(arena, tb_lanes, tape->slot_count * stepper->taylor.stride);
-    stepper->probe = TB_RESERVE(arena, tb_lanes, tape->slot_count);
+    stepper->probe = TB_RESERVE(arena, tb_lanes, most_slots(flight));
     stepper->branches = TB_NEW(arena, uint32_t, tape->slot_count);
     for (uint32_t s = (uint32_t)states + 1; s < tape->slot_count && !arena->failed; s++) {
         const tb_op *op = &tape->ops[s];
@@ -47,15 +61,16 @@ bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_tape *tape, 
 void tb_stepper_start(tb_stepper *stepper, const tb_lanes *inputs, tb_lane_set lanes, double end)
 {
     for (uint32_t i = 0; i < stepper->taylor.tape->input_count; i++) {
-        *tb_stepper_series(stepper, i) = stepper->probe[i] = inputs[i];
+        *tb_stepper_series(stepper, i) = inputs[i];
     }
     stepper->time = inputs[stepper->taylor.states];
     stepper->start = stepper->time.at[0];
     stepper->end = end;
     stepper->active = end != stepper->start ? lanes : 0;
-    stepper->failed = 0;
+    stepper->failed = stepper->grounded = 0;
     stepper->steps = 0;
     tb_lanes_fill(&stepper->scale, end - stepper->start);
+    tb_switches_start(stepper);
 }
 
 void tb_stepper_states(const tb_stepper *stepper, tb_lanes *states, const tb_lanes *at)
@@ -89,9 +104,8 @@ static void weigh_tails(const tb_stepper *stepper, tb_lanes *worst)
         stepper->kernels->taylor->weigh_tail(worst, tb_stepper_series(stepper, i), taylor->order,
                                              &stepper->reach, &power);
     }
-    if (taylor->tape->root_count > taylor->states) {
-        const tb_lanes *event =
-            tb_stepper_series(stepper, taylor->tape->roots[taylor->states].slot);
+    for (uint32_t r = stepper->flight->states; r < taylor->tape->root_count; r++) {
+        const tb_lanes *event = tb_stepper_series(stepper, taylor->tape->roots[r].slot);
         stepper->kernels->taylor->raise(&power, &stepper->reach, taylor->order - 2);
         stepper->kernels->taylor->weigh_tail(worst, event, taylor->order - 1, &stepper->reach,
                                              &power);
@@ -128,6 +142,9 @@ static tb_lane_set find_defects(const tb_stepper *stepper)
 {
     const tb_taylor *taylor = &stepper->taylor;
     tb_stepper_states(stepper, stepper->probe, &stepper->reach);
+    for (size_t i = taylor->states + 1; i < taylor->tape->input_count; i++) {
+        stepper->probe[i] = *tb_stepper_series(stepper, i);
+    }
     for (int l = 0; l < TB_LANES; l++) {
         stepper->probe[taylor->states].at[l] =
             stepper->time.at[l] + stepper->scale.at[l] * stepper->reach.at[l];
@@ -214,13 +231,15 @@ static void drop(tb_stepper *stepper, tb_lane_set lanes)
 static void settle_step(tb_stepper *stepper)
 {
     const double span = fabs(stepper->end - stepper->start);
+    const tb_signals *signals = stepper->flight->tape.signals;
     double length[TB_LANES];
     double shortest = INFINITY;
     for (int l = 0; l < TB_LANES; l++) {
         const double t = stepper->time.at[l];
         const double least =
             tb_max(tb_max(1e-15 * fabs(t - stepper->start), 1e-40 * span), DBL_EPSILON * fabs(t));
-        length[l] = fabs(stepper->scale.at[l]) * stepper->reach.at[l];
+        length[l] = tb_min(fabs(stepper->scale.at[l]) * stepper->reach.at[l],
+                           signals ? signals->length / 4 : INFINITY);
         if (tb_has_lane(stepper->active, l) &&
             !(length[l] > tb_min(least, fabs(stepper->end - t) / 2))) {
             drop(stepper, 1U << l);
@@ -261,6 +280,7 @@ bool tb_stepper_expand(tb_stepper *stepper)
         stop_at_branch(stepper, stepper->branches[b]);
     }
     settle_step(stepper);
+    tb_switches_cut(stepper);
     return stepper->active != 0;
 }
 
@@ -274,9 +294,10 @@ void tb_stepper_advance(tb_stepper *stepper)
     for (int l = 0; l < TB_LANES; l++) {
         if (stepper->next_time.at[l] == stepper->end) {
             stepper->active &= ~(1U << l);
-        } else if (tb_has_lane(stepper->active, l)) {
+        } else if (tb_has_lane(stepper->active, l) && stepper->turn[l] == TB_ABSENT) {
             stepper->scale.at[l] = stepper->next_time.at[l] - stepper->time.at[l];
         }
     }
     *tb_stepper_series(stepper, stepper->taylor.states) = stepper->time = stepper->next_time;
+    tb_switches_turn(stepper);
 }

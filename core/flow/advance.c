@@ -54,27 +54,43 @@ static double fastest_rate(const tb_flow *flow)
     return sqrt(square);
 }
 
+static void take_bearings(tb_flow *flow)
+{
+    tb_jet *jet = &flow->jet;
+    tb_jet_seed(jet, flow->seed);
+    for (size_t i = 0; i < jet->shape->tape.input_count; i++) {
+        if (i <= flow->n) {
+            tb_lanes_fill(&jet->value[i], flow->map[i * flow->terms]);
+            flow->recent[i] =
+                tb_max(fabs(jet->value[i].at[0]), flow->steps > 0 ? flow->recent[i] : 0);
+        }
+        flow->check[i] = flow->beside[i] = jet->value[i];
+    }
+    tb_jet_evaluate(jet);
+    tb_step_linearise(flow);
+    flow->proposal = flow->steps > 0 ? flow->proposal : first_phase / fastest_rate(flow);
+    flow->ideal = 0;
+}
+
 void tb_flow_start(tb_flow *flow, const tb_seed *seed)
 {
     memset(flow->map, 0, (flow->n + 1) * flow->terms * sizeof *flow->map);
     for (size_t i = 0; i <= flow->n; i++) {
         flow->map[i * flow->terms] = seed->value[i];
-        flow->recent[i] = fabs(seed->value[i]);
         if (seed->variable[i] != TB_ABSENT) {
             flow->map[i * flow->terms + 1 + seed->variable[i]] = seed->unit[i];
         }
     }
     flow->seed = seed;
-    tb_jet_seed(&flow->jet, seed);
-    tb_jet_evaluate(&flow->jet);
-    for (size_t i = flow->n + 1; i < flow->jet.shape->tape.input_count; i++) {
-        flow->check[i] = flow->jet.value[i];
-    }
-    tb_step_linearise(flow);
-    flow->proposal = first_phase / fastest_rate(flow);
-    flow->ideal = 0;
     flow->earlier += flow->steps;
     flow->steps = 0;
+    take_bearings(flow);
+}
+
+void tb_flow_resume(tb_flow *flow, const double *map)
+{
+    memcpy(flow->map, map, (flow->n * flow->terms + 1) * sizeof *map);
+    take_bearings(flow);
 }
 
 static bool attempt(tb_flow *flow)

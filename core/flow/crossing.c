@@ -12,14 +12,15 @@ double tb_crossing_bytes(const tb_shape *shape, size_t variables, unsigned order
                (sizeof(tb_lanes) + (shape->tape.root_count + 1.0) * sizeof(double));
 }
 
-bool tb_crossing_init(tb_crossing *crossing, tb_arena *arena, const tb_shape *shape,
+bool tb_crossing_init(tb_crossing *crossing, tb_arena *arena, const tb_shape *shape, size_t states,
                       const tb_algebra *algebra)
 {
     const tb_basis *basis = &algebra->basis;
-    crossing->n = shape->tape.root_count - 1;
+    crossing->n = states;
     crossing->map = TB_RESERVE(arena, double, (crossing->n + 1) * tb_basis_terms(basis));
     crossing->rate = TB_NEW(arena, double, crossing->n + 1);
-    crossing->zeros = TB_NEW(arena, double, tb_basis_terms(basis));
+    crossing->slope = TB_NEW(arena, double, crossing->n + 1);
+    crossing->delay = TB_NEW(arena, double, tb_basis_width(basis, basis->order));
     crossing->moved = TB_RESERVE(arena, tb_lanes, tb_basis_width(basis, basis->order));
     return tb_jet_init(&crossing->jet, arena, shape, algebra);
 }
@@ -35,19 +36,14 @@ static double *row_of(const tb_crossing *crossing, size_t row, unsigned degree)
     return crossing->map + row * tb_basis_terms(basis) + basis->first[degree];
 }
 
-static double event_slope(const tb_crossing *crossing, size_t row)
-{
-    return tb_jet_slope(&crossing->jet, (uint32_t)crossing->n, (uint32_t)row);
-}
-
-/* Integrates a state's forcing: to s = 1 in the map, and to the nodes in the jet. */
-static void slide_state(tb_crossing *crossing, uint32_t i, unsigned degree)
+/* Integrates a row's forcing: to s = 1 in the map, and to the nodes in the jet. */
+static void slide_row(tb_crossing *crossing, uint32_t i, unsigned degree)
 {
     const tb_jet *jet = &crossing->jet;
     const tb_basis *basis = &jet->algebra->basis;
     const tb_kernels *kernels = jet->algebra->kernels;
     const size_t width = tb_basis_width(basis, degree);
-    const tb_lanes *forcing = tb_jet_forcing(jet, i, degree);
+    const tb_lanes *forcing = i < crossing->n ? tb_jet_forcing(jet, i, degree) : NULL;
     double *row = row_of(crossing, i, degree);
     if (forcing) {
         kernels->series->scale(crossing->moved, jet->shape->tape.roots[i].weight, forcing, width);
@@ -61,24 +57,22 @@ static void slide_state(tb_crossing *crossing, uint32_t i, unsigned degree)
     kernels->collocation->total(row, &tb_gauss.weight, row, crossing->moved, width);
 }
 
-/* Fills one degree of the last row with the delay that cancels that degree of the event. */
-static void solve_delay(tb_crossing *crossing, unsigned degree, double event_rate)
+/* Finds the degree of the delay that cancels that degree of the surface's expression. */
+static void solve_delay(tb_crossing *crossing, uint32_t root, unsigned degree, double rate)
 {
     const tb_jet *jet = &crossing->jet;
     const tb_kernels *kernels = jet->algebra->kernels;
-    const size_t n = crossing->n;
     const size_t width = tb_basis_width(&jet->algebra->basis, degree);
-    const tb_lanes *forcing = tb_jet_forcing(jet, (uint32_t)n, degree);
-    double *delay = row_of(crossing, n, degree);
+    const tb_lanes *forcing = root != TB_ABSENT ? tb_jet_forcing(jet, root, degree) : NULL;
+    double *delay = memset(crossing->delay, 0, width * sizeof *delay);
     if (forcing) {
-        kernels->series->scale(crossing->moved, -jet->shape->tape.roots[n].weight / event_rate,
+        kernels->series->scale(crossing->moved, -jet->shape->tape.roots[root].weight / rate,
                                forcing, width);
-        kernels->collocation->total(delay, &tb_gauss_to_end, crossing->zeros, crossing->moved,
-                                    width);
+        kernels->collocation->total(delay, &tb_gauss_to_end, delay, crossing->moved, width);
     }
-    for (size_t i = 0; i < n; i++) {
-        kernels->block->add_scaled(delay, -event_slope(crossing, i) / event_rate,
-                                   row_of(crossing, i, degree), width);
+    for (size_t row = 0; row <= crossing->n; row++) {
+        kernels->block->add_scaled(delay, -crossing->slope[row] / rate,
+                                   row_of(crossing, row, degree), width);
     }
 }
 
@@ -88,8 +82,8 @@ static void apply_delay(tb_crossing *crossing, size_t i, unsigned degree)
     const size_t width = tb_basis_width(&crossing->jet.algebra->basis, degree);
     double *row = row_of(crossing, i, degree);
     const double before = tb_largest(row, width);
-    crossing->jet.algebra->kernels->block->add_scaled(row, crossing->rate[i],
-                                                      row_of(crossing, crossing->n, degree), width);
+    crossing->jet.algebra->kernels->block->add_scaled(row, crossing->rate[i], crossing->delay,
+                                                      width);
     if (tb_all_finite(row, width) && tb_largest(row, width) <= 8 * DBL_EPSILON * before) {
         memset(row, 0, width * sizeof *row);
     }
@@ -101,7 +95,7 @@ static void complete(tb_crossing *crossing, unsigned degree)
     const tb_basis *basis = &jet->algebra->basis;
     const size_t first = basis->first[degree];
     const size_t width = tb_basis_width(basis, degree);
-    const double *delay = row_of(crossing, crossing->n, degree);
+    const double *delay = crossing->delay;
     tb_lanes *delays = jet->series[delay_input(crossing)];
     delays = delays ? delays + first : crossing->moved;
     for (size_t m = 0; m < width; m++) {
@@ -111,42 +105,69 @@ static void complete(tb_crossing *crossing, unsigned degree)
         if (jet->series[row]) {
             tb_lanes travel;
             jet->algebra->kernels->series->scale(&travel, crossing->rate[row], &tb_gauss.time, 1);
-            jet->algebra->kernels->series->combine(jet->series[row] + first,
-                                                   &(tb_addend){&travel, delays}, 1, 0, width,
-                                                   row < crossing->n);
+            jet->algebra->kernels->series->combine(
+                jet->series[row] + first, &(tb_addend){&travel, delays}, 1, 0, width, true);
         }
     }
     tb_jet_complete(jet, degree);
 }
 
-void tb_crossing_run(tb_crossing *crossing, const tb_seed *seed, const double *map)
+/* Onto the root's surface, or with TB_ABSENT to the time. */
+static const double *slide(tb_crossing *crossing, const tb_seed *seed, const double *map,
+                           uint32_t root, double time)
 {
     tb_jet *jet = &crossing->jet;
     const tb_basis *basis = &jet->algebra->basis;
     const size_t n = crossing->n;
     memcpy(crossing->map, map, (n + 1) * tb_basis_terms(basis) * sizeof *map);
     tb_jet_linearise_at(jet, seed, map, n + 1);
-    double event_rate = 0;
+    double rate = 0;
     for (uint32_t row = 0; row <= n; row++) {
         crossing->rate[row] = row < n ? tb_jet_slope(jet, row, delay_input(crossing)) : 1;
-        event_rate += event_slope(crossing, row) * crossing->rate[row];
+        crossing->slope[row] = root != TB_ABSENT ? tb_jet_slope(jet, root, row) : row == n;
+        rate += crossing->slope[row] * crossing->rate[row];
     }
     /* The flow misses the surface by its own error, which one Newton step removes. */
-    const double miss = tb_jet_value(jet, (uint32_t)n) / event_rate;
+    const double miss =
+        root != TB_ABSENT ? tb_jet_value(jet, root) / rate : *row_of(crossing, n, 0) - time;
     for (size_t row = 0; row <= n; row++) {
         *row_of(crossing, row, 0) -= crossing->rate[row] * miss;
     }
     for (unsigned degree = 1; degree <= basis->order; degree++) {
         tb_jet_force(jet, degree);
-        for (uint32_t i = 0; i < n; i++) {
-            slide_state(crossing, i, degree);
+        for (uint32_t row = 0; row <= n; row++) {
+            slide_row(crossing, row, degree);
         }
-        solve_delay(crossing, degree, event_rate);
-        for (size_t i = 0; i < n; i++) {
-            apply_delay(crossing, i, degree);
+        solve_delay(crossing, root, degree, rate);
+        for (size_t row = 0; row <= n; row++) {
+            apply_delay(crossing, row, degree);
         }
         if (degree < basis->order) {
             complete(crossing, degree);
         }
     }
+    return crossing->map;
+}
+
+bool tb_crossing_varies(const tb_crossing *crossing, uint32_t root)
+{
+    const tb_shape *shape = crossing->jet.shape;
+    const uint32_t slot = shape->tape.roots[root].slot;
+    const uint32_t *start = shape->depends.start + slot;
+    return shape->slots[slot].parametric ||
+           (start[0] < start[1] && shape->depends.column[start[0]] < crossing->n);
+}
+
+const double *tb_crossing_to_surface(tb_crossing *crossing, const tb_seed *seed, const double *map,
+                                     uint32_t root)
+{
+    return slide(crossing, seed, map, root, NAN);
+}
+
+const double *tb_crossing_to_time(tb_crossing *crossing, const tb_seed *seed, const double *map,
+                                  double time)
+{
+    slide(crossing, seed, map, TB_ABSENT, time);
+    *row_of(crossing, crossing->n, 0) = time;
+    return crossing->map;
 }

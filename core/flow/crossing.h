@@ -1,11 +1,12 @@
-/* Slides a map along the flow onto an event surface: the event transition tensors.
+/* Slides a map along the flow onto a surface, which gives the event transition tensors, or back
+ * to a common time.
  *
  * Each trajectory moves on by its own delay D, a polynomial with no constant term, so that
  * dx/ds = D f(x) for s from 0 to 1. The nominal stands still, degree d of x is a polynomial in s
  * that the Gauss nodes integrate exactly, and degree d of D enters the event linearly.
  *
  * The tape's inputs are the states and time (moving), the parameters, and last the delay (moving).
- * Its roots are the delay times each state's rate, and then the event expression. */
+ * Its roots are the delay times each state's rate, and then the surfaces' expressions. */
 #ifndef TB_FLOW_CROSSING_H
 #define TB_FLOW_CROSSING_H
 
@@ -16,17 +17,25 @@ typedef struct {
     size_t n;
     double *map;     /* the result, laid out as tb_flow_map; its last row is the crossing time */
     double *rate;    /* [row]: the nominal's time derivative */
-    double *zeros;   /* [monomial] */
+    double *slope;   /* [row]: of the surface in hand */
+    double *delay;   /* [monomial of one degree] */
     tb_lanes *moved; /* [monomial of one degree] */
 } tb_crossing;
 
 double tb_crossing_bytes(const tb_shape *shape, size_t variables, unsigned order);
 /* False without memory. */
-bool tb_crossing_init(tb_crossing *crossing, tb_arena *arena, const tb_shape *shape,
+bool tb_crossing_init(tb_crossing *crossing, tb_arena *arena, const tb_shape *shape, size_t states,
                       const tb_algebra *algebra);
 
-/* From a flow's map at the nominal's crossing. The seed has a zero value for the delay. Where the
- * event's rate vanishes, the result is not finite. */
-void tb_crossing_run(tb_crossing *crossing, const tb_seed *seed, const double *map);
+/* False if every trajectory meets that root's surface at the same time. */
+bool tb_crossing_varies(const tb_crossing *crossing, uint32_t root);
+
+/* From a map whose nominal is on the surface. The seed has a zero value for the delay. Returns
+ * crossing->map, which is not finite where the surface's rate vanishes. */
+const double *tb_crossing_to_surface(tb_crossing *crossing, const tb_seed *seed, const double *map,
+                                     uint32_t root);
+/* The same, from a map whose nominal is at that time. */
+const double *tb_crossing_to_time(tb_crossing *crossing, const tb_seed *seed, const double *map,
+                                  double time);
 
 #endif

@@ -139,8 +139,9 @@ static void find_noise(tb_flow *flow, tb_probe *probe, unsigned degree)
     const size_t n = flow->n;
     const tb_seed *seed = flow->seed;
     for (size_t i = n + 1; i < flow->jet.shape->tape.input_count; i++) {
-        flow->size[i] =
-            degree == 1 ? fabs(probe->weight[1 + seed->variable[i]]) * seed->unit[i] : 0;
+        flow->size[i] = degree == 1 && seed->variable[i] != TB_ABSENT
+                            ? fabs(probe->weight[1 + seed->variable[i]]) * seed->unit[i]
+                            : 0;
     }
     tb_rounding_extend(&probe->rounding, degree, flow->size);
     memset(flow->noise, 0, n * sizeof *flow->noise);

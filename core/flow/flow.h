@@ -1,7 +1,7 @@
 /* The Taylor map of a flow, advanced step by step. docs/method.md derives the scheme.
  *
  * The tape's inputs are the states (moving), then time (fixed), then any parameters that vary
- * (affine). Its roots are the states' time derivatives. */
+ * (affine) and modes (fixed). Its roots are the states' time derivatives. */
 #ifndef TB_FLOW_FLOW_H
 #define TB_FLOW_FLOW_H
 
@@ -16,6 +16,9 @@ tb_flow *tb_flow_create(tb_arena *arena, const tb_shape *shape, const tb_algebra
 
 /* Starts, or starts again, from the seed, which is borrowed and gives the time too. */
 void tb_flow_start(tb_flow *flow, const tb_seed *seed);
+/* Goes on from another map, laid out as tb_flow_map, and from the seed's other values as they now
+ * stand. Its time must be constant. */
+void tb_flow_resume(tb_flow *flow, const double *map);
 /* Steps to exactly that time, forward or backward, reporting to the algebra's watch.
  * Fails with TB_SINGULAR, TB_NOT_CONVERGED or TB_STOPPED. */
 tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error);

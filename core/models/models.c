@@ -40,19 +40,19 @@ static const tb_model models[] = {
      "A point mass with gravitational parameter mu, at the origin.",
      mu_alone,
      COUNT(mu_alone),
-     {cartesian, two_body, COUNT(cartesian), two_body_parts, COUNT(two_body_parts)}},
+     {cartesian, two_body, COUNT(cartesian), two_body_parts, COUNT(two_body_parts), NULL}},
     {"j2",
      "A point mass and the oblateness j2 of a body of the given equatorial radius, with its pole "
      "along z.",
      j2_parameters,
      COUNT(j2_parameters),
-     {cartesian, j2, COUNT(cartesian), j2_parts, COUNT(j2_parts)}},
+     {cartesian, j2, COUNT(cartesian), j2_parts, COUNT(j2_parts), NULL}},
     {"cr3bp",
      "The circular restricted three-body problem, in the rotating frame and its normalised units. "
      "The primaries, of mass 1 - mu and mu, are at x = -mu and x = 1 - mu.",
      mu_alone,
      COUNT(mu_alone),
-     {cartesian, cr3bp, COUNT(cartesian), cr3bp_parts, COUNT(cr3bp_parts)}},
+     {cartesian, cr3bp, COUNT(cartesian), cr3bp_parts, COUNT(cr3bp_parts), NULL}},
 };
 
 const tb_model *tb_models(size_t *count)

@@ -9,16 +9,14 @@ double tb_expander_bytes(const tb_plan *plan, unsigned order)
 {
     const size_t variables = plan->variable_count;
     return tb_basis_bytes(variables, order) + tb_factors_bytes(variables, order) +
-           tb_flow_bytes(&plan->dynamics, variables, order) +
-           tb_readout_bytes(&plan->outputs, variables, order) +
-           (plan->problem.event ? tb_crossing_bytes(&plan->crossing, variables, order) : 0);
+           tb_journey_bytes(plan, order) + tb_readout_bytes(&plan->outputs, variables, order);
 }
 
 double tb_expansion_bytes(const tb_plan *plan, unsigned order)
 {
     const double numbers =
         (double)plan->output_count * (tb_term_count(plan->variable_count, order) + 1) +
-        (double)plan->variable_count;
+        (double)plan->variable_count + plan->flight.states;
     return (double)plan->point_count * (numbers * sizeof(double) + sizeof(tb_stop));
 }
 
@@ -31,12 +29,10 @@ tb_status tb_expander_init(tb_expander *expander, tb_arena *arena, const tb_plan
     if (!tb_basis_init(&algebra->basis, arena, plan->variable_count, order) ||
         !tb_factors_init(&algebra->factors, arena, &algebra->basis) ||
         !tb_readout_init(&expander->readout, arena, &plan->outputs, algebra) ||
-        (plan->problem.event &&
-         !tb_crossing_init(&expander->crossing, arena, &plan->crossing, algebra))) {
+        !tb_journey_init(&expander->journey, arena, plan, algebra)) {
         return TB_FAIL_MEMORY(error);
     }
-    expander->flow = tb_flow_create(arena, &plan->dynamics, algebra, plan->problem.tolerance);
-    return expander->flow ? TB_OK : TB_FAIL_MEMORY(error);
+    return TB_OK;
 }
 
 tb_status tb_plan_course(tb_course *course, tb_arena *arena, const tb_plan *plan,
@@ -51,34 +47,55 @@ tb_status tb_plan_course(tb_course *course, tb_arena *arena, const tb_plan *plan
     return TB_OK;
 }
 
-static tb_status cross(tb_expander *expander, tb_stop *stop, const tb_seed *seed, tb_error *error)
+static tb_status cross(tb_expander *expander, tb_stop *stop, tb_error *error)
 {
+    tb_journey *journey = &expander->journey;
     const size_t terms = tb_basis_terms(&expander->algebra.basis);
-    const size_t states = expander->crossing.n;
-    tb_crossing_run(&expander->crossing, seed, tb_flow_map(expander->flow));
+    const size_t states = expander->plan->flight.states;
+    const double *map =
+        tb_crossing_to_surface(&journey->crossing, &journey->seed, tb_flow_map(journey->flow),
+                               tb_event_root(&expander->plan->flight));
     TB_TRY(tb_watch_status(expander->algebra.watch, error));
-    if (!tb_all_finite(expander->crossing.map, (states + 1) * terms)) {
+    if (!tb_all_finite(map, (states + 1) * terms)) {
         return TB_FAIL(error, TB_SINGULAR,
                        "The event expression has no Taylor series at its root, t = %.12g. Use a "
                        "smooth expression with the same root.",
                        stop->time);
     }
-    const double *time = expander->crossing.map + states * terms;
+    const double *time = map + states * terms;
     stop->time = time[0];
     memcpy(stop->delay, time + 1, expander->plan->variable_count * sizeof *time);
     return TB_OK;
 }
 
-static tb_status read_outputs(tb_expansion *expansion, tb_expander *expander, const tb_stop *stop,
-                              tb_error *error)
+static bool set_anchors(tb_journey *journey, tb_arena *arena, tb_stop *stop, const double *map)
+{
+    const tb_plan *plan = journey->plan;
+    if (!stop->anchor) {
+        stop->anchor = TB_RESERVE(arena, double, plan->flight.states);
+        for (size_t i = 0; stop->anchor && i < plan->flight.states; i++) {
+            stop->anchor[i] = map[i * tb_basis_terms(&journey->algebra->basis)];
+        }
+    }
+    if (stop->anchor) {
+        memcpy(journey->values + plan->first_anchor, stop->anchor,
+               plan->flight.states * sizeof(double));
+    }
+    return stop->anchor != NULL;
+}
+
+static tb_status read_outputs(tb_expansion *expansion, tb_arena *arena, tb_expander *expander,
+                              tb_stop *stop, tb_error *error)
 {
     const tb_plan *plan = expander->plan;
+    tb_journey *journey = &expander->journey;
     const size_t terms = tb_basis_terms(&expander->algebra.basis);
-    const double *states =
-        plan->problem.event ? expander->crossing.map : tb_flow_map(expander->flow);
+    const double *states = plan->problem.event ? journey->crossing.map : tb_flow_map(journey->flow);
+    if (plan->extras.anchors && !set_anchors(journey, arena, stop, states)) {
+        return TB_FAIL_MEMORY(error);
+    }
     double *maps = expansion->maps + stop->point * plan->output_count * terms;
-    tb_readout_run(&expander->readout, maps, expansion->seed, states,
-                   plan->problem.dynamics.state_count + 1);
+    tb_readout_run(&expander->readout, maps, &journey->seed, states, plan->flight.states + 1);
     TB_TRY(tb_watch_status(expander->algebra.watch, error));
     for (uint32_t i = 0; i < plan->output_count; i++) {
         if (!tb_all_finite(maps + i * terms, terms)) {
@@ -89,7 +106,7 @@ static tb_status read_outputs(tb_expansion *expansion, tb_expander *expander, co
                            plan->output_names[i], stop->time);
         }
         expansion->scale[stop->point * plan->output_count + i] =
-            tb_readout_scale(&expander->readout, i, tb_flow_sizes(expander->flow));
+            tb_readout_scale(&expander->readout, i, tb_flow_sizes(journey->flow));
     }
     return TB_OK;
 }
@@ -110,14 +127,15 @@ tb_status tb_expand(tb_expansion *expansion, tb_arena *arena, tb_expander *expan
     for (size_t s = 0; s < course->count; s++) {
         tb_stop *stop = &course->stops[s];
         if (s == 0 || s == course->forward) {
-            tb_flow_start(expander->flow, seed);
+            const size_t last = (s < course->forward ? course->forward : course->count) - 1;
+            TB_TRY(tb_journey_start(&expander->journey, seed, course->stops[last].time, error));
         }
         watch->stretch = tb_stretch_part(whole, (double)s, 1, (double)course->count);
-        TB_TRY(tb_flow_advance(expander->flow, stop->time, error));
+        TB_TRY(tb_journey_advance(&expander->journey, stop->time, error));
         if (course->at_event) {
-            TB_TRY_AT(cross(expander, stop, seed, error), error, "/event");
+            TB_TRY_AT(cross(expander, stop, error), error, "/event");
         }
-        TB_TRY(read_outputs(expansion, expander, stop, error));
+        TB_TRY(read_outputs(expansion, arena, expander, stop, error));
     }
     return TB_OK;
 }
@@ -131,7 +149,8 @@ const double *tb_expansion_map(const tb_expansion *expansion, size_t point)
 tb_voyage tb_expansion_voyage(const tb_expansion *expansion)
 {
     const tb_plan *plan = expansion->plan;
-    return (tb_voyage){.dynamics = &plan->flight,
+    return (tb_voyage){.flight = &plan->flight,
+                       .first_anchor = plan->first_anchor,
                        .outputs = &plan->outputs.tape,
                        .seed = expansion->seed,
                        .states = plan->problem.dynamics.state_count,

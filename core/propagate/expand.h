@@ -3,17 +3,13 @@
 #define TB_PROPAGATE_EXPAND_H
 
 #include "fleet/fleet.h"
-#include "flow/crossing.h"
-#include "flow/flow.h"
-#include "jet/readout.h"
-#include "propagate/plan.h"
+#include "propagate/journey.h"
 
 /* The machinery for one order. It may expand about any number of seeds in turn. */
 typedef struct {
     const tb_plan *plan;
     tb_algebra algebra;
-    tb_flow *flow;
-    tb_crossing crossing;
+    tb_journey journey;
     tb_readout readout;
 } tb_expander;
 
@@ -40,7 +36,7 @@ tb_status tb_plan_course(tb_course *course, tb_arena *arena, const tb_plan *plan
                          tb_error *error);
 
 /* Expands about the seed, which is borrowed, along a course that suits it. At crossings, the
- * course's times are refined and its delays filled. */
+ * course's times are refined and its delays filled. Anchors that it lacks are filled too. */
 tb_status tb_expand(tb_expansion *expansion, tb_arena *arena, tb_expander *expander,
                     const tb_seed *seed, const tb_course *course, tb_error *error);
 

@@ -105,17 +105,19 @@ static tb_status follow_crossings(tb_course *course, tb_arena *scratch, const tb
 static tb_status expand(tb_piece *piece, tb_arena *scratch, tb_workshop *shop,
                         tb_expander *expander, const tb_piece *parent, tb_error *error)
 {
+    /* A part keeps its ancestors' anchors, which the root holds for as long as the atlas lives. */
     tb_course course;
-    if (!tb_course_copy(&course, &piece->arena, &shop->course, shop->plan->variable_count)) {
+    if (!tb_course_copy(&course, &piece->arena, parent ? &parent->expansion.course : &shop->course,
+                        shop->plan->variable_count)) {
         return TB_FAIL_MEMORY(error);
     }
     if (parent && course.at_event) {
         TB_TRY(follow_crossings(&course, scratch, piece, parent, error));
     }
-    const double steps = tb_flow_steps(expander->flow);
+    const double steps = tb_flow_steps(expander->journey.flow);
     const tb_status status =
         tb_expand(&piece->expansion, &piece->arena, expander, &piece->seed, &course, error);
-    shop->steps = tb_flow_steps(expander->flow) - steps;
+    shop->steps = tb_flow_steps(expander->journey.flow) - steps;
     shop->work += tb_piece_work(shop->plan, expander->algebra.basis.order, shop->steps);
     return status;
 }

@@ -10,6 +10,7 @@ static tb_status build(tb_plan *plan, size_t memory_limit, tb_error *error)
 {
     TB_TRY(tb_plan_check_settings(plan, error));
     TB_TRY(tb_plan_bind(plan, error));
+    TB_TRY(tb_plan_compile_dynamics(plan, error));
     TB_TRY(tb_plan_compile(plan, error));
     if (plan->problem.verify.samples > 0) {
         TB_TRY(tb_verify_check(plan, error));
@@ -26,6 +27,9 @@ tb_status tb_plan_create(tb_plan **plan, const tb_problem *problem, size_t memor
         return TB_FAIL_MEMORY(error);
     }
     (*plan)->problem = *problem;
+    if (problem->dynamics.extras) {
+        (*plan)->extras = *problem->dynamics.extras;
+    }
     const tb_status status = build(*plan, memory_limit, error);
     if (status != TB_OK) {
         tb_plan_free(*plan);

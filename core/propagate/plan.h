@@ -4,12 +4,15 @@
 
 #include "dist/inputs.h"
 #include "expr/scope.h"
+#include "fleet/flight.h"
 #include "jet/jet.h"
+#include "models/extras.h"
 #include "moments/central.h"
 
 struct tb_plan {
     tb_arena arena;
-    tb_problem problem; /* with its defaults filled in */
+    tb_problem problem;               /* with its defaults filled in */
+    struct tb_dynamics_extras extras; /* zero if there are none */
 
     /* Quantities are the states and then the parameters, and are the scope's first symbols. */
     tb_scope scope;
@@ -24,13 +27,17 @@ struct tb_plan {
     double *unit;
     double *loading; /* [variable][standard input], in those units */
 
-    /* The inputs of every tape: the states, time, and the parameters that are variables. */
+    /* The inputs of every tape: the states, time, the parameters that are variables, the switches'
+     * modes and the anchors. */
     tb_tape_source source;
     tb_motion *motion;
     tb_seed seed;
     tb_shape dynamics, outputs;
-    tb_tape flight;    /* for a stepper: the dynamics, and then any event */
-    tb_shape crossing; /* with an event; it has one more input, the delay */
+    uint32_t first_anchor, delay_symbol;
+    uint32_t *roots; /* the nodes of the flight's roots, while compiling */
+    tb_flight flight;
+    const tb_shape *initial, **jumps; /* as in the flight */
+    tb_shape crossing; /* with an event or a switch; it has one more input, the delay */
     tb_shape closure;  /* with a period: the dynamics with every parameter at its given value */
 
     const char **output_names;
@@ -50,10 +57,18 @@ struct tb_plan {
 tb_status tb_plan_check_settings(tb_plan *plan, tb_error *error);
 /* Declares the names, reduces the sources, and chooses the variables and the tapes' inputs. */
 tb_status tb_plan_bind(tb_plan *plan, tb_error *error);
-/* Parses and lowers the equations and the outputs. */
+/* Parses and lowers the equations, and all of the extras but their views. */
+tb_status tb_plan_compile_dynamics(tb_plan *plan, tb_error *error);
+/* Then the event and the outputs, in the names that users see. */
 tb_status tb_plan_compile(tb_plan *plan, tb_error *error);
 /* Estimates the memory of a run, refuses one above the limit, and fits refinement within it. */
 tb_status tb_plan_check_size(tb_plan *plan, size_t memory_limit, tb_error *error);
+
+/* For tb_plan_compile, once the event's root is in place: the flight's and the crossing's tapes. */
+tb_status tb_plan_compile_surfaces(tb_plan *plan, tb_error *error);
+/* Lowers nodes on the plan's inputs. Time moves wherever each trajectory has its own. */
+tb_status tb_plan_shape(tb_plan *plan, tb_shape *shape, const uint32_t *roots, uint32_t count,
+                        bool time_moves, tb_error *error);
 
 /* The loading of `inputs`, which are the plan's or a part of them, as [variable][input] in the
  * variables' units. NULL without memory. */

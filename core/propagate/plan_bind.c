@@ -8,13 +8,47 @@
 
 enum { MOST_VARIABLES = 2048 };
 
+static size_t anchor_count(const tb_plan *plan)
+{
+    return plan->extras.anchors ? plan->problem.dynamics.state_count : 0;
+}
+
+/* The symbols from t on, and the signals. */
+static tb_status declare_extras(tb_plan *plan, tb_error *error)
+{
+    const struct tb_dynamics_extras *extras = &plan->extras;
+    tb_scope *scope = &plan->scope;
+    TB_TRY(tb_scope_declare_time(scope, error));
+    for (size_t k = 0; k < extras->switch_count; k++) {
+        TB_TRY(tb_scope_declare(scope, extras->switches[k].name, error));
+    }
+    for (size_t i = 0; i < anchor_count(plan); i++) {
+        TB_TRY(tb_scope_declare(scope, extras->anchors[i], error));
+    }
+    plan->delay_symbol = scope->count;
+    tb_node signal = {.kind = TB_NODE_SIGNAL};
+    TB_TRY(tb_scope_find(scope, &signal.a, "t", error));
+    for (size_t i = 0; extras->signals && i < extras->signals->count; i++) {
+        uint32_t node = 0;
+        signal.number = (double)i;
+        TB_TRY(tb_graph_add(&scope->graph, &node, signal, error));
+        TB_TRY(tb_scope_bind(scope, extras->signals->names[i], node, error));
+    }
+    return TB_OK;
+}
+
 static tb_status declare_names(tb_plan *plan, tb_error *error)
 {
     const tb_problem *problem = &plan->problem;
     const tb_dynamics *dynamics = &problem->dynamics;
     const size_t count = dynamics->state_count + problem->parameter_count;
     tb_scope *scope = &plan->scope;
-    TB_TRY(tb_scope_init(scope, &plan->arena, count + 1 + dynamics->definition_count, error));
+    const struct tb_dynamics_extras *extras = &plan->extras;
+    const size_t further = extras->switch_count + anchor_count(plan) + extras->view_count +
+                           extras->definition_count +
+                           (extras->signals ? extras->signals->count : 0);
+    TB_TRY(tb_scope_init(scope, &plan->arena, count + 1 + dynamics->definition_count + further,
+                         error));
     double *values = TB_NEW(&plan->arena, double, count);
     if (!values) {
         return TB_FAIL_MEMORY(error);
@@ -33,7 +67,7 @@ static tb_status declare_names(tb_plan *plan, tb_error *error)
         values[dynamics->state_count + i] = parameter->value;
     }
     plan->quantities = (tb_quantities){scope->names, values, count};
-    TB_TRY(tb_scope_declare_time(scope, error));
+    TB_TRY(declare_extras(plan, error));
     TB_TRY_AT(tb_scope_define(scope, dynamics->definitions, dynamics->definition_count, error),
               error, "/dynamics/define");
     return TB_OK;
@@ -127,11 +161,11 @@ static tb_status bind_inputs(tb_plan *plan, tb_error *error)
 {
     const size_t states = plan->problem.dynamics.state_count;
     const size_t quantities = plan->quantities.count;
-    tb_binding *bindings = TB_NEW(&plan->arena, tb_binding, quantities + 2);
-    double *value = TB_NEW(&plan->arena, double, quantities + 2);
-    double *unit = TB_NEW(&plan->arena, double, quantities + 2);
-    uint32_t *variable = TB_NEW(&plan->arena, uint32_t, quantities + 2);
-    plan->motion = TB_NEW(&plan->arena, tb_motion, quantities + 2);
+    tb_binding *bindings = TB_NEW(&plan->arena, tb_binding, (size_t)plan->delay_symbol + 1);
+    double *value = TB_NEW(&plan->arena, double, (size_t)plan->delay_symbol + 1);
+    double *unit = TB_NEW(&plan->arena, double, (size_t)plan->delay_symbol + 1);
+    uint32_t *variable = TB_NEW(&plan->arena, uint32_t, (size_t)plan->delay_symbol + 1);
+    plan->motion = TB_NEW(&plan->arena, tb_motion, (size_t)plan->delay_symbol + 1);
     if (!plan->motion) {
         return TB_FAIL_MEMORY(error);
     }
@@ -152,11 +186,18 @@ static tb_status bind_inputs(tb_plan *plan, tb_error *error)
             variable[slot] = varies ? v++ : TB_ABSENT;
         }
     }
-    /* The symbol after t, and the input after the others, are a crossing's delay. */
-    bindings[quantities + 1].slot = count;
-    variable[count] = TB_ABSENT;
-    plan->motion[count] = TB_MOVING;
-    plan->source = (tb_tape_source){&plan->scope.graph, bindings, count};
+    plan->flight.states = (uint32_t)states;
+    plan->flight.switch_count = (uint32_t)plan->extras.switch_count;
+    plan->flight.first_mode = count;
+    plan->first_anchor = count + plan->flight.switch_count;
+    /* The last symbol, and the input after the others, are a crossing's delay. */
+    for (size_t symbol = quantities + 1; symbol <= plan->delay_symbol; symbol++, count++) {
+        bindings[symbol].slot = count;
+        variable[count] = TB_ABSENT;
+        plan->motion[count] = symbol < plan->delay_symbol ? TB_FIXED : TB_MOVING;
+    }
+    plan->source =
+        (tb_tape_source){&plan->scope.graph, bindings, count - 1, plan->extras.signals, false};
     plan->seed = (tb_seed){value, variable, unit};
     return TB_OK;
 }

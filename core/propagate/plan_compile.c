@@ -6,65 +6,30 @@
 
 enum { MOST_OUTPUTS = 4096 };
 
-/* `roots` holds the rates, and has room for one more. */
-static tb_status compile_event(tb_plan *plan, uint32_t *roots, tb_error *error)
+/* Gives the views' names their meaning for the event or for outputs, from nodes[2][view]. */
+static tb_status show_views(tb_plan *plan, const uint32_t *nodes, bool in_event, tb_error *error)
 {
-    const uint32_t states = (uint32_t)plan->problem.dynamics.state_count;
-    tb_graph *graph = &plan->scope.graph;
-    TB_TRY_AT(tb_scope_parse(&plan->scope, &roots[states], plan->problem.event->expression, error),
-              error, "/event/expression");
-    TB_TRY(tb_tape_build(&plan->flight, &plan->arena, &plan->source, roots, states + 1, error));
-
-    uint32_t delay = 0;
-    const tb_node symbol = {.kind = TB_NODE_SYMBOL, .a = (uint32_t)plan->quantities.count + 1};
-    TB_TRY(tb_graph_add(graph, &delay, symbol, error));
-    for (uint32_t i = 0; i < states; i++) {
-        const tb_node product = {.kind = TB_NODE_MULTIPLY, .a = delay, .b = roots[i]};
-        TB_TRY(tb_graph_add(graph, &roots[i], product, error));
+    const struct tb_dynamics_extras *extras = &plan->extras;
+    for (size_t i = 0; i < extras->view_count; i++) {
+        TB_TRY(tb_scope_bind(&plan->scope, extras->views[i].name,
+                             nodes[in_event * extras->view_count + i], error));
     }
-    tb_tape_source source = plan->source;
-    source.input_count++;
-    /* From here on, each trajectory has a time of its own. */
-    plan->motion[states] = TB_MOVING;
-    return tb_shape_build(&plan->crossing, &plan->arena, &source, plan->motion, roots, states + 1,
-                          error);
+    return TB_OK;
 }
 
-static tb_status compile_closure(tb_plan *plan, const uint32_t *roots, tb_error *error)
+static tb_status parse_views(tb_plan *plan, uint32_t *nodes, tb_error *error)
 {
-    const uint32_t states = (uint32_t)plan->problem.dynamics.state_count;
-    const size_t symbols = plan->quantities.count + 1;
-    tb_binding *bindings =
-        tb_arena_copy(&plan->arena, plan->source.bindings, symbols, symbols, sizeof *bindings);
-    if (!bindings) {
-        return TB_FAIL_MEMORY(error);
+    const struct tb_dynamics_extras *extras = &plan->extras;
+    for (size_t i = 0; i < extras->view_count; i++) {
+        const struct tb_view *view = &extras->views[i];
+        TB_TRY(tb_scope_parse(&plan->scope, &nodes[i], view->expression, error));
+        nodes[extras->view_count + i] = nodes[i];
+        if (view->in_event) {
+            TB_TRY(tb_scope_parse(&plan->scope, &nodes[extras->view_count + i], view->in_event,
+                                  error));
+        }
     }
-    for (size_t q = states; q < plan->quantities.count; q++) {
-        bindings[q] = (tb_binding){TB_ABSENT, plan->quantities.values[q]};
-    }
-    const tb_tape_source source = {&plan->scope.graph, bindings, states + 1};
-    return tb_shape_build(&plan->closure, &plan->arena, &source, plan->motion, roots, states,
-                          error);
-}
-
-static tb_status compile_dynamics(tb_plan *plan, tb_error *error)
-{
-    const tb_dynamics *dynamics = &plan->problem.dynamics;
-    uint32_t *roots = TB_NEW(&plan->arena, uint32_t, dynamics->state_count + 1);
-    if (!roots) {
-        return TB_FAIL_MEMORY(error);
-    }
-    for (size_t i = 0; i < dynamics->state_count; i++) {
-        TB_TRY_AT(tb_scope_parse(&plan->scope, &roots[i], dynamics->equations[i], error), error,
-                  "/dynamics/equations/%zu", i);
-    }
-    TB_TRY(tb_shape_build(&plan->dynamics, &plan->arena, &plan->source, plan->motion, roots,
-                          (uint32_t)dynamics->state_count, error));
-    plan->flight = plan->dynamics.tape;
-    if (plan->problem.period != 0) {
-        TB_TRY(compile_closure(plan, roots, error));
-    }
-    return plan->problem.event ? compile_event(plan, roots, error) : TB_OK;
+    return TB_OK;
 }
 
 static tb_status resolve_output(tb_plan *plan, uint32_t *root, size_t i, tb_error *error)
@@ -111,12 +76,31 @@ static tb_status compile_outputs(tb_plan *plan, tb_error *error)
     for (size_t i = 0; i < plan->output_count; i++) {
         TB_TRY_AT(resolve_output(plan, &roots[i], i, error), error, "/outputs/%zu", i);
     }
-    return tb_shape_build(&plan->outputs, &plan->arena, &plan->source, plan->motion, roots,
-                          (uint32_t)plan->output_count, error);
+    return tb_plan_shape(plan, &plan->outputs, roots, (uint32_t)plan->output_count,
+                         problem->event != NULL, error);
 }
 
 tb_status tb_plan_compile(tb_plan *plan, tb_error *error)
 {
-    TB_TRY(compile_dynamics(plan, error));
+    const struct tb_dynamics_extras *extras = &plan->extras;
+    const tb_event *event = plan->problem.event;
+    tb_scope *scope = &plan->scope;
+    uint32_t *views = TB_NEW(&plan->arena, uint32_t, 2 * extras->view_count);
+    if (!views) {
+        return TB_FAIL_MEMORY(error);
+    }
+    TB_TRY(parse_views(plan, views, error));
+    TB_TRY(show_views(plan, views, event != NULL, error));
+    const uint32_t definitions = scope->count;
+    TB_TRY_AT(tb_scope_define(scope, extras->definitions, extras->definition_count, error), error,
+              "/dynamics/define");
+    if (event) {
+        TB_TRY_AT(tb_scope_parse(scope, &plan->roots[tb_event_root(&plan->flight)],
+                                 event->expression, error),
+                  error, "/event/expression");
+        TB_TRY(show_views(plan, views, false, error));
+        TB_TRY(tb_scope_redefine(scope, definitions, error));
+    }
+    TB_TRY(tb_plan_compile_surfaces(plan, error));
     return compile_outputs(plan, error);
 }

@@ -36,7 +36,7 @@ bool tb_trial_init(tb_trial *trial, tb_arena *arena, const tb_expansion *expansi
 static void nudge(tb_trial *trial)
 {
     const tb_seed *seed = trial->voyage.seed;
-    for (uint32_t i = 0; i < trial->voyage.dynamics->input_count; i++) {
+    for (uint32_t i = 0; i < trial->voyage.flight->tape.input_count; i++) {
         if (seed->variable[i] != TB_ABSENT) {
             tb_lanes *deviation = &trial->deviation[seed->variable[i]];
             deviation->at[NOMINAL] = 0;

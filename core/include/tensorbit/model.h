@@ -16,6 +16,7 @@ typedef struct {
     size_t state_count;
     const tb_named_expression *definitions; /* in any order */
     size_t definition_count;
+    const struct tb_dynamics_extras *extras; /* NULL, unless the library built these dynamics */
 } tb_dynamics;
 
 typedef struct {

@@ -5,7 +5,7 @@ static void evaluate(const tb_tape *tape, tb_lanes *value, const bool *wanted)
     for (uint32_t s = tape->input_count; s < tape->slot_count; s++) {
         const tb_op *op = &tape->ops[s];
         if (!wanted || wanted[s]) {
-            evaluate_op(&value[s], op, tape->arguments + op->first, value, 1);
+            evaluate_op(&value[s], tape, op, value, 1);
         }
     }
 }

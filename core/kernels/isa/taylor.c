@@ -41,6 +41,9 @@ INLINE void extend_op(const tb_taylor *job, uint32_t s, unsigned j, double inver
         evaluate_sum(&out[j], 0, arguments, op->count, job->series + j, job->stride);
         return;
     }
+    if (op->function == TB_NODE_SIGNAL) {
+        return;
+    }
     vec sum[VECTORS];
     EACH_VECTOR (k) {
         sum[k] = splat(0);
@@ -65,6 +68,22 @@ INLINE void extend_op(const tb_taylor *job, uint32_t s, unsigned j, double inver
     }
 }
 
+/* Time is linear, so a signal's whole series is known at once. */
+static void expand_signal(tb_lanes *out, const tb_taylor *job, size_t signal)
+{
+    const tb_lanes *time = job->series + job->states * job->stride;
+    for (int l = 0; l < TB_LANES; l++) {
+        if (l == 0 || time[0].at[l] != time[0].at[l - 1] || time[1].at[l] != time[1].at[l - 1]) {
+            tb_signal_series(out->at + l, TB_LANES, job->order - 1, job->tape->signals, signal,
+                             time[0].at[l], time[1].at[l]);
+            continue;
+        }
+        for (unsigned j = 0; j < job->order; j++) {
+            out[j].at[l] = out[j].at[l - 1];
+        }
+    }
+}
+
 static void begin(const tb_taylor *job)
 {
     const tb_tape *tape = job->tape;
@@ -72,7 +91,11 @@ static void begin(const tb_taylor *job)
         const tb_op *op = &tape->ops[s];
         const tb_term *arguments = tape->arguments + op->first;
         tb_lanes *out = job->series + s * job->stride;
-        evaluate_op(out, op, arguments, job->series, job->stride);
+        if (op->kind == TB_OP_FUNCTION && op->function == TB_NODE_SIGNAL) {
+            expand_signal(out, job, (size_t)op->constant);
+            continue;
+        }
+        evaluate_op(out, tape, op, job->series, job->stride);
         /* An operation has no top coefficient, so a power keeps its base's inverse there. */
         if (op->kind == TB_OP_POWER) {
             EACH_VECTOR (k) {

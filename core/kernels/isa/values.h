@@ -48,9 +48,10 @@ INLINE void evaluate_sum(tb_lanes *out, double constant, const tb_term *argument
     }
 }
 
-INLINE void evaluate_op(tb_lanes *out, const tb_op *op, const tb_term *arguments,
-                        const tb_lanes *value, size_t stride)
+INLINE void evaluate_op(tb_lanes *out, const tb_tape *tape, const tb_op *op, const tb_lanes *value,
+                        size_t stride)
 {
+    const tb_term *arguments = tape->arguments + op->first;
     if (op->kind == TB_OP_SUM) {
         evaluate_sum(out, op->constant, arguments, op->count, value, stride);
         return;
@@ -63,6 +64,15 @@ INLINE void evaluate_op(tb_lanes *out, const tb_op *op, const tb_term *arguments
         }
     } else if (op->kind == TB_OP_POWER) {
         evaluate_power(out, a, op->constant);
+    } else if (op->function == TB_NODE_SIGNAL) {
+        const size_t code = (size_t)op->constant;
+        const size_t count = tape->signals->count;
+        for (int l = 0; l < TB_LANES; l++) {
+            out->at[l] = l > 0 && a->at[l] == a->at[l - 1]
+                             ? out->at[l - 1]
+                             : tb_signal_value(tape->signals, code % count,
+                                               (unsigned)(code / count), a->at[l]);
+        }
     } else {
         for (int l = 0; l < TB_LANES; l++) {
             out->at[l] = tb_function_value(op->function, a->at[l], b->at[l]);

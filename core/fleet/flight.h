@@ -1,0 +1,24 @@
+/* What real trajectories obey. All tapes have the same inputs: the states, time, and numbers that
+ * stay as they are, among them a mode (0 or 1) for each switch. */
+#ifndef TB_FLEET_FLIGHT_H
+#define TB_FLEET_FLIGHT_H
+
+#include "expr/tape.h"
+
+typedef struct {
+    /* Its roots: the states' rates; each switch's expression; the floor's; the event's. */
+    tb_tape tape;
+    uint32_t states, switch_count;
+    bool has_floor, has_event;
+    uint32_t first_mode;         /* among the inputs */
+    const tb_tape *initial;      /* or NULL: the states at the start */
+    const tb_tape *const *jumps; /* [switch][new mode], each NULL or the new states */
+    const char *floor_cause, *floor_mend;
+} tb_flight;
+
+static inline uint32_t tb_event_root(const tb_flight *flight)
+{
+    return flight->states + flight->switch_count + flight->has_floor;
+}
+
+#endif
