@@ -6,6 +6,7 @@
 #include "expr/signals.h"
 
 #include <tensorbit/model.h>
+#include <tensorbit/status.h>
 
 /* A place where the dynamics change. No step straddles it, and each trajectory changes at its own
  * time. A point that falls exactly on one is taken before the change. */
@@ -48,6 +49,9 @@ struct tb_dynamics_extras {
     /* The user's definitions, which see the views, and serve outputs and the event. */
     const tb_named_expression *definitions;
     size_t definition_count;
+
+    const tb_warning *warnings; /* for every result */
+    size_t warning_count;
 };
 
 #endif

@@ -86,7 +86,11 @@ bool tb_report_lay_out(tb_report *report, const tb_plan *plan, const tb_basis *b
     result->variable_count = plan->variable_count;
     result->term_count = tb_basis_terms(basis);
     result->warning_count = plan->inputs.warning_count;
-    return fill(report, plan, basis);
+    bool sound = fill(report, plan, basis);
+    for (size_t w = 0; w < plan->extras.warning_count; w++) {
+        sound = sound && tb_report_warn(report, &plan->extras.warnings[w]);
+    }
+    return sound;
 }
 
 void tb_report_map(double *out, const tb_plan *plan, const tb_basis *basis, const double *map)

@@ -1,0 +1,88 @@
+/* Problems under real forces. Units are km, s, kg, m^2 and degrees; t counts SI seconds from the
+ * epoch. docs/orbits.md lists the parameters and the outputs that each part brings. */
+#ifndef TENSORBIT_ORBIT_H
+#define TENSORBIT_ORBIT_H
+
+#include <tensorbit/epoch.h>
+#include <tensorbit/gravity.h>
+#include <tensorbit/problem.h>
+
+typedef enum { TB_EARTH, TB_SMALL_BODY } tb_body;
+
+typedef enum {
+    TB_JOB_FRAME, /* whichever the state is in; for the state itself, GCRF or INERTIAL */
+    /* About the Earth. Those of date turn with t. */
+    TB_GCRF,
+    TB_EME2000,
+    TB_ITRF,
+    TB_TEME,
+    TB_TOD,
+    TB_MOD,
+    /* About a small body, with z along its spin. */
+    TB_INERTIAL,
+    TB_BODY,
+    /* Along the nominal orbit. The first two have frozen axes: velocities are only turned. */
+    TB_RTN,
+    TB_TNW,
+    TB_RTN_ROTATING,
+} tb_frame;
+
+/* Static text. */
+const char *tb_frame_name(tb_frame frame);
+/* In any case, and by the other names that messages use, such as RSW, J2000 or ITRF2014. */
+bool tb_frame_find(tb_frame *frame, const char *name);
+
+/* Faults are placed at /manoeuvres/I. */
+typedef struct {
+    const char *name; /* starts its parameters' names; default burn1, burn2, ... */
+    double time;      /* of ignition */
+    double duration;  /* 0 for an impulse; otherwise the thrust is constant in `frame` */
+    double delta_v[3];
+    double delta_mass; /* of either sign: mass is only lost */
+    tb_frame frame;
+} tb_manoeuvre;
+
+/* More about one of the problem's sources. */
+typedef struct {
+    tb_frame frame; /* in which its names x to vz are meant */
+    bool by_sigma;  /* multiply each draw by the field's own sigma for that name */
+} tb_source_setting;
+
+/* All pointers are borrowed. Zero-initialise. */
+typedef struct {
+    tb_body body;
+
+    /* /dynamics/gravity. With no field the Earth has a few built-in terms, and a small body is a
+     * point mass. A parameter mu overrides the field's. */
+    const tb_gravity_field *field;
+    unsigned degree, order;
+
+    /* The Earth alone. */
+    tb_epoch epoch;
+    const tb_orientation *orientation; /* or NULL */
+    const tb_leap_seconds *leap_seconds;
+    bool sun, moon, drag, radiation;
+
+    tb_frame frame, output_frame; /* /frame, /output_frame */
+    /* /elements: a Keplerian or an equinoctial set, in place of the problem's state. */
+    const tb_parameter *elements;
+    size_t element_count;
+    const tb_manoeuvre *manoeuvres;
+    size_t manoeuvre_count;
+    const tb_source_setting *source_settings; /* one per source, or NULL */
+} tb_orbit;
+
+/* The degree of the Earth's built-in field. */
+enum { TB_BUILT_IN_DEGREE = 4 };
+
+typedef struct tb_orbit_problem tb_orbit_problem;
+
+/* Writes the dynamics for `base`, of whose own only the definitions are read, and whose state is x,
+ * y, z, vx, vy, vz in the orbit's frame. Both arguments are borrowed until the result is freed. */
+tb_status tb_orbit_problem_create(tb_orbit_problem **built, const tb_problem *base,
+                                  const tb_orbit *orbit, tb_error *error);
+/* For tb_plan_create. */
+const tb_problem *tb_orbit_problem_get(const tb_orbit_problem *built);
+void tb_orbit_problem_free(tb_orbit_problem *built);
+
+#endif
