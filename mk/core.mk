@@ -1,7 +1,7 @@
 # libtensorbit and its unit tests.
 
 LIBRARY := $(BUILD)/libtensorbit.a
-CORE_LIBS := -lmpfr -lgmp -lm
+CORE_LIBS := -lerfa -lmpfr -lgmp -lm
 CORE_FLAGS := -Icore -fPIC -fno-semantic-interposition -fno-math-errno
 
 # core/kernels/isa/ is compiled once for each instruction set; the choice is made at run time.

@@ -280,7 +280,8 @@ static tb_status compile(parser *p, tb_arena *arena, tb_arena *scratch)
     if (peek(p) != '\0') {
         return unexpected(p, "`and`, `or` or the end");
     }
-    const tb_tape_source source = {&p->graph, p->bindings, p->operand_count};
+    const tb_tape_source source = {
+        .graph = &p->graph, .bindings = p->bindings, .input_count = p->operand_count};
     TB_TRY(tb_tape_build(&condition->tape, arena, &source, p->roots, p->root_count, p->error));
     condition->operands =
         tb_arena_copy(arena, p->operands, p->operand_count, p->operand_count, sizeof(tb_operand));

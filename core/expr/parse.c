@@ -1,10 +1,10 @@
 #include "expr/parse.h"
 
 #include "base/error.h"
+#include "base/lines.h"
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <tensorbit/names.h>
 
@@ -15,13 +15,13 @@ static const tb_node_kind function_kinds[] = {
     TB_NODE_SQRT, TB_NODE_EXP,  TB_NODE_LOG,  TB_NODE_SIN,  TB_NODE_COS,
     TB_NODE_TAN,  TB_NODE_ASIN, TB_NODE_ACOS, TB_NODE_ATAN, TB_NODE_SINH,
     TB_NODE_COSH, TB_NODE_TANH, TB_NODE_ERF,  TB_NODE_ATAN2};
-enum { FUNCTIONS = sizeof function_kinds / sizeof *function_kinds, MAX_DIGITS = 400 };
+enum { FUNCTIONS = sizeof function_kinds / sizeof *function_kinds };
 
 typedef struct {
     tb_graph *graph;
     tb_resolver resolver;
     tb_error *error;
-    const char *text, *at;
+    const char *text, *at, *end;
     unsigned depth;
 } parser;
 
@@ -104,47 +104,19 @@ static tb_status emit(parser *p, uint32_t *node, tb_node_kind kind, uint32_t a, 
     return tb_graph_add(p->graph, node, (tb_node){.kind = kind, .a = a, .b = b}, p->error);
 }
 
-static long read_exponent(parser *p)
-{
-    if (*p->at != 'e' && *p->at != 'E') {
-        return 0;
-    }
-    const char *digits = p->at + 1 + (p->at[1] == '-' || p->at[1] == '+');
-    if (!is_digit(*digits)) {
-        return 0;
-    }
-    const long sign = p->at[1] == '-' ? -1 : 1;
-    long exponent = 0;
-    for (p->at = digits; is_digit(*p->at); p->at++) {
-        exponent = exponent < 100000 ? 10 * exponent + (*p->at - '0') : exponent;
-    }
-    return sign * exponent;
-}
-
-/* The point is folded into the exponent, so that strtod reads the same in every locale. */
 static tb_status parse_number(parser *p, uint32_t *node)
 {
-    const char *start = p->at;
-    char digits[MAX_DIGITS + 24];
-    size_t count = 0;
-    long exponent = 0;
-    for (bool fraction = false; is_digit(*p->at) || (*p->at == '.' && !fraction); p->at++) {
-        if (*p->at == '.') {
-            fraction = true;
-        } else if (count == MAX_DIGITS) {
-            return TB_FAIL(p->error, TB_INVALID, "The number at column %zu has over %d digits.",
-                           column(p, start), MAX_DIGITS);
-        } else {
-            digits[count++] = *p->at;
-            exponent -= fraction;
-        }
+    tb_span rest = {p->at, p->end};
+    tb_node number = {.kind = TB_NODE_NUMBER};
+    if (!tb_take_decimal(&rest, "eE", &number.number)) {
+        return TB_FAIL(p->error, TB_INVALID, "The number at column %zu has over %d digits.",
+                       column(p, p->at), TB_MAX_DIGITS);
     }
-    snprintf(digits + count, sizeof digits - count, "e%ld", exponent + read_exponent(p));
-    const tb_node number = {.kind = TB_NODE_NUMBER, .number = strtod(digits, NULL)};
     if (!isfinite(number.number)) {
         return TB_FAIL(p->error, TB_INVALID, "The number at column %zu is beyond 1.8e308.",
-                       column(p, start));
+                       column(p, p->at));
     }
+    p->at = rest.at;
     return tb_graph_add(p->graph, node, number, p->error);
 }
 
@@ -275,7 +247,12 @@ tb_status tb_parse(tb_graph *graph, uint32_t *root, const char *text, tb_resolve
     if (!text) {
         return TB_FAIL(error, TB_INVALID, "An expression is needed here.");
     }
-    parser p = {.graph = graph, .resolver = resolver, .error = error, .text = text, .at = text};
+    parser p = {.graph = graph,
+                .resolver = resolver,
+                .error = error,
+                .text = text,
+                .at = text,
+                .end = text + strlen(text)};
     TB_TRY(parse_sum(&p, root));
     return peek(&p) == '\0' ? TB_OK : unexpected(&p, "an operator or the end");
 }

@@ -5,14 +5,14 @@
 
 #include "orbit/script.h"
 
-#include <tensorbit/gravity.h>
+#include <tensorbit/orbit.h>
 
 /* The Earth's built-in field, to TB_BUILT_IN_DEGREE, in `arena`. NULL without memory. */
 const tb_gravity_field *tb_built_in_field(tb_arena *arena);
 
 /* `out` is the field's pull less that of its point mass, at `position`, both in the body's axes.
- * It uses the parameter mu. A coefficient is a parameter, such as C_2_0 or S_3_1, if the script has
- * one of that name, and otherwise the field's number. */
+ * It uses the parameter mu, and _r2, the square of the distance. A coefficient is a parameter, such
+ * as C_2_0 or S_3_1, if the script has one of that name, and otherwise the field's number. */
 void tb_write_harmonics(tb_script *script, const char *out, const char *position,
                         const tb_gravity_field *field, unsigned degree, unsigned order);
 

@@ -1,0 +1,99 @@
+/* ITRF follows the IERS 2010 conventions. MOD, TOD and TEME are the IAU 1976/1980 frames, as
+ * Vallado, Seago and Seidelmann (AAS 06-134) relate them. */
+#include "sky/attitude.h"
+
+#include "sky/orientation.h"
+
+#include <erfa.h>
+#include <erfam.h>
+#include <math.h>
+
+static const double rotation_rate = 7.292115146706979e-5; /* of the Earth rotation angle, rad/s */
+
+tb_epoch tb_terrestrial_time(const tb_orbit *orbit, double t)
+{
+    return tb_epoch_after(tb_epoch_after(orbit->epoch, t), ERFA_TTMTAI);
+}
+
+static void find_bias(double bias[3][3])
+{
+    double precession[3][3];
+    double both[3][3];
+    eraBp00(ERFA_DJ00, 0, bias, precession, both);
+}
+
+/* With no measurements, the classical chain from EME2000, as other tools have it. */
+static void classical(double matrix[3][3], tb_frame frame, tb_epoch tt)
+{
+    double step[3][3];
+    find_bias(matrix);
+    eraPmat76(tt.day, tt.fraction, step);
+    eraRxr(step, matrix, matrix);
+    if (frame != TB_MOD) {
+        eraNutm80(tt.day, tt.fraction, step);
+        eraRxr(step, matrix, matrix);
+    }
+    if (frame == TB_TEME) {
+        eraRz(eraEqeq94(tt.day, tt.fraction), matrix);
+    }
+}
+
+/* With them, the chain starts from GCRF, and its nutation is whatever reaches the measured pole. */
+static void corrected(double matrix[3][3], tb_frame frame, tb_epoch tt, double x, double y)
+{
+    eraPmat76(tt.day, tt.fraction, matrix);
+    if (frame == TB_MOD) {
+        return;
+    }
+    double pole[3] = {x, y, sqrt(1 - x * x - y * y)};
+    double ecliptic[3][3];
+    double nutation[3][3];
+    const double obliquity = eraObl80(tt.day, tt.fraction);
+    eraCr(matrix, ecliptic);
+    eraRx(obliquity, ecliptic);
+    eraRxp(ecliptic, pole, pole);
+    eraNumat(obliquity, atan2(pole[0], pole[1]), acos(pole[2]) - obliquity, nutation);
+    eraRxr(nutation, matrix, matrix);
+}
+
+tb_attitude tb_attitude_from_pole(const tb_orbit *orbit, tb_frame frame, double t,
+                                  const double pole[3])
+{
+    const tb_epoch tt = tb_terrestrial_time(orbit, t);
+    const tb_earth_state earth = tb_earth_state_at(orbit, t);
+    const tb_epoch ut1 = tb_epoch_after(tb_epoch_after(orbit->epoch, t), earth.ut1_less_tai);
+    tb_attitude out = {0};
+    if (frame != TB_ITRF && !earth.measured) {
+        classical(out.matrix, frame, tt);
+    } else if (frame == TB_MOD || frame == TB_TOD) {
+        corrected(out.matrix, frame, tt, pole[0] + earth.dx, pole[1] + earth.dy);
+    } else {
+        eraC2ixys(pole[0] + earth.dx, pole[1] + earth.dy, pole[2], out.matrix);
+        eraRz(eraEra00(ut1.day, ut1.fraction) -
+                  (frame == TB_TEME ? eraGmst82(ut1.day, ut1.fraction) : 0),
+              out.matrix);
+    }
+    if (frame == TB_ITRF) {
+        double wobble[3][3];
+        eraPom00(earth.x, earth.y, eraSp00(tt.day, tt.fraction), wobble);
+        eraRxr(wobble, out.matrix, out.matrix);
+        eraRxp(wobble, (double[]){0, 0, rotation_rate}, out.spin);
+    }
+    return out;
+}
+
+tb_attitude tb_frame_attitude(const tb_orbit *orbit, tb_frame frame, double t)
+{
+    tb_attitude out = {0};
+    if (frame == TB_GCRF) {
+        eraIr(out.matrix);
+    } else if (frame == TB_EME2000) {
+        find_bias(out.matrix);
+    } else {
+        const tb_epoch tt = tb_terrestrial_time(orbit, t);
+        double pole[3];
+        eraXys06a(tt.day, tt.fraction, &pole[0], &pole[1], &pole[2]);
+        out = tb_attitude_from_pole(orbit, frame, t, pole);
+    }
+    return out;
+}

@@ -1,0 +1,155 @@
+/* Fits polynomials to the sky. The long series are summed only for a coarse fit, from which the
+ * fine one, which must follow the Earth's turning, is made. */
+#include "sky/attitude.h"
+
+#include "base/error.h"
+
+#include <erfa.h>
+#include <erfam.h>
+#include <math.h>
+#include <stdio.h>
+
+enum { DEGREE = 11, NODES = DEGREE + 1, POLE = 0, SUN = 3, MOON = 6, SLOW = 9, MOST_SIGNALS = 48 };
+static const double longest_span = 10 * ERFA_DJY * ERFA_DAYSEC;
+static const double farthest_year = 200; /* from 2000, as far as the Sun's and Moon's series hold */
+
+typedef struct {
+    const tb_orbit *orbit;
+    const tb_sky_request *request;
+    tb_signals slow;
+} fitter;
+
+typedef void sampler(double *values, const fitter *f, double t);
+
+static void sample_slow(double *values, const fitter *f, double t)
+{
+    const tb_epoch tt = tb_terrestrial_time(f->orbit, t);
+    double earth[2][3] = {{0}};
+    double unused[2][3];
+    double moon[2][3] = {{0}};
+    if (f->request->frames) {
+        eraXys06a(tt.day, tt.fraction, &values[POLE], &values[POLE + 1], &values[POLE + 2]);
+    }
+    if (f->request->sun) {
+        eraEpv00(tt.day, tt.fraction, earth, unused);
+    }
+    if (f->request->moon) {
+        eraMoon98(tt.day, tt.fraction, moon);
+    }
+    for (int i = 0; i < 3; i++) {
+        values[SUN + i] = -earth[0][i] * ERFA_DAU / 1e3;
+        values[MOON + i] = moon[0][i] * ERFA_DAU / 1e3;
+    }
+}
+
+/* In the order of name_signals. */
+static void sample_fine(double *values, const fitter *f, double t)
+{
+    double slow[SLOW];
+    for (size_t i = 0; i < SLOW; i++) {
+        slow[i] = tb_signal_value(&f->slow, i, 0, t);
+    }
+    for (int i = f->request->sun ? SUN : MOON; i < (f->request->moon ? SLOW : MOON); i++) {
+        *values++ = slow[i];
+    }
+    for (tb_frame frame = TB_ITRF; frame <= TB_MOD; frame++) {
+        if (f->request->frames >> frame & 1U) {
+            const tb_attitude attitude = tb_attitude_from_pole(f->orbit, frame, t, slow + POLE);
+            for (int e = 0; e < (frame == TB_ITRF ? 12 : 9); e++) {
+                *values++ = e < 9 ? attitude.matrix[e / 3][e % 3] : attitude.spin[e - 9];
+            }
+        }
+    }
+}
+
+static bool name_signals(tb_signals *signals, tb_arena *arena, const tb_sky_request *request)
+{
+    const char **names = TB_NEW(arena, const char *, MOST_SIGNALS);
+    char name[24];
+    for (int i = request->sun ? SUN : MOON; names && i < (request->moon ? SLOW : MOON); i++) {
+        snprintf(name, sizeof name, "_%s_%c", i < MOON ? "sun" : "moon", "xyz"[i % 3]);
+        names[signals->count++] = tb_arena_text(arena, name);
+    }
+    for (tb_frame frame = TB_ITRF; names && frame <= TB_MOD; frame++) {
+        for (int e = 0; request->frames >> frame & 1U && e < (frame == TB_ITRF ? 12 : 9); e++) {
+            if (e < 9) {
+                snprintf(name, sizeof name, "_%s_%d%d", tb_frame_name(frame), e / 3 + 1, e % 3 + 1);
+            } else {
+                snprintf(name, sizeof name, "_ITRF_spin_%c", "xyz"[e % 3]);
+            }
+            names[signals->count++] = tb_arena_text(arena, name);
+        }
+    }
+    signals->names = names;
+    return !arena->failed;
+}
+
+/* Newton's divided differences, then multiplied out; both in place. */
+static void interpolate(double *c, const double *node)
+{
+    for (int j = 1; j < NODES; j++) {
+        for (int i = DEGREE; i >= j; i--) {
+            c[i] = (c[i] - c[i - 1]) / (node[i] - node[i - j]);
+        }
+    }
+    for (int j = DEGREE - 1; j >= 0; j--) {
+        for (int i = j; i < DEGREE; i++) {
+            c[i] -= node[j] * c[i + 1];
+        }
+    }
+}
+
+/* Segments lie on multiples of their length, so a time's values do not depend on the span. */
+static bool fit(tb_signals *signals, tb_arena *arena, const fitter *f, sampler *sample,
+                double length, double margin)
+{
+    signals->length = length;
+    signals->start = length * floor((f->request->from - margin) / length);
+    signals->segments = (size_t)((f->request->to + margin - signals->start) / length) + 1;
+    signals->degree = DEGREE;
+    double *c = TB_RESERVE(arena, double, signals->segments * signals->count * NODES);
+    signals->coefficients = c;
+    double node[NODES];
+    for (int n = 0; n < NODES; n++) {
+        /* Chebyshev's nodes, moved to whole seconds, which a date holds exactly. */
+        node[n] = round(0.75 * length * cos(M_PI * (n + 0.5) / NODES)) / length;
+    }
+    for (size_t k = 0; c && k < signals->segments; k++, c += signals->count * NODES) {
+        for (int n = 0; n < NODES; n++) {
+            double values[MOST_SIGNALS] = {0};
+            sample(values, f, round(signals->start + length * ((double)k + 0.5 + node[n])));
+            for (size_t s = 0; s < signals->count; s++) {
+                c[s * NODES + n] = values[s];
+            }
+        }
+        for (size_t s = 0; s < signals->count; s++) {
+            interpolate(c + s * NODES, node);
+        }
+    }
+    return c != NULL;
+}
+
+tb_status tb_sky_signals(tb_signals *signals, tb_arena *arena, const tb_orbit *orbit,
+                         const tb_sky_request *request, tb_error *error)
+{
+    if (!(request->to - request->from <= longest_span)) {
+        return TB_FAIL(error, TB_TOO_LARGE,
+                       "Under these forces and frames a job may span 10 years, or 5 to an event's "
+                       "`until`. Shorten it; times are in seconds.");
+    }
+    const double years = (orbit->epoch.day - ERFA_DJ00 + request->from / ERFA_DAYSEC) / ERFA_DJY;
+    if (!(fabs(years) < farthest_year)) {
+        return TB_FAIL(error, TB_INVALID,
+                       "The models of the Earth, the Sun and the Moon serve the years 1800 to "
+                       "2200. Check the epoch and the times.");
+    }
+    const double length = ERFA_DAYSEC / (request->frames >> TB_ITRF & 1U ? 8 : 1);
+    fitter f = {orbit, request, {.count = SLOW}};
+    tb_arena scratch = {0};
+    *signals = (tb_signals){0};
+    const bool made = fit(&f.slow, &scratch, &f, sample_slow, 2 * ERFA_DAYSEC, 1.5 * length) &&
+                      name_signals(signals, arena, request) &&
+                      fit(signals, arena, &f, sample_fine, length, length / 8);
+    tb_arena_free(&scratch);
+    return made ? TB_OK : TB_FAIL_MEMORY(error);
+}
