@@ -112,7 +112,7 @@ static void apply_block(double *z, const tb_joint *joint, const struct tb_latent
         return;
     }
     const tb_inputs *draws = &joint->components[chosen];
-    double own[TB_MAX_JOINT_NAMES];
+    double own[TB_MAX_JOINT_NAMES] = {0};
     apply_lane(own, &part->components[chosen], u + part->first + 1, lane);
     for (size_t k = 0; k < joint->width; k++) {
         z[k] = draws->mean[k];
