@@ -8,11 +8,11 @@ FUZZ_BUILD := $(BUILD)/fuzz
 $(BUILD)/obj/tests/fuzz/%.o: LOCAL_FLAGS = $(SERVER_FLAGS) -Icore
 $(BUILD)/tidy/tests/fuzz/%: TIDY_FLAGS = $(SERVER_FLAGS) -Icore
 
-FUZZ_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard server/job/*.c server/format/*.c) \
+FUZZ_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard server/job/*.c server/format/*.c server/ccsds/*.c) \
 	$(addprefix server/base/,buffer.c fault.c number.c number_decimal.c text.c))
 
 $(BUILD)/fuzz-%.bin: $(BUILD)/obj/tests/fuzz/%.o $(FUZZ_OBJECTS) $(LIBRARY)
-	@$(LINK) -fsanitize=fuzzer $^ -ljansson $(CORE_LIBS) -o $@
+	@$(LINK) -fsanitize=fuzzer $^ -ljansson -lexpat $(CORE_LIBS) -o $@
 
 FUZZ_SEEDS_expression := tests/fuzz/seeds/expression
 FUZZ_SEEDS_job := tests/fuzz/seeds/job examples

@@ -1,7 +1,7 @@
 # The tensorbit program and its unit tests.
 
 PROGRAM := $(BUILD)/tensorbit
-SERVER_LIBS := -lmicrohttpd -lgnutls -luv -ljansson -lsqlite3 -lsodium -lz
+SERVER_LIBS := -lmicrohttpd -lgnutls -luv -ljansson -lexpat -lsqlite3 -lsodium -lz
 SERVER_FLAGS := -Iserver
 
 SERVER_SOURCES := $(filter-out server/main.c,$(wildcard server/*.c server/*/*.c))
