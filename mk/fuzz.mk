@@ -2,24 +2,25 @@
 
 FUZZ_SECONDS ?= 10
 FUZZ_SEED ?= 1
-FUZZ_TARGETS := expression job
+FUZZ_TARGETS := expression job opm
 FUZZ_BUILD := $(BUILD)/fuzz
 
 $(BUILD)/obj/tests/fuzz/%.o: LOCAL_FLAGS = $(SERVER_FLAGS) -Icore
 $(BUILD)/tidy/tests/fuzz/%: TIDY_FLAGS = $(SERVER_FLAGS) -Icore
 
 FUZZ_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard server/job/*.c server/format/*.c server/ccsds/*.c) \
-	$(addprefix server/base/,buffer.c fault.c number.c number_decimal.c text.c))
+	$(addprefix server/base/,buffer.c clock.c fault.c number.c number_decimal.c text.c))
 
 $(BUILD)/fuzz-%.bin: $(BUILD)/obj/tests/fuzz/%.o $(FUZZ_OBJECTS) $(LIBRARY)
 	@$(LINK) -fsanitize=fuzzer $^ -ljansson -lexpat $(CORE_LIBS) -o $@
 
 FUZZ_SEEDS_expression := tests/fuzz/seeds/expression
 FUZZ_SEEDS_job := tests/fuzz/seeds/job examples
+FUZZ_SEEDS_opm := tests/fuzz/seeds/opm
 
 .PHONY: fuzz fuzz-programs $(FUZZ_TARGETS:%=fuzz-%)
 
-fuzz: ## fuzz the expression parser and the job reader, for FUZZ_SECONDS each
+fuzz: ## fuzz each parser and reader, for FUZZ_SECONDS each
 	@deploy/install-packages build fuzz
 	@$(MAKE) $(AFRESH) $(FUZZ_TARGETS:%=fuzz-%)
 

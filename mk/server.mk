@@ -43,3 +43,17 @@ $(BUILD)/tests/server/%: $(BUILD)/obj/tests/server/%.o $(SERVER_ARCHIVE) $(LIBRA
 .PHONY: test-server
 test-server: $(SERVER_TESTS) ## the program's unit tests
 	@set -e; for test in $^; do $$test; done
+
+OEM_READERS := build/oem-readers
+
+$(OEM_READERS)/installed: tests/service/oem_readers.txt
+	@$(PYTHON) -m venv $(@D)
+	@$(@D)/bin/pip install --quiet --requirement $<
+	@touch $@
+
+.PHONY: test-oem
+test-oem: ## give the program's OEMs to two independent readers
+	@deploy/install-packages build test-openapi
+	@$(MAKE) $(AFRESH) $(PROGRAM) $(OEM_READERS)/installed
+	@TENSORBIT_PROGRAM=$(abspath $(PROGRAM)) $(OEM_READERS)/bin/python -B -m pytest \
+		tests/service/oem_readers.py

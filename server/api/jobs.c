@@ -3,6 +3,7 @@
 #include "api/job_wait.h"
 #include "api/listing.h"
 #include "base/clock.h"
+#include "format/format.h"
 #include "http/query.h"
 #include "http/server.h"
 #include "job/evaluation.h"
@@ -76,7 +77,7 @@ static bool find_succeeded(exchange *call, job_part part, job_record *record)
 
 static void get_result(exchange *call)
 {
-    static const char *const formats[] = {"json", "csv", NULL};
+    static const char *const formats[] = {"json", "csv", OEM_FORMATS, NULL};
     const char *format = formats[0];
     job_record record = {0};
     if (query_choice(call, "format", formats, &format) &&

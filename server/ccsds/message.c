@@ -76,11 +76,6 @@ const char *opm_keyword(size_t key)
     return keywords[key].name;
 }
 
-const char *opm_covariance_keyword(size_t row, size_t column)
-{
-    return opm_keyword(OPM_COVARIANCE + row * (row + 1) / 2 + column);
-}
-
 bool opm_refuse(const opm_message *message, int line, const char *format, ...)
 {
     char cause[sizeof message->why->detail];

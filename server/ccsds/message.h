@@ -48,8 +48,6 @@ typedef struct {
 } opm_message;
 
 const char *opm_keyword(size_t key);
-/* The keyword of entry (row, column) of the covariance, where column <= row. OEMs share them. */
-const char *opm_covariance_keyword(size_t row, size_t column);
 
 /* Refuses the message as `invalid` at /opm. Always returns false. */
 bool opm_refuse(const opm_message *message, int line, const char *format, ...)

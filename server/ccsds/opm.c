@@ -9,8 +9,9 @@
 #include <string.h>
 #include <strings.h>
 #include <tensorbit/orbit.h>
+#include <tensorbit/propagate.h>
 
-enum { LONGEST_MESSAGE = 1 << 20, DATE_SIZE = OPM_LONGEST_VALUE + 8 };
+enum { LONGEST_MESSAGE = 1 << 20, TRIAL_MEMORY = 1 << 30, DATE_SIZE = OPM_LONGEST_VALUE + 8 };
 
 /* Precession turns the axes by under 1e-11 rad in this many seconds. */
 static const double same_frame_epoch = 1;
@@ -217,6 +218,44 @@ static bool expand_parameters(const expansion *to)
     return true;
 }
 
+/* The library judges a covariance within a problem, so this makes the least one: states at rest. */
+static bool check_covariance(const opm_message *message, const opm_value *entries)
+{
+    static const char *const names[] = {"X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"};
+    static const char *const rates[] = {"0", "0", "0", "0", "0", "0"};
+    static const double ones[] = {1, 1, 1, 1, 1, 1};
+    double matrix[36];
+    for (size_t i = 0, entry = 0; i < 6; i++) {
+        for (size_t j = 0; j <= i; j++) {
+            matrix[6 * i + j] = matrix[6 * j + i] = entries[entry++].number;
+        }
+    }
+    const tb_source source = {
+        .on = names,
+        .on_count = 6,
+        .scale = 1,
+        .law = {.family = TB_MULTIVARIATE_NORMAL, .values = matrix, .value_count = 36}};
+    const tb_problem trial = {
+        .dynamics = {.states = names, .equations = rates, .state_count = 6},
+        .state = ones,
+        .sources = &source,
+        .source_count = 1,
+        .times = ones,
+        .time_count = 1,
+        .order = 1,
+        .moments = 2,
+    };
+    tb_plan *plan = NULL;
+    tb_error error;
+    const tb_status status = tb_plan_create(&plan, &trial, TRIAL_MEMORY, &error);
+    if (status == TB_OK) {
+        tb_plan_free(plan);
+        return true;
+    }
+    return status == TB_INVALID ? opm_refuse(message, entries->line, "%s", error.detail)
+                                : fault_from_error(message->why, &error);
+}
+
 static bool expand_covariance(const expansion *to)
 {
     const opm_value *name = &to->message->values[OPM_COVARIANCE_FRAME];
@@ -228,6 +267,7 @@ static bool expand_covariance(const expansion *to)
     tb_frame frame = to->frame;
     return line == 0 || (require(to->message, entries, OPM_COVARIANCE, OPM_COVARIANCE_SIZE, line) &&
                          (name->line == 0 || read_frame(to, name, true, &frame)) &&
+                         check_covariance(to->message, entries) &&
                          append(to, "uncertainty",
                                 json_pack("{s[ssssss]sssoss}", "on", "x", "y", "z", "vx", "vy",
                                           "vz", "distribution", "multivariate_normal", "covariance",

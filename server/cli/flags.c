@@ -1,5 +1,7 @@
 #include "cli/flags.h"
 
+#include "format/format.h"
+
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -162,9 +164,7 @@ static const char *read_client_timeout(options *out, const char *text)
 static const char *read_format(options *out, const char *text)
 {
     out->format = text;
-    const bool known =
-        strcmp(text, "json") == 0 || strcmp(text, "table") == 0 || strcmp(text, "csv") == 0;
-    return known ? NULL : "json, table or csv";
+    return format_is_known(text) ? NULL : "json, table, csv, " OEM_FORMATS_TEXT;
 }
 
 static const char *read_admin(options *out, const char *text)
@@ -204,7 +204,8 @@ const flag flags[] = {
      "the SQLite file for jobs, results, tables and tokens", read_store},
     {"--workers", "TENSORBIT_WORKERS", FOR_SERVE | FOR_RUN, "N", NULL,
      "cores for jobs and their Monte Carlo runs; all by default", read_workers},
-    {"--format", "TENSORBIT_FORMAT", FOR_RUN, "NAME", "json", "json, table or csv", read_format},
+    {"--format", "TENSORBIT_FORMAT", FOR_RUN, "NAME", "json",
+     "json, table, csv, or oem[-nominal][-xml]", read_format},
     {"--admin", "TENSORBIT_ADMIN", FOR_TOKEN, NULL, NULL,
      "with add: the token may see and change everything", read_admin},
     {"--allow-anonymous", "TENSORBIT_ALLOW_ANONYMOUS", FOR_SERVE, NULL, NULL,
