@@ -20,6 +20,9 @@ static bool check_file(buffer *upload, buffer *kept, fault *refusal)
         return fault_set(refusal, 422, "invalid", "",
                          "The file is empty. Send its bytes as the body, as curl -T FILE does.");
     }
+    if (!job_check_file(upload, refusal)) {
+        return false;
+    }
     *kept = *upload;
     *upload = (buffer){0};
     return true;

@@ -177,7 +177,7 @@ static void begin_removal(exchange *call)
 
 const route job_routes[] = {
     {"GET", "/v1/jobs", .query = {"status", "name", "limit", "cursor"}, .on_pool = list_jobs},
-    {"POST", "/v1/jobs", .query = {"wait"}, .on_pool = job_wait_read_submission,
+    {"POST", "/v1/jobs", .query = {"wait", "span", "step"}, .on_pool = job_wait_read_submission,
      .on_loop = job_wait_submit},
     {"GET", "/v1/jobs/{id}", .query = {"wait"}, .on_loop = job_wait_get},
     {"DELETE", "/v1/jobs/{id}", .on_loop = begin_removal},

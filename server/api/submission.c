@@ -1,6 +1,7 @@
 #include "api/submission.h"
 
 #include "base/clock.h"
+#include "http/query.h"
 
 #include <string.h>
 
@@ -56,10 +57,20 @@ static bool describe(job_record *record, const job *work, const char *owner)
     return (record->name || !name) && id_create(&record->id);
 }
 
+/* A bare OPM is stored as the job that it stands for. */
+static bool wrap_message(exchange *call)
+{
+    const service *app = call->application;
+    const job_schedule schedule = {query_text(call, "span"), query_text(call, "step")};
+    fault refusal;
+    return job_wrap_message(&call->body, &schedule, &app->settings.limits, &refusal) ||
+           reply_fault(call, &refusal);
+}
+
 bool submission_read(exchange *call, submission *self, job_record *record)
 {
     /* The key comes first: a repeat must succeed even if the job would now be refused. */
-    if (!read_key(call, self) ||
+    if (!read_key(call, self) || !wrap_message(call) ||
         (self->retry_key && !submission_find_earlier(call, self, &record->id))) {
         return false;
     }

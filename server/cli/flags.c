@@ -1,5 +1,7 @@
 #include "cli/flags.h"
 
+#include "base/duration.h"
+
 #include "format/format.h"
 
 #include <ctype.h>
@@ -44,20 +46,7 @@ static const char *read_count(size_t *count, const char *text)
 
 static const char *read_duration(double *seconds, const char *text)
 {
-    static const struct {
-        const char *name;
-        double seconds;
-    } units[] = {{"", 1}, {"ms", 1e-3}, {"s", 1}, {"m", 60}, {"h", 3600}, {"d", 86400}};
-    char *unit = NULL;
-    const double count = strtod(text, &unit);
-    const bool plain = unit > text && unit == text + strspn(text, "0123456789.");
-    for (size_t i = 0; plain && i < sizeof units / sizeof *units; i++) {
-        if (strcmp(unit, units[i].name) == 0 && count * units[i].seconds <= MAX_COUNT) {
-            *seconds = count * units[i].seconds;
-            return NULL;
-        }
-    }
-    return "a duration, such as 30s, 10m, 2h or 7d";
+    return duration_read(seconds, text) ? NULL : "a duration, such as 30s, 10m, 2h or 7d";
 }
 
 static const char *read_switch(bool *on, const char *text)
@@ -167,6 +156,26 @@ static const char *read_format(options *out, const char *text)
     return format_is_known(text) ? NULL : "json, table, csv, " OEM_FORMATS_TEXT;
 }
 
+static const char *read_files(options *out, const char *text)
+{
+    out->files = text;
+    return *text ? NULL : "the path of a folder";
+}
+
+static const char *read_span(options *out, const char *text)
+{
+    double seconds = 0;
+    out->schedule.span = text;
+    return read_duration(&seconds, text + (*text == '-'));
+}
+
+static const char *read_step(options *out, const char *text)
+{
+    double seconds = 0;
+    out->schedule.step = text;
+    return read_duration(&seconds, text);
+}
+
 static const char *read_admin(options *out, const char *text)
 {
     return read_switch(&out->admin, text);
@@ -206,6 +215,12 @@ const flag flags[] = {
      "cores for jobs and their Monte Carlo runs; all by default", read_workers},
     {"--format", "TENSORBIT_FORMAT", FOR_RUN, "NAME", "json",
      "json, table, csv, or oem[-nominal][-xml]", read_format},
+    {"--files", "TENSORBIT_FILES", FOR_RUN, "FOLDER", NULL,
+     "holds the files that the job names; by default the job's", read_files},
+    {"--span", "TENSORBIT_SPAN", FOR_RUN, "TIME", NULL, "with an OPM: how far to go from its epoch",
+     read_span},
+    {"--step", "TENSORBIT_STEP", FOR_RUN, "TIME", NULL,
+     "with an OPM: the time between points; by default the span", read_step},
     {"--admin", "TENSORBIT_ADMIN", FOR_TOKEN, NULL, NULL,
      "with add: the token may see and change everything", read_admin},
     {"--allow-anonymous", "TENSORBIT_ALLOW_ANONYMOUS", FOR_SERVE, NULL, NULL,

@@ -18,8 +18,8 @@ typedef struct {
 
 static const command commands[] = {
     {"serve", FOR_SERVE, "", 0, "Run the daemon until SIGTERM or SIGINT.", command_serve},
-    {"run", FOR_RUN, "JOB", 1, "Run one job file (- for standard input) and print its result.",
-     command_run},
+    {"run", FOR_RUN, "JOB", 1,
+     "Run one job file or OPM (- for standard input) and print its result.", command_run},
     {"token", FOR_TOKEN, "add NAME | list | revoke NAME", 2,
      "Manage the store's tokens. add prints the new one, once.", command_token},
     {"backup", FOR_BACKUP, "FILE", 1, "Copy the store to FILE, also while a daemon serves it.",

@@ -26,6 +26,8 @@ typedef struct options {
     const char *format;                    /* one that format_is_known */
     const char *allowed_hosts;             /* names between commas, or NULL */
     const char *tls_certificate, *tls_key; /* paths, or NULL */
+    const char *files;                     /* a folder, or NULL */
+    job_schedule schedule;
     bool admin, allow_anonymous;
 } options;
 

@@ -1,12 +1,14 @@
 /* tensorbit run: one job, with no daemon and no store. */
 #include "cli/options.h"
 #include "cli/progress.h"
+#include "store/records.h"
 
 #include <errno.h>
 #include <stdatomic.h>
 #include <string.h>
 
-static bool read_stream(buffer *text, FILE *stream, const options *given, fault *problem)
+static bool read_stream(buffer *text, FILE *stream, const char *path, const options *given,
+                        fault *problem)
 {
     char block[16384];
     size_t size = sizeof block;
@@ -15,12 +17,11 @@ static bool read_stream(buffer *text, FILE *stream, const options *given, fault 
         buffer_append(text, block, size);
     }
     if (ferror(stream)) {
-        return fault_set(problem, 422, "invalid", "", "cannot read %s: %s", given->operands[0],
-                         strerror(errno));
+        return fault_set(problem, 422, "invalid", "", "cannot read %s: %s", path, strerror(errno));
     }
     if (text->size > given->body_bytes) {
         return fault_set(problem, 413, "too_large", "",
-                         "the job is over the limit of %zu bytes; raise --max-body",
+                         "%s is over the limit of %zu bytes; raise --max-body", path,
                          given->body_bytes);
     }
     return !text->failed || fault_out_of_memory(problem);
@@ -29,16 +30,68 @@ static bool read_stream(buffer *text, FILE *stream, const options *given, fault 
 static bool read_file(buffer *text, const options *given, fault *problem)
 {
     if (strcmp(given->operands[0], "-") == 0) {
-        return read_stream(text, stdin, given, problem);
+        return read_stream(text, stdin, "the job", given, problem);
     }
     FILE *stream = fopen(given->operands[0], "rb");
     if (!stream) {
         return fault_set(problem, 422, "invalid", "", "cannot open %s: %s", given->operands[0],
                          strerror(errno));
     }
-    const bool ok = read_stream(text, stream, given, problem);
+    const bool ok = read_stream(text, stream, "the job", given, problem);
     fclose(stream);
     return ok;
+}
+
+typedef struct {
+    const options *given;
+    buffer path;
+} folder;
+
+/* It takes the names that the store takes, so none can lead out of the folder. */
+static bool find_file(void *user, job_library_kind kind, const char *name, buffer *text,
+                      fault *problem)
+{
+    const folder *files = user;
+    if (kind != JOB_FILE || !record_name_is_safe(name, ASSET_NAME_SIZE)) {
+        return fault_set(problem, 404, "not_found", "", "there is no such file");
+    }
+    buffer path = {0};
+    buffer_printf(&path, "%s/%s", files->path.data, name);
+    if (path.failed) {
+        buffer_free(&path);
+        return fault_out_of_memory(problem);
+    }
+    FILE *stream = fopen(path.data, "rb");
+    const bool ok = stream ? read_stream(text, stream, path.data, files->given, problem)
+                           : fault_set(problem, errno == ENOENT ? 404 : 422, "invalid", "",
+                                       "cannot open %s: %s", path.data, strerror(errno));
+    if (stream) {
+        fclose(stream);
+    }
+    buffer_free(&path);
+    return ok;
+}
+
+static job *read_job(const options *given, fault *problem)
+{
+    folder files = {.given = given};
+    const char *path = given->operands[0];
+    const char *slash = strrchr(path, '/');
+    if (given->files || !slash) {
+        buffer_append_text(&files.path, given->files ? given->files : ".");
+    } else {
+        buffer_append(&files.path, path, slash == path ? 1 : (size_t)(slash - path));
+    }
+    const job_library library = {.find = find_file, .user = &files, .folder = files.path.data};
+    buffer text = {0};
+    const bool ready = (!files.path.failed || fault_out_of_memory(problem)) &&
+                       read_file(&text, given, problem) &&
+                       job_wrap_message(&text, &given->schedule, &given->limits, problem);
+    job *work =
+        ready ? job_read_with(text.data, text.size, &given->limits, &library, problem) : NULL;
+    buffer_free(&text);
+    buffer_free(&files.path);
+    return work;
 }
 
 static int report(int exit_status, const fault *problem)
@@ -106,11 +159,8 @@ static bool run_watched(const job *work, const options *given, buffer *result, f
 int command_run(const options *given)
 {
     fault problem;
-    buffer text = {0}, result = {0};
-    job *work = read_file(&text, given, &problem)
-                    ? job_read(text.data, text.size, &given->limits, &problem)
-                    : NULL;
-    buffer_free(&text);
+    buffer result = {0};
+    job *work = read_job(given, &problem);
     if (!work) {
         return report(problem.status < 500 ? EXIT_INVALID : EXIT_FAILED, &problem);
     }

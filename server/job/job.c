@@ -1,6 +1,7 @@
 #include "job/job.h"
 
 #include "base/text.h"
+#include "job/message.h"
 #include "job/read.h"
 
 #include <math.h>
@@ -20,6 +21,8 @@ struct job {
     document request; /* owns all that `name` and `problem` point to */
     const char *name;
     tb_problem problem;
+    job_orbit orbit;
+    message_origin message;
     tensor_layout layout;
     double time_limit;
     tb_plan *plan;
@@ -36,21 +39,45 @@ static bool read_job(job *work, const job_limits *limits, const job_library *lib
                      fault *refusal)
 {
     static const char *const fields[] = {
-        "name",  "dynamics", "state",    "parameters", "uncertainty", "start",         "times",
-        "order", "moments",  "outputs",  "include",    "expand_in",   "tolerance",     "layout",
-        "event", "verify",   "periodic", "time_limit", "accuracy",    "probabilities", "quantiles",
+        "name",         "dynamics",      "state",      "parameters", "uncertainty", "start",
+        "times",        "order",         "moments",    "outputs",    "include",     "expand_in",
+        "tolerance",    "layout",        "event",      "verify",     "periodic",    "time_limit",
+        "accuracy",     "probabilities", "quantiles",  "opm",        "epoch",       "frame",
+        "output_frame", "elements",      "manoeuvres", "object",
     };
     const cursor root = cursor_root(&work->request, refusal);
     const cursor name = cursor_field(&root, "name");
     const cursor time_limit = cursor_field(&root, "time_limit");
     tb_problem *problem = &work->problem;
+    job_orbit *orbit = &work->orbit;
+    const tb_model *model = NULL;
     return cursor_object(&root, fields, COUNT_OF(fields)) &&
            (!name.value || cursor_label(&name, LONGEST_LABEL, &work->name)) &&
            (!time_limit.value || read_time_limit(&time_limit, &work->time_limit)) &&
-           read_system(&root, problem) && read_uncertainty(&root, library, problem) &&
-           read_times(&root, limits->times, problem) && read_precision(&root, problem) &&
+           read_dynamics(&root, problem, orbit, &model) &&
+           (!orbit_has_epoch(orbit) || message_expand(&work->request, &work->message, refusal)) &&
+           read_orbit(&root, library, orbit) && read_start(&root, model, problem) &&
+           read_uncertainty(&root, library, problem, orbit) &&
+           read_times(&root, limits->times, orbit, problem) && read_precision(&root, problem) &&
            read_verify(&root, problem) && read_decisions(&root, problem) &&
            read_outputs(&root, problem, &work->layout);
+}
+
+/* The problem as it is planned: an orbit's has its dynamics and all its parameters. */
+static const tb_problem *whole_problem(const job *work)
+{
+    return work->orbit.built ? tb_orbit_problem_get(work->orbit.built) : &work->problem;
+}
+
+static bool blame(const job *work, const tb_error *error, fault *out)
+{
+    return document_blame(&work->request, error, out) || message_blame(&work->message, out);
+}
+
+static double text_bytes(const job *work, const tb_plan_size *size, tensor_layout layout)
+{
+    return write_result_bytes(whole_problem(work), size, layout) +
+           write_orbit_bytes(&work->orbit, size->point_count);
 }
 
 typedef struct {
@@ -59,7 +86,7 @@ typedef struct {
 
 static footprint measure(const job *work, const tb_plan_size *size, tensor_layout layout)
 {
-    const double text = write_result_bytes(&work->problem, size, layout);
+    const double text = text_bytes(work, size, layout);
     const double scratch =
         tensor_writer_bytes(layout, size->output_count, size->moments) +
         (work->problem.keep_map ? tensor_writer_bytes(layout, size->variable_count, 2) : 0);
@@ -102,8 +129,11 @@ static bool refuse_size(const job *work, footprint needed, const job_limits *lim
 static bool plan_job(job *work, const job_limits *limits, fault *refusal)
 {
     tb_error error;
-    if (tb_plan_create(&work->plan, &work->problem, limits->memory_bytes, &error) != TB_OK) {
-        return document_blame(&work->request, &error, refusal);
+    job_orbit *orbit = &work->orbit;
+    if ((orbit->is_present && tb_orbit_problem_create(&orbit->built, &work->problem,
+                                                      &orbit->setting, &error) != TB_OK) ||
+        tb_plan_create(&work->plan, whole_problem(work), limits->memory_bytes, &error) != TB_OK) {
+        return blame(work, &error, refusal);
     }
     const footprint needed = measure_least(work, work->layout);
     if (!fits(needed, limits)) {
@@ -133,6 +163,7 @@ job *job_read_with(const char *text, size_t size, const job_limits *limits,
     }
     if (!document_parse(&work->request, text, size, refusal) ||
         !read_job(work, limits, library, refusal) || !plan_job(work, limits, refusal)) {
+        message_blame(&work->message, refusal);
         job_free(work);
         return NULL;
     }
@@ -169,7 +200,7 @@ static bool write_answer(const job *work, const tb_result *answer, buffer *out, 
     tb_plan_size size = tb_plan_measure(work->plan);
     size.term_count = size.piece_term_count = answer->term_count;
     size.piece_count = answer->piece_count;
-    const double bytes = write_result_bytes(&work->problem, &size, work->layout);
+    const double bytes = text_bytes(work, &size, work->layout);
     if (bytes > (double)work->result_bytes) {
         return fault_set(
             failure, 422, tb_status_code(TB_TOO_LARGE), "/include",
@@ -179,7 +210,7 @@ static bool write_answer(const job *work, const tb_result *answer, buffer *out, 
     }
     /* Growing by doubling could take twice what job_memory promised. */
     if (buffer_reserve(out, (size_t)bytes)) {
-        write_result(out, &work->problem, answer, work->layout);
+        write_result(out, &work->problem, &work->orbit, answer, work->layout);
     }
     return !out->failed || fault_out_of_memory(failure);
 }
@@ -189,7 +220,7 @@ bool job_run(const job *work, const tb_context *context, buffer *result, fault *
     tb_result *answer = NULL;
     tb_error error;
     if (tb_propagate(&answer, work->plan, context, &error) != TB_OK) {
-        return document_blame(&work->request, &error, failure);
+        return blame(work, &error, failure);
     }
     const bool written = write_answer(work, answer, result, failure);
     tb_result_free(answer);
@@ -200,7 +231,7 @@ bool job_build_maps(const job *work, const tb_context *context, tb_surrogate **m
 {
     tb_error error;
     return tb_surrogate_create(maps, work->plan, context, &error) == TB_OK ||
-           document_blame(&work->request, &error, failure);
+           blame(work, &error, failure);
 }
 
 void job_free(job *work)
@@ -211,6 +242,8 @@ void job_free(job *work)
     if (work->plan) {
         tb_plan_free(work->plan);
     }
+    tb_orbit_problem_free(work->orbit.built);
+    data_files_free(&work->orbit.files);
     document_free(&work->request);
     free(work);
 }

@@ -17,7 +17,7 @@ extern const job_limits job_default_limits;
 
 typedef struct job job;
 
-typedef enum { JOB_DISTRIBUTION } job_library_kind;
+typedef enum { JOB_DISTRIBUTION, JOB_FILE } job_library_kind;
 
 /* The stored things that a job may name. `find` appends the text of one, or returns false with a
  * fault: status 404 for an unknown name, which the reader words and places itself; any other
@@ -25,6 +25,7 @@ typedef enum { JOB_DISTRIBUTION } job_library_kind;
 typedef struct {
     bool (*find)(void *user, job_library_kind kind, const char *name, buffer *text, fault *problem);
     void *user;
+    const char *folder; /* if that holds the files, not a store; it has no distributions */
 } job_library;
 
 /* Reads, checks and plans a job. Returns NULL, with the reason in `refusal`, if it cannot run. */
@@ -60,6 +61,19 @@ bool job_clean_text(const char *text, size_t size, buffer *out, fault *refusal);
  * `relative` and `description`. Appends it as a compact JSON object, under the family's own name.
  */
 bool job_check_distribution(const char *text, size_t size, buffer *canonical, fault *refusal);
+
+/* Checks that the bytes are a sound gravity, Earth orientation or leap-second file. */
+bool job_check_file(const buffer *bytes, fault *refusal);
+
+/* When a bare OPM is to be reported, as typed: "1d", "10min". NULL where absent. */
+typedef struct {
+    const char *span, *step;
+} job_schedule;
+
+/* If `text` is an OPM, replaces it by the JSON of a job that propagates it. Any other text is left
+ * as it is, and must come with an empty schedule. */
+bool job_wrap_message(buffer *text, const job_schedule *schedule, const job_limits *limits,
+                      fault *refusal);
 
 /* Appends the JSON that job_run wrote as "json", "csv" or "table", and gives the static content
  * type. */

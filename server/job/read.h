@@ -12,18 +12,33 @@
 
 enum { LONGEST_LABEL = 256 }; /* characters in the name of a job or of an output */
 
-/* `dynamics`, `state` and `parameters`. */
-bool read_system(const cursor *root, tb_problem *problem);
+/* `dynamics`. It tells whether the job has an orbit, and about which body. */
+bool read_dynamics(const cursor *root, tb_problem *problem, job_orbit *orbit,
+                   const tb_model **model);
+/* `state` and `parameters`, for the `model` that read_dynamics gave. */
+bool read_start(const cursor *root, const tb_model *model, tb_problem *problem);
+/* The object `at`, of numbers by name. */
+bool read_named_numbers(const cursor *at, const tb_parameter **numbers, size_t *count);
+/* The orbit's fields, in the job and in its `dynamics`. Other models may have none of them. */
+bool read_orbit(const cursor *root, const job_library *library, job_orbit *orbit);
+/* The object `at`, which is the dynamics' `gravity` and may be absent. */
+bool read_gravity(const cursor *at, const job_library *library, job_orbit *orbit);
+/* The `frame` and `by_sigma` of the source `at`. */
+bool read_source_setting(const cursor *at, const job_orbit *orbit, tb_source_setting *setting);
+/* The value `at`: a number, or a date if the job has an epoch. */
+bool read_time(const cursor *at, const job_orbit *orbit, double *seconds);
 /* `uncertainty`. */
-bool read_uncertainty(const cursor *root, const job_library *library, tb_problem *problem);
+bool read_uncertainty(const cursor *root, const job_library *library, tb_problem *problem,
+                      job_orbit *orbit);
 /* The `scale` and `relative` of the object `at`. The scale multiplies the source's. */
 bool read_scaling(const cursor *at, tb_source *source);
 /* The law and scaling that are stored under the name `use`, for a source whose `on` is read. */
 bool read_stored(const cursor *use, const job_library *library, tb_source *source);
 /* `start`, `periodic`, and `times` or `event`. */
-bool read_times(const cursor *root, size_t most_times, tb_problem *problem);
+bool read_times(const cursor *root, size_t most_times, const job_orbit *orbit, tb_problem *problem);
 /* The object `at`, which is the job's `event`. */
-bool read_event(const cursor *at, size_t most_crossings, tb_problem *problem);
+bool read_event(const cursor *at, size_t most_crossings, const job_orbit *orbit,
+                tb_problem *problem);
 /* `verify`. */
 bool read_verify(const cursor *root, tb_problem *problem);
 /* `probabilities` and `quantiles`. */
@@ -33,7 +48,7 @@ bool read_precision(const cursor *root, tb_problem *problem);
 /* `outputs`, `include`, `expand_in` and `layout`. */
 bool read_outputs(const cursor *root, tb_problem *problem, tensor_layout *layout);
 
-enum { MOST_FIELDS_BESIDE_LAW = 4 };
+enum { MOST_FIELDS_BESIDE_LAW = 6 };
 
 /* Where a law stands. */
 typedef struct {

@@ -44,7 +44,8 @@ static bool read_crossings(const cursor *at, size_t most, tb_event *event)
     return crossings != NULL;
 }
 
-bool read_event(const cursor *at, size_t most_crossings, tb_problem *problem)
+bool read_event(const cursor *at, size_t most_crossings, const job_orbit *orbit,
+                tb_problem *problem)
 {
     static const char *const fields[] = {"expression", "direction", "crossings", "until"};
     const cursor expression = cursor_field(at, "expression");
@@ -58,5 +59,5 @@ bool read_event(const cursor *at, size_t most_crossings, tb_problem *problem)
            (!direction.value || read_direction(&direction, &event->direction)) &&
            ((!crossings.value && !crossings.is_empty) ||
             read_crossings(&crossings, most_crossings, event)) &&
-           cursor_number(&until, &event->until);
+           read_time(&until, orbit, &event->until);
 }

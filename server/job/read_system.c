@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* Gives NULL for "custom". */
-static bool read_model(const cursor *at, const tb_model **model)
+static bool read_model(const cursor *at, const tb_model **model, job_orbit *orbit)
 {
     static const cursor_alias aliases[] = {
         {"kepler", "two_body"},
@@ -14,19 +14,28 @@ static bool read_model(const cursor *at, const tb_model **model)
     };
     size_t count = 0;
     const tb_model *models = tb_models(&count);
-    const char **names = cursor_allocate(at, count + 1, sizeof *names);
+    const char **names = cursor_allocate(at, count + ORBIT_MODEL_COUNT + 1, sizeof *names);
     if (!names) {
         return false;
     }
     for (size_t i = 0; i < count; i++) {
         names[i] = models[i].name;
     }
-    names[count] = "custom";
+    for (size_t i = 0; i < ORBIT_MODEL_COUNT; i++) {
+        names[count + i] = orbit_models[i].name;
+    }
+    names[count + ORBIT_MODEL_COUNT] = "custom";
     size_t choice = 0;
-    if (!cursor_aliased_choice(at, "model", names, count + 1, aliases, &choice)) {
+    if (!cursor_aliased_choice(at, "model", names, count + ORBIT_MODEL_COUNT + 1, aliases,
+                               &choice)) {
         return false;
     }
     *model = choice < count ? &models[choice] : NULL;
+    if (choice >= count && choice < count + ORBIT_MODEL_COUNT) {
+        *model = &orbit_models[choice - count];
+        orbit->is_present = true;
+        orbit->setting.body = (tb_body)(choice - count);
+    }
     return true;
 }
 
@@ -87,15 +96,21 @@ static bool read_definitions(const cursor *at, tb_dynamics *dynamics)
     return true;
 }
 
-static bool read_dynamics(const cursor *at, const tb_model **model, tb_dynamics *dynamics)
+bool read_dynamics(const cursor *root, tb_problem *problem, job_orbit *orbit,
+                   const tb_model **model)
 {
-    static const char *const fields[] = {"model", "states", "equations", "define"};
+    static const char *const fields[] = {"model",        "states",       "equations",
+                                         "define",       "gravity",      "orientation",
+                                         "leap_seconds", "third_bodies", "forces"};
+    const cursor field = cursor_field(root, "dynamics");
+    const cursor *at = &field;
+    tb_dynamics *dynamics = &problem->dynamics;
     if (!json_is_object(at->value)) {
         return cursor_refuse_type(at, "an object such as {\"model\": \"two_body\"}");
     }
     const cursor name = cursor_field(at, "model");
     const cursor define = cursor_field(at, "define");
-    return cursor_object(at, fields, COUNT_OF(fields)) && read_model(&name, model) &&
+    return cursor_object(at, fields, COUNT_OF(fields)) && read_model(&name, model, orbit) &&
            read_equations(at, *model, dynamics) &&
            (!define.value || read_definitions(&define, dynamics));
 }
@@ -156,7 +171,7 @@ static bool read_state(const cursor *at, tb_problem *problem)
                               : ""));
 }
 
-static bool read_parameters(const cursor *at, tb_problem *problem)
+bool read_named_numbers(const cursor *at, const tb_parameter **numbers, size_t *count)
 {
     if (!json_is_object(at->value)) {
         return cursor_refuse_type(at, "an object of numbers by name");
@@ -168,8 +183,8 @@ static bool read_parameters(const cursor *at, tb_problem *problem)
     if (!parameter) {
         return false;
     }
-    problem->parameters = parameter;
-    problem->parameter_count = json_object_size(at->value);
+    *numbers = parameter;
+    *count = json_object_size(at->value);
     const char *name = NULL;
     json_t *value = NULL;
     json_object_foreach (at->value, name, value) {
@@ -197,13 +212,13 @@ static bool check_model_parameters(const cursor *at, const tb_model *model)
     return true;
 }
 
-bool read_system(const cursor *root, tb_problem *problem)
+bool read_start(const cursor *root, const tb_model *model, tb_problem *problem)
 {
-    const cursor dynamics = cursor_field(root, "dynamics");
     const cursor state = cursor_field(root, "state");
     const cursor parameters = cursor_field(root, "parameters");
-    const tb_model *model = NULL;
-    return read_dynamics(&dynamics, &model, &problem->dynamics) && read_state(&state, problem) &&
-           (!parameters.value || read_parameters(&parameters, problem)) &&
+    const bool by_elements = !state.value && cursor_field(root, "elements").value;
+    return (by_elements || read_state(&state, problem)) &&
+           (!parameters.value ||
+            read_named_numbers(&parameters, &problem->parameters, &problem->parameter_count)) &&
            (!model || check_model_parameters(&parameters, model));
 }

@@ -27,7 +27,7 @@ static void space_evenly(double *times, size_t count, double from, double to)
     times[count - 1] = to;
 }
 
-static bool read_range(const cursor *at, size_t most, tb_problem *problem)
+static bool read_range(const cursor *at, size_t most, const job_orbit *orbit, tb_problem *problem)
 {
     static const char *const fields[] = {"from", "to", "count"};
     const cursor from_field = cursor_field(at, "from");
@@ -36,8 +36,8 @@ static bool read_range(const cursor *at, size_t most, tb_problem *problem)
     double from = 0;
     double to = 0;
     double count = 0;
-    if (!cursor_object(at, fields, COUNT_OF(fields)) || !cursor_number(&from_field, &from) ||
-        !cursor_number(&to_field, &to) || !cursor_number(&count_field, &count)) {
+    if (!cursor_object(at, fields, COUNT_OF(fields)) || !read_time(&from_field, orbit, &from) ||
+        !read_time(&to_field, orbit, &to) || !cursor_number(&count_field, &count)) {
         return false;
     }
     if (count != floor(count)) {
@@ -59,13 +59,24 @@ static bool read_range(const cursor *at, size_t most, tb_problem *problem)
     return times != NULL;
 }
 
-static bool read_list(const cursor *at, size_t most, tb_problem *problem)
+static bool read_list(const cursor *at, size_t most, const job_orbit *orbit, tb_problem *problem)
 {
     size_t count = 0;
     const cursor list = cursor_row(at);
-    return cursor_list(&list, "a list of numbers, or {\"from\", \"to\", \"count\"}", &count) &&
-           check_count(at, (double)count, most) &&
-           cursor_numbers(at, &problem->times, &problem->time_count);
+    if (!cursor_list(&list, "a list of numbers, or {\"from\", \"to\", \"count\"}", &count) ||
+        !check_count(at, (double)count, most)) {
+        return false;
+    }
+    double *times = cursor_allocate(at, count, sizeof *times);
+    for (size_t i = 0; times && i < count; i++) {
+        const cursor item = cursor_entry(&list, i);
+        if (!read_time(&item, orbit, &times[i])) {
+            return false;
+        }
+    }
+    problem->times = times;
+    problem->time_count = count;
+    return times != NULL;
 }
 
 /* The library takes a period of zero for "not periodic", so that has to be caught here. */
@@ -78,13 +89,13 @@ static bool read_periodic(const cursor *at, tb_problem *problem)
            (problem->period > 0 || cursor_refuse_type(&period, "above zero"));
 }
 
-bool read_times(const cursor *root, size_t most_times, tb_problem *problem)
+bool read_times(const cursor *root, size_t most_times, const job_orbit *orbit, tb_problem *problem)
 {
     const cursor start = cursor_field(root, "start");
     const cursor times = cursor_field(root, "times");
     const cursor event = cursor_field(root, "event");
     const cursor periodic = cursor_field(root, "periodic");
-    if ((start.value && !cursor_number(&start, &problem->start)) ||
+    if ((start.value && !read_time(&start, orbit, &problem->start)) ||
         (periodic.value && !read_periodic(&periodic, problem))) {
         return false;
     }
@@ -93,7 +104,7 @@ bool read_times(const cursor *root, size_t most_times, tb_problem *problem)
             &event, "A job reports at \"times\" or at an \"event\", not both. Remove one of them.");
     }
     if (event.value) {
-        return read_event(&event, most_times, problem);
+        return read_event(&event, most_times, orbit, problem);
     }
     if (!times.value) {
         return periodic.value ||
@@ -102,6 +113,6 @@ bool read_times(const cursor *root, size_t most_times, tb_problem *problem)
                    "\"times\" is %s. Give at least one output time, or an \"event\" instead.",
                    times.is_empty ? "empty" : "missing");
     }
-    return json_is_object(times.value) ? read_range(&times, most_times, problem)
-                                       : read_list(&times, most_times, problem);
+    return json_is_object(times.value) ? read_range(&times, most_times, orbit, problem)
+                                       : read_list(&times, most_times, orbit, problem);
 }

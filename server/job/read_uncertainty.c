@@ -24,7 +24,7 @@ bool read_scaling(const cursor *at, tb_source *source)
 
 static bool read_source(const cursor *at, const job_library *library, tb_source *source)
 {
-    static const char *const fields[] = {"on", "scale", "relative", "use"};
+    static const char *const fields[] = {"on", "scale", "relative", "use", "frame", "by_sigma"};
     _Static_assert(COUNT_OF(fields) <= MOST_FIELDS_BESIDE_LAW, "read_family has room for these");
     const cursor on = cursor_field(at, "on");
     const cursor use = cursor_field(at, "use");
@@ -42,7 +42,8 @@ static bool read_source(const cursor *at, const job_library *library, tb_source 
            read_scaling(at, source);
 }
 
-bool read_uncertainty(const cursor *root, const job_library *library, tb_problem *problem)
+bool read_uncertainty(const cursor *root, const job_library *library, tb_problem *problem,
+                      job_orbit *orbit)
 {
     const cursor list = cursor_field(root, "uncertainty");
     if (list.value && !(cursor_list(&list, "a list of sources", &problem->source_count) &&
@@ -50,12 +51,15 @@ bool read_uncertainty(const cursor *root, const job_library *library, tb_problem
         return false;
     }
     tb_source *sources = cursor_allocate(root, problem->source_count, sizeof *sources);
-    for (size_t i = 0; sources && i < problem->source_count; i++) {
+    tb_source_setting *settings = cursor_allocate(root, problem->source_count, sizeof *settings);
+    for (size_t i = 0; sources && settings && i < problem->source_count; i++) {
         const cursor item = cursor_item(&list, i);
-        if (!read_source(&item, library, &sources[i])) {
+        if (!read_source(&item, library, &sources[i]) ||
+            !read_source_setting(&item, orbit, &settings[i])) {
             return false;
         }
     }
     problem->sources = sources;
-    return sources != NULL;
+    orbit->setting.source_settings = settings;
+    return sources && settings;
 }

@@ -42,7 +42,7 @@ bool read_stored(const cursor *use, const job_library *library, tb_source *sourc
     if (!cursor_text(use, &name)) {
         return false;
     }
-    if (!library) {
+    if (!library || library->folder) {
         return cursor_refuse(use, "Stored distributions belong to a daemon, and there is none "
                                   "here. Write the distribution's fields in place of \"use\", or "
                                   "post the job to the daemon.");

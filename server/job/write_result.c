@@ -5,6 +5,7 @@
 typedef struct {
     buffer *out;
     const tb_result *result;
+    const job_orbit *orbit;
     tensor_writer tensors;
     tensor_writer input_tensors;     /* over the variables, if there are pieces */
     size_t terms_offset, terms_size; /* of the text that every point's map starts with */
@@ -116,6 +117,7 @@ static void write_pieces(result_writer *writer, const double *coefficients)
 static void write_point(result_writer *writer, const tb_point *point)
 {
     write_number(writer->out, "{\"t\":", point->t);
+    write_epoch(writer->out, writer->orbit, point->t);
     write_per_output(writer, ",\"nominal\":", point->nominal);
     write_per_output(writer, ",\"std\":", point->std);
     write_per_output(writer, ",\"skewness\":", point->skewness);
@@ -177,10 +179,10 @@ static void write_costs(buffer *out, const tb_result *result)
     buffer_append_text(out, "}");
 }
 
-void write_result(buffer *out, const tb_problem *problem, const tb_result *result,
-                  tensor_layout layout)
+void write_result(buffer *out, const tb_problem *problem, const job_orbit *orbit,
+                  const tb_result *result, tensor_layout layout)
 {
-    result_writer writer = {.out = out, .result = result};
+    result_writer writer = {.out = out, .result = result, .orbit = orbit};
     if (!tensor_writer_init(&writer.tensors, layout, result->output_count, result->moments) ||
         (result->pieces &&
          !tensor_writer_init(&writer.input_tensors, layout, result->variable_count, 2))) {
@@ -188,6 +190,7 @@ void write_result(buffer *out, const tb_problem *problem, const tb_result *resul
     }
     buffer_append_text(out, "{\"outputs\":");
     write_texts(out, result->outputs, result->output_count);
+    write_orbit(out, orbit);
     write_number(out, ",\"order\":", result->order);
     write_number(out, ",\"piece_count\":", (double)result->piece_count);
     if (problem->quantile_count > 0) {

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const asset_kind asset_kinds[] = {[JOB_DISTRIBUTION] = ASSET_DISTRIBUTION};
+static const asset_kind asset_kinds[] = {
+    [JOB_DISTRIBUTION] = ASSET_DISTRIBUTION, [JOB_FILE] = ASSET_FILE};
 
 /* What has been read is kept, so that one name means one version throughout a job. */
 typedef struct {

@@ -21,7 +21,7 @@ static job *read_using(const char *source, const char *stored, fault *refusal)
     char changes[256];
     snprintf(changes, sizeof changes, "{'uncertainty': [{%s}]}", source);
     char *text = job_with(changes);
-    const job_library library = {find, (void *)stored};
+    const job_library library = {.find = find, .user = (void *)stored};
     job *work = job_read_with(text, strlen(text), &job_default_limits, &library, refusal);
     free(text);
     return work;
