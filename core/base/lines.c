@@ -73,7 +73,7 @@ bool tb_take_line(tb_span *text, tb_span *line)
 
 tb_span tb_take_word(tb_span *line)
 {
-    static const char gaps[] = " \t,;";
+    static const char gaps[] = " \t,;\"";
     while (one_of(line, line->at, gaps)) {
         line->at++;
     }

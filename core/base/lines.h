@@ -18,7 +18,7 @@ bool tb_take_decimal(tb_span *text, const char *marks, double *value);
 
 /* Takes the next line, without its end or the blanks around it. False when none is left. */
 bool tb_take_line(tb_span *text, tb_span *line);
-/* Takes the next word, between blanks, commas or semicolons; it is empty when none is left. */
+/* Takes the next word, between blanks, commas, semicolons or quotes; empty if none is left. */
 tb_span tb_take_word(tb_span *line);
 /* Takes the next word as a finite, signed number, which may have Fortran's D for an exponent. */
 bool tb_take_number(tb_span *line, double *value);

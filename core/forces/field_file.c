@@ -12,6 +12,7 @@ static const double largest_radius_km = 1e5; /* no planet is larger, so this one
 typedef struct {
     tb_span text;
     size_t line_number;
+    size_t odd_norm_line; /* or 0 */
     bool icgem, normalised;
     double mu, mu_sigma, radius, degree, order;
     tb_gravity_field *field;
@@ -22,8 +23,33 @@ static bool next_line(reader *r, tb_span *line)
 {
     while (tb_take_line(&r->text, line)) {
         r->line_number++;
-        if (line->at < line->end) {
+        tb_span rest = *line;
+        if (tb_take_word(&rest).at < line->end) {
             return true;
+        }
+    }
+    return false;
+}
+
+static bool is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
+/* The cells after it would be taken for their neighbours. */
+static bool has_empty_cell(tb_span line)
+{
+    bool filled = false;
+    bool skipped = false;
+    for (; line.at < line.end; line.at++) {
+        if (*line.at == ',' || *line.at == ';') {
+            skipped |= !filled;
+            filled = false;
+        } else if (is_digit(*line.at)) {
+            if (skipped) {
+                return true;
+            }
+            filled = true;
         }
     }
     return false;
@@ -32,6 +58,14 @@ static bool next_line(reader *r, tb_span *line)
 static bool is_count(double x)
 {
     return x >= 0 && x <= 1e6 && x == floor(x);
+}
+
+static void read_norm(reader *r, tb_span word)
+{
+    r->normalised = !tb_span_is(word, "unnormalized") && !tb_span_is(word, "unnormalised");
+    const bool known = !r->normalised || tb_span_is(word, "fully_normalized") ||
+                       tb_span_is(word, "fully_normalised") || tb_span_is(word, "fully");
+    r->odd_norm_line = known ? 0 : r->line_number;
 }
 
 /* Free text may come first, so a keyword counts only with a value of its kind. */
@@ -54,7 +88,7 @@ static bool read_icgem_header(reader *r)
         } else if (numeric && tb_span_is(key, "max_degree")) {
             r->order = r->degree = value;
         } else if (tb_span_is(key, "norm")) {
-            r->normalised = !tb_span_is(tb_take_word(&rest), "unnormalized");
+            read_norm(r, tb_take_word(&rest));
         }
     }
     return false;
@@ -65,7 +99,7 @@ static bool read_shadr_header(reader *r)
 {
     tb_span line;
     double state = 0;
-    if (!next_line(r, &line) || !tb_take_number(&line, &r->radius) ||
+    if (!next_line(r, &line) || has_empty_cell(line) || !tb_take_number(&line, &r->radius) ||
         !tb_take_number(&line, &r->mu) || !tb_take_number(&line, &r->mu_sigma) ||
         !tb_take_number(&line, &r->degree) || !tb_take_number(&line, &r->order) ||
         !tb_take_number(&line, &state) || (state != 0 && state != 1)) {
@@ -94,6 +128,11 @@ static tb_status read_header(reader *r, tb_error *error)
                 "This is neither an ICGEM file, which has an end_of_head line, nor a SHADR file, "
                 "whose line 1 is radius, GM, its sigma, degree, order and 0 or 1.");
         }
+    }
+    if (r->icgem && r->odd_norm_line > 0) {
+        return TB_FAIL(error, TB_INVALID,
+                       "Line %zu should give the norm as fully_normalized or unnormalized.",
+                       r->odd_norm_line);
     }
     if (!(r->mu > 0 && r->radius > 0 && r->mu_sigma >= 0) || !is_count(r->degree) ||
         !is_count(r->order)) {
@@ -155,20 +194,40 @@ static tb_status store(reader *r, unsigned n, unsigned m, const double *values, 
     return TB_OK;
 }
 
+/* Commas may part the columns, but not where something else does so too. */
+static bool has_decimal_commas(const reader *r, tb_span line)
+{
+    bool comma = false;
+    bool other_gap = r->icgem;
+    for (const char *at = line.at + 1; at + 1 < line.end; at++) {
+        comma |= *at == ',' && is_digit(at[-1]) && is_digit(at[1]);
+        other_gap |= *at == ';' || *at == '\t';
+    }
+    return comma && other_gap;
+}
+
 static tb_status read_row(reader *r, tb_span line, tb_error *error)
 {
+    if (has_decimal_commas(r, line)) {
+        return TB_FAIL(error, TB_INVALID,
+                       "Line %zu has a comma in or between its numbers. Write decimals with a "
+                       "point, and part an ICGEM file's columns with blanks.",
+                       r->line_number);
+    }
     if (r->icgem && !tb_span_is(tb_take_word(&line), "gfc")) {
         return TB_FAIL(error, TB_INVALID,
                        "Line %zu is not a gfc row. Terms that vary with time (gfct, trnd, acos, "
                        "asin) are not read: use a static field.",
                        r->line_number);
     }
+    const bool gapped = has_empty_cell(line);
     double numbers[9] = {0};
     size_t count = 0;
-    while (count < 9 && line.at < line.end && tb_take_number(&line, &numbers[count])) {
+    for (tb_span rest = line; count < 9 && tb_take_number(&rest, &numbers[count]); line = rest) {
         count++;
     }
-    const bool whole = line.at == line.end && count >= 4 && count % 2 == 0;
+    const tb_span stray = tb_take_word(&line);
+    const bool whole = !gapped && stray.at == stray.end && count >= 4 && count % 2 == 0;
     if (!whole || !is_count(numbers[0]) || !is_count(numbers[1]) || numbers[1] > numbers[0] ||
         numbers[0] > r->degree) {
         return TB_FAIL(error, TB_INVALID,

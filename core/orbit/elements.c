@@ -87,6 +87,21 @@ static void check_shape(tb_script *script, bool keplerian, bool mean)
     }
 }
 
+static void check_angles(tb_script *script, bool keplerian, const char *phase)
+{
+    const double angle = tb_script_offer(script, phase, 0) * M_PI / 180;
+    const double inclination = keplerian ? tb_script_offer(script, "i", 0) : 0;
+    const double k = tb_script_offer(script, keplerian ? "e" : "ex", 0);
+    const double h = keplerian ? 0 : tb_script_offer(script, "ey", 0);
+    if (inclination < 0 || inclination > 180) {
+        tb_script_refuse(script, "/elements/i", "The inclination runs from 0 to 180 degrees.");
+    } else if (1 + k * cos(angle) + h * sin(angle) <= 0) {
+        tb_script_refuse(script, tb_text(script, "/elements/%s", phase),
+                         "This angle is beyond the hyperbola's asymptotes. Give one nearer "
+                         "periapsis, in degrees.");
+    }
+}
+
 /* Kepler's equation in the eccentric longitude, by a fixed number of Newton's steps from Danby's
  * start, smoothed. Each step doubles the degrees of the map that are exact. */
 static void solve_kepler(tb_script *script)
@@ -161,6 +176,7 @@ tb_kinematics tb_write_from_elements(tb_script *script, const tb_parameter *elem
     const char *phase = strrchr(set, ' ') + 1;
     const bool mean = phase[0] == 'm';
     check_shape(script, keplerian, mean);
+    check_angles(script, keplerian, phase);
     write_plane(script, keplerian);
     tb_define(script, mean ? "_el_mean" : "_el_true", "pi/180*%s", phase);
     if (mean) {
@@ -225,12 +241,15 @@ void tb_write_elements(tb_script *script, const char *name, tb_kinematics state,
         {"ey", "@true_anomaly_c*@true_longitude_s-@true_anomaly_s*@true_longitude_c"},
         /* The true anomaly less the mean, in a form that holds on a circle. */
         {"lead",
-         "180/pi*(2*atan(@true_anomaly_s/"
+         "(2*atan(@true_anomaly_s/"
          "(1+sqrt(1-@e2)+@true_anomaly_c))+sqrt(1-@e2)*@true_anomaly_s/(1+@true_anomaly_c))"},
-        {"mean_anomaly", "@true_anomaly-@lead"},
-        {"mean_longitude", "@true_longitude-@lead"},
+        {"mean_anomaly_c", "@true_anomaly_c*cos(@lead)+@true_anomaly_s*sin(@lead)"},
+        {"mean_anomaly_s", "@true_anomaly_s*cos(@lead)-@true_anomaly_c*sin(@lead)"},
+        {"mean_longitude_c", "@true_longitude_c*cos(@lead)+@true_longitude_s*sin(@lead)"},
+        {"mean_longitude_s", "@true_longitude_s*cos(@lead)-@true_longitude_c*sin(@lead)"},
     };
-    static const char *const angles[] = {"raan", "argp", "true_anomaly", "true_longitude"};
+    static const char *const angles[] = {"raan",         "argp",           "true_anomaly",
+                                         "mean_anomaly", "true_longitude", "mean_longitude"};
     tb_define_vector(script, tb_text(script, "%s_r", name), "%s_#", state.r);
     tb_define_vector(script, tb_text(script, "%s_v", name), "%s_#", state.v);
     tb_define_cross(script, tb_text(script, "%s_h", name), state.r, state.v);

@@ -6,7 +6,6 @@
 
 #include <erfa.h>
 #include <erfam.h>
-#include <math.h>
 
 static const double rotation_rate = 7.292115146706979e-5; /* of the Earth rotation angle, rad/s */
 
@@ -38,22 +37,12 @@ static void classical(double matrix[3][3], tb_frame frame, tb_epoch tt)
     }
 }
 
-/* With them, the chain starts from GCRF, and its nutation is whatever reaches the measured pole. */
-static void corrected(double matrix[3][3], tb_frame frame, tb_epoch tt, double x, double y)
+/* With them, TEME and TOD are reached back from the Earth, by mean and apparent sidereal time. */
+static double sidereal_time(tb_frame frame, tb_epoch ut1, tb_epoch tt)
 {
-    eraPmat76(tt.day, tt.fraction, matrix);
-    if (frame == TB_MOD) {
-        return;
-    }
-    double pole[3] = {x, y, sqrt(1 - x * x - y * y)};
-    double ecliptic[3][3];
-    double nutation[3][3];
-    const double obliquity = eraObl80(tt.day, tt.fraction);
-    eraCr(matrix, ecliptic);
-    eraRx(obliquity, ecliptic);
-    eraRxp(ecliptic, pole, pole);
-    eraNumat(obliquity, atan2(pole[0], pole[1]), acos(pole[2]) - obliquity, nutation);
-    eraRxr(nutation, matrix, matrix);
+    return frame == TB_ITRF ? 0
+                            : eraGmst82(ut1.day, ut1.fraction) +
+                                  (frame == TB_TOD ? eraEqeq94(tt.day, tt.fraction) : 0);
 }
 
 tb_attitude tb_attitude_from_pole(const tb_orbit *orbit, tb_frame frame, double t,
@@ -65,13 +54,12 @@ tb_attitude tb_attitude_from_pole(const tb_orbit *orbit, tb_frame frame, double 
     tb_attitude out = {0};
     if (frame != TB_ITRF && !earth.measured) {
         classical(out.matrix, frame, tt);
-    } else if (frame == TB_MOD || frame == TB_TOD) {
-        corrected(out.matrix, frame, tt, pole[0] + earth.dx, pole[1] + earth.dy);
+    } else if (frame == TB_MOD) {
+        /* The measured pole takes up the frame bias, so precession starts from GCRF. */
+        eraPmat76(tt.day, tt.fraction, out.matrix);
     } else {
         eraC2ixys(pole[0] + earth.dx, pole[1] + earth.dy, pole[2], out.matrix);
-        eraRz(eraEra00(ut1.day, ut1.fraction) -
-                  (frame == TB_TEME ? eraGmst82(ut1.day, ut1.fraction) : 0),
-              out.matrix);
+        eraRz(eraEra00(ut1.day, ut1.fraction) - sidereal_time(frame, ut1, tt), out.matrix);
     }
     if (frame == TB_ITRF) {
         double wobble[3][3];

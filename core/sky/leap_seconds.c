@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "base/lines.h"
 
+#include <erfa.h>
+#include <erfam.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -30,6 +32,16 @@ double tb_leap_offset(const tb_leap_seconds *table, double day)
     return table ? table->offset[i] : FIRST_OFFSET + (double)i;
 }
 
+static bool is_date_of(double day, const double *day_month_year)
+{
+    int year = 0;
+    int month = 0;
+    int date = 0;
+    double fraction = 0;
+    return eraJd2cal(ERFA_DJM0, day, &year, &month, &date, &fraction) == 0 &&
+           date == day_month_year[0] && month == day_month_year[1] && year == day_month_year[2];
+}
+
 /* "MJD day month year offset", or "seconds since 1900, offset". */
 static bool read_row(tb_span line, double *day, double *offset)
 {
@@ -43,7 +55,8 @@ static bool read_row(tb_span line, double *day, double *offset)
     }
     *day = count == 5 ? numbers[0] : numbers[0] / 86400 + NTP_ORIGIN;
     *offset = numbers[count - 1];
-    return *day == floor(*day) && *offset == floor(*offset);
+    return (count == 2 || is_date_of(*day, numbers + 1)) && *day == floor(*day) &&
+           *offset == floor(*offset);
 }
 
 static tb_status read_rows(tb_leap_seconds *table, tb_span text, tb_error *error)
