@@ -2,7 +2,7 @@
 
 FUZZ_SECONDS ?= 10
 FUZZ_SEED ?= 1
-FUZZ_TARGETS := expression job opm
+FUZZ_TARGETS := expression job opm data_file
 FUZZ_BUILD := $(BUILD)/fuzz
 
 $(BUILD)/obj/tests/fuzz/%.o: LOCAL_FLAGS = $(SERVER_FLAGS) -Icore
@@ -16,6 +16,7 @@ $(BUILD)/fuzz-%.bin: $(BUILD)/obj/tests/fuzz/%.o $(FUZZ_OBJECTS) $(LIBRARY)
 
 FUZZ_SEEDS_expression := tests/fuzz/seeds/expression
 FUZZ_SEEDS_job := tests/fuzz/seeds/job examples
+FUZZ_SEEDS_data_file := tests/fuzz/seeds/data_file
 FUZZ_SEEDS_opm := tests/fuzz/seeds/opm
 
 .PHONY: fuzz fuzz-programs $(FUZZ_TARGETS:%=fuzz-%)
