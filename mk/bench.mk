@@ -32,5 +32,5 @@ $(PEERS_VENV)/installed:
 
 bench-peers: ## speed beside heyoka; ORDERS="2 5" picks orders. The first run compiles for long
 	@deploy/install-packages build bench
-	@$(MAKE) $(AFRESH) $(BENCH_PROGRAMS) $(PEERS_VENV)/installed
+	@$(MAKE) $(AFRESH) $(PROGRAM) $(BENCH_PROGRAMS) $(PEERS_VENV)/installed
 	@$(PEERS_VENV)/bin/python -B tests/bench/peers.py --build $(BUILD) $(ORDERS)

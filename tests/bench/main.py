@@ -5,7 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import maps
+import orbits
 import service
+import trust
 from rig import Rig
 
 TABLES: list[Callable[[Rig], None]] = [
@@ -17,6 +19,9 @@ TABLES: list[Callable[[Rig], None]] = [
     maps.kernels,
     maps.scaling,
     maps.memory,
+    trust.error,
+    trust.splitting,
+    orbits.earth,
     service.throughput,
     service.stored,
 ]

@@ -12,6 +12,7 @@ from typing import Any
 
 import heyoka
 import heyoka_build as build
+import heyoka_earth
 import numpy as np
 from rig import CASES, Json, Rig, best_of, case, table
 
@@ -207,6 +208,7 @@ def main() -> None:
     for order in arguments.orders:
         unrolls = unrolls if order <= 3 else dict.fromkeys(CASES, False)
         table(f"The flow's map at order {order}", header, flow_rows(rig, order, unrolls))
+    heyoka_earth.compare(rig)
 
 
 if __name__ == "__main__":
