@@ -203,7 +203,7 @@ static tb_status read_law(tb_inputs *draws, tb_draws_reader *reader, const tb_so
     if (law->family == TB_MULTIVARIATE_NORMAL) {
         return read_normals(draws, reader, source, error);
     }
-    if (source->on_count > TB_MAX_JOINT_NAMES) {
+    if (source->on_count == 0 || source->on_count > TB_MAX_JOINT_NAMES) {
         return REFUSE_SIZE(error, "/on",
                            "This distribution may be on %d quantities, and is on %zu. Split it "
                            "into independent sources.",

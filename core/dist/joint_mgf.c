@@ -291,7 +291,7 @@ tb_status tb_draws_of_mgf(tb_inputs *draws, tb_arena *arena, const char *express
     if (!tb_draws_init(draws, arena, names, 0)) {
         return TB_FAIL_MEMORY(error);
     }
-    double covariance[MOST_NAMES * MOST_NAMES];
+    double covariance[MOST_NAMES * MOST_NAMES] = {0};
     survey work = {.expression = expression,
                    .names = names,
                    .width = names,

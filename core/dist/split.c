@@ -21,7 +21,7 @@ static void find_member_range(double range[2], const tb_joint *joint, size_t r,
                               const double *weights)
 {
     const tb_inputs *component = joint->rows ? NULL : &joint->components[r];
-    const double *centre = component ? component->mean : joint->rows + r * joint->width;
+    const double *centre = joint->rows ? joint->rows + r * joint->width : component->mean;
     range[0] = 0;
     for (size_t k = 0; k < joint->width; k++) {
         range[0] += weights[k] * centre[k];

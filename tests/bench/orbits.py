@@ -54,7 +54,7 @@ def run(rig: Rig, job: Json) -> tuple[Json, float]:
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "field.gfc").write_text(field())
         done = subprocess.run(
-            ["/usr/bin/time", "-f", "%M", rig.build / "tensorbit", "run", "--data", folder, "-"],
+            ["/usr/bin/time", "-f", "%M", rig.build / "tensorbit", "run", "--files", folder, "-"],
             input=json.dumps(job),
             capture_output=True,
             text=True,
