@@ -1,0 +1,243 @@
+/* Gravity fields, the Sun and the Moon, and radiation pressure. */
+#include "flights.h"
+
+#include "forces/forces.h"
+
+#define LOW_ORBIT "x=7000;y=100;z=-300;vx=0.1;vy=6;vz=4.6"
+#define SAIL "mass=10;radiation_area=100;cr=1.5"
+
+enum { DEGREE = 70 };
+
+static tb_harmonic *term(const tb_gravity_field *field, int n, int m)
+{
+    return &field->harmonics[n * (n + 1) / 2 + m];
+}
+
+/* The potential less the point mass's, in spherical coordinates, from unnormalised Legendre
+ * functions: nothing of the recursion under test. */
+static long double potential(const tb_gravity_field *field, int order, const long double *at)
+{
+    const long double r = sqrtl(at[0] * at[0] + at[1] * at[1] + at[2] * at[2]);
+    const long double longitude = atan2l(at[1], at[0]);
+    long double sum = 0;
+    long double sectoral = 1;
+    for (int m = 0; m <= order; m++) {
+        long double before = 0;
+        long double legendre = sectoral;
+        for (int n = m; n <= (int)field->degree; n++) {
+            const long double norm =
+                sqrtl((m ? 2 : 1) * (2 * n + 1) * tgammal(n - m + 1) / tgammal(n + m + 1));
+            const tb_harmonic *k = term(field, n, m);
+            sum += (n > 0) * powl(field->radius / r, n) * norm * legendre *
+                   (k->c * cosl(m * longitude) + k->s * sinl(m * longitude));
+            const long double next =
+                ((2 * n + 1) * at[2] / r * legendre - (n + m) * before) / (n + 1 - m);
+            before = legendre;
+            legendre = next;
+        }
+        sectoral *= (2 * m + 1) * hypotl(at[0], at[1]) / r;
+    }
+    return field->mu / r * sum;
+}
+
+static void assert_gradient(const tb_gravity_field *field, int order, const double *at)
+{
+    tb_arena arena = {0};
+    tb_script script = {.arena = &arena};
+    tb_script_offer(&script, "mu", field->mu);
+    tb_define_vector(&script, "_r", "#");
+    tb_define(&script, "_r2", "x^2+y^2+z^2");
+    tb_write_harmonics(&script, "_g", "_r", field, field->degree, (unsigned)order);
+    double pull[3];
+    tb_script_evaluate(pull, &script, (const char *[]){"_g_x", "_g_y", "_g_z"}, 3, at, 0);
+    tb_arena_free(&arena);
+    for (int i = 0; i < 3; i++) {
+        const long double h = 1e-7L;
+        long double ahead[] = {at[0], at[1], at[2]};
+        long double behind[] = {at[0], at[1], at[2]};
+        ahead[i] += h;
+        behind[i] -= h;
+        const long double slope =
+            (potential(field, order, ahead) - potential(field, order, behind)) / (2 * h);
+        assert_near(pull[i], (double)slope, 1e-8 * hypot(hypot(pull[0], pull[1]), pull[2]));
+    }
+}
+
+/* All degrees are equally strong, so that none hides behind another. */
+static void harmonics_are_the_gradient_of_the_potential(void **state)
+{
+    (void)state;
+    static tb_harmonic harmonics[(DEGREE + 1) * (DEGREE + 2) / 2];
+    const tb_gravity_field field = {.mu = 3, .radius = 2, .degree = DEGREE, .harmonics = harmonics};
+    for (size_t k = 0; k < COUNT(harmonics); k++) {
+        harmonics[k] = (tb_harmonic){.c = cos((double)(k * k)), .s = sin((double)(3 * k * k))};
+    }
+    assert_gradient(&field, DEGREE, (double[6]){1.1, -1.3, 1.08});
+    assert_gradient(&field, DEGREE, (double[6]){0, 0, -2.01});
+    assert_gradient(&field, DEGREE, (double[6]){-2, 0.3, 0});
+    assert_gradient(&field, 9, (double[6]){0.4, 1.7, -1.1});
+}
+
+static void the_map_of_the_earths_field_is_true(void **state)
+{
+    (void)state;
+    tb_orbit orbit = equinox_earth();
+    orbit.degree = orbit.order = 4;
+    const tb_parameter spreads[] = {{"C_2_0", 1e-5}, {"S_3_1", 1e-5}, {"mu", 10}, {"z", 2}};
+    assert_true_map(flight_of(LOW_ORBIT, 6000, 3), orbit, spreads, COUNT(spreads));
+}
+
+static void the_map_of_the_sun_and_moon_is_true(void **state)
+{
+    (void)state;
+    tb_orbit orbit = equinox_earth();
+    orbit.sun = orbit.moon = true;
+    const tb_parameter spreads[] = {{"mu_sun", 1e10}, {"mu_moon", 500}, {"x", 20}};
+    assert_true_map(flight_of("x=150000;vy=1.5;vz=0.4", 4e5, 3), orbit, spreads, COUNT(spreads));
+}
+
+static tb_orbit in_sunlight(void)
+{
+    tb_orbit orbit = equinox_earth();
+    orbit.radiation = true;
+    return orbit;
+}
+
+static void the_map_of_radiation_is_true_through_shadow(void **state)
+{
+    (void)state;
+    const tb_parameter spreads[] = {{"cr", 0.3}, {"solar_flux", 20}, {"x", 2}, {"vy", 1e-3}};
+    assert_true_map(flight_of(LOW_ORBIT ";" SAIL, 6000, 3), in_sunlight(), spreads, COUNT(spreads));
+}
+
+/* The speed that sunlight gives in a second, as a share of what it gives at one astronomical unit.
+ */
+static double push_at(const char *place)
+{
+    const tb_problem *problem = flight_of(text_of("%s;" SAIL, place), 1, 1);
+    const double gained = fly(problem, equinox_earth())->points->nominal[3] -
+                          fly(problem, in_sunlight())->points->nominal[3];
+    return gained / (1361 / 299792458.0 * 1.5 * 10 / 1000);
+}
+
+/* At the equinox the Sun is along x, 0.9959 astronomical units away. */
+static void sunlight_pushes_except_in_shadow(void **state)
+{
+    (void)state;
+    assert_relative(push_at("x=7000;vy=7.5"), 1 / (0.9959 * 0.9959), 5e-4);
+    assert_near(push_at("x=-7000;vy=7.5"), 0, 1e-8);
+}
+
+/* Counts the points of the Sun's disc that the Earth's leaves uncovered. */
+static double visible_share(double sun, double earth, double apart)
+{
+    int lit = 0;
+    int all = 0;
+    for (int i = -150; i <= 150; i++) {
+        for (int j = -150; j <= 150; j++) {
+            const double along = sun * i / 150;
+            const double across = sun * j / 150;
+            const bool on_disc = i * i + j * j <= 150 * 150;
+            all += on_disc;
+            lit += on_disc && cos(apart + along) * cos(across) < cos(earth);
+        }
+    }
+    return (double)lit / all;
+}
+
+/* The Sun's direction is read from its push on a spacecraft in full light. */
+static void the_penumbra_follows_the_visible_disc(void **state)
+{
+    (void)state;
+    const double r = 42164;
+    const tb_problem *lit = flight_of("x=42164;vy=3;" SAIL, 1, 1);
+    const double *with = fly(lit, in_sunlight())->points->nominal;
+    const double *without = fly(lit, equinox_earth())->points->nominal;
+    const double longitude = (with[4] - without[4]) / (with[3] - without[3]);
+    const double sun = 695700 / (0.9959 * 149597870.7);
+    const double earth = asin(6378.137 / r);
+    for (int step = -4; step <= 4; step++) {
+        const double apart = earth + 0.3 * step * sun;
+        const double angle = longitude + apart * (1 + r / 1.49e8);
+        const double push =
+            push_at(text_of("x=%.17g;y=%.17g;vz=0.1", -r * cos(angle), -r * sin(angle)));
+        assert_near(push * 0.9959 * 0.9959, visible_share(sun, earth, apart), 0.01);
+    }
+}
+
+#define NEAR_ROCK "x=35;y=5;z=8;vy=0.0032;vz=0.001;spin=0.019;spin_angle=25"
+
+static tb_orbit about_rock(void)
+{
+    static tb_harmonic harmonics[] = {{1, 0, 0, 0},          {0, 0, 0, 0},
+                                      {0, 0, 0, 0},          {-0.05, 0, 2e-4, 0},
+                                      {0, 0, 0, 0},          {0.08, -0.03, 3e-4, 5e-4},
+                                      {0.002, 0, 0, 0},      {0.004, 0.003, 0, 0},
+                                      {0.002, -0.001, 0, 0}, {-0.01, -0.012, 0, 0}};
+    static const tb_gravity_field field = {
+        .mu = 4.46e-4, .mu_sigma = 1e-7, .radius = 16, .degree = 3, .harmonics = harmonics};
+    return (tb_orbit){.body = TB_SMALL_BODY, .field = &field, .degree = 3, .order = 3};
+}
+
+static void a_turning_body_keeps_the_jacobi_constant(void **state)
+{
+    (void)state;
+    const tb_orbit orbit = about_rock();
+    tb_problem *problem = flight_of(NEAR_ROCK, 0, 1);
+    set_times(problem, LIST(0, 2e4, 1e5, -3e4));
+    set_outputs(problem, "body_x;body_y;body_z;body_vx^2+body_vy^2+body_vz^2");
+    const tb_result *result = fly(problem, orbit);
+    const double spin = 0.019 * acos(-1) / 180;
+    double jacobi[4];
+    for (size_t k = 0; k < COUNT(jacobi); k++) {
+        const double *at = result->points[k].nominal;
+        const double axis = hypot(at[0], at[1]);
+        jacobi[k] = (at[3] - pow(spin * axis, 2)) / 2 - orbit.field->mu / hypot(axis, at[2]) -
+                    (double)potential(orbit.field, 3, (long double[]){at[0], at[1], at[2]});
+        assert_relative(jacobi[k], jacobi[0], 1e-10);
+    }
+}
+
+static void the_map_of_a_small_body_is_true(void **state)
+{
+    (void)state;
+    const tb_parameter spreads[] = {
+        {"mu", 1e-6}, {"spin", 1e-4}, {"spin_angle", 1}, {"C_2_2", 1e-3}, {"S_3_3", 1e-3}};
+    assert_true_map(flight_of(NEAR_ROCK, 3e4, 3), about_rock(), spreads, COUNT(spreads));
+}
+
+static void by_sigma_takes_the_fields_own_spreads(void **state)
+{
+    (void)state;
+    tb_orbit orbit = about_rock();
+    orbit.source_settings = &(tb_source_setting){.by_sigma = true};
+    tb_problem *problem = flight_of(NEAR_ROCK, 100, 1);
+    set_outputs(problem, "mu;C_2_0;C_2_2;S_2_2");
+    add_source(problem, "mu;C_2_0;C_2_2;S_2_2", LAW(TB_UNIFORM, -3, 3));
+    const tb_point *point = fly(problem, orbit)->points;
+    const double means[] = {4.46e-4, -0.05, 0.08, -0.03};
+    const double sigmas[] = {1e-7, 2e-4, 3e-4, 5e-4};
+    for (size_t i = 0; i < COUNT(sigmas); i++) {
+        assert_relative(point->moments.mean[i], means[i], 1e-13);
+        assert_relative(point->std[i], sqrt(3) * sigmas[i], 1e-13);
+    }
+    problem = flight_of(NEAR_ROCK, 100, 1);
+    add_source(problem, "C_3_0", LAW(TB_NORMAL, 1));
+    assert_mentions(crash_of(problem, orbit, TB_INVALID).detail, "no sigma for 'C_3_0'");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        PROBLEM_TEST(harmonics_are_the_gradient_of_the_potential),
+        PROBLEM_TEST(the_map_of_the_earths_field_is_true),
+        PROBLEM_TEST(the_map_of_the_sun_and_moon_is_true),
+        PROBLEM_TEST(the_map_of_radiation_is_true_through_shadow),
+        PROBLEM_TEST(sunlight_pushes_except_in_shadow),
+        PROBLEM_TEST(the_penumbra_follows_the_visible_disc),
+        PROBLEM_TEST(a_turning_body_keeps_the_jacobi_constant),
+        PROBLEM_TEST(the_map_of_a_small_body_is_true),
+        PROBLEM_TEST(by_sigma_takes_the_fields_own_spreads),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
