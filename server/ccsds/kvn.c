@@ -28,8 +28,24 @@ static bool read_line(opm_message *message, int line, char *text)
     return opm_take(message, line, opm_trim(text), sign + 1, NULL);
 }
 
+/* Text copied from a page or a mail often has no-break spaces. */
+static void flatten_spaces(char *text)
+{
+    char *out = text;
+    for (const char *at = text; *at; at++) {
+        if (strncmp(at, "\xC2\xA0", 2) == 0) {
+            *out++ = ' ';
+            at++;
+        } else {
+            *out++ = *at;
+        }
+    }
+    *out = '\0';
+}
+
 bool opm_read_kvn(opm_message *message, char *text)
 {
+    flatten_spaces(text);
     for (int line = 1; text; line++) {
         char *next = strchr(text, '\n');
         if (next) {

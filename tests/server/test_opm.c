@@ -76,7 +76,7 @@ static void reads_kvn_as_tools_write_it(void **state)
     assert_expands("{}",
                    "\xEF\xBB\xBF\r\nCOMMENT x = 1\r" STATE "META_STOP\nUSER_DEFINED_A = b\n"
                    "GM = 398600.9 [km**3/s**2]\nMASS = 0\nCOV_REF_FRAME =\n"
-                   "\tdrag_area=+1.5D1[M^2] \nDRAG_COEFF = 2 [n/a]",
+                   "\tdrag_area=+1.5D1[M^2] \nDRAG_COEFF\xC2\xA0= 2 [n/a]",
                    "{" FIELDS ",'parameters':{'drag_area':15,'cd':2}}");
 }
 

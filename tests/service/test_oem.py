@@ -40,7 +40,9 @@ def kvn_data(text):
 
 def xml_data(text):
     data = ElementTree.fromstring(text).find("body/segment/data")
-    numbers = [float(e.text) for block in data for e in block if e.tag[0] != "E" and "V" not in e.tag]
+    numbers = [
+        float(e.text) for block in data for e in block if e.tag[0] != "E" and "V" not in e.tag
+    ]
     return [epoch.text for epoch in data.findall("stateVector/EPOCH")], numbers
 
 
