@@ -47,7 +47,7 @@ test-server: $(SERVER_TESTS) ## the program's unit tests
 OEM_READERS := build/oem-readers
 
 $(OEM_READERS)/installed: tests/service/oem_readers.txt
-	@$(PYTHON) -m venv $(@D)
+	@$(PYTHON) -m venv --clear $(@D)
 	@$(@D)/bin/pip install --quiet --requirement $<
 	@touch $@
 

@@ -6,6 +6,7 @@
 
 typedef struct {
     size_t places[6]; /* of x to vz among the outputs */
+    size_t time_place;
     size_t output_count;
 } columns;
 
@@ -36,16 +37,24 @@ static bool is_text(slice value, const char *text)
            memcmp(value.start + 1, text, size) == 0 && value.start[size + 1] == '"';
 }
 
+/* The count of outputs if none has the name. */
+static size_t place_of(slice outputs, const char *name)
+{
+    size_t place = 0;
+    for (slice at = slice_first(outputs); at.start && !is_text(at, name); at = slice_next(at)) {
+        place++;
+    }
+    return place;
+}
+
 static bool find_columns(columns *out, slice outputs)
 {
     static const char *const names[] = {"x", "y", "z", "vx", "vy", "vz"};
     out->output_count = slice_count(outputs);
+    out->time_place = place_of(outputs, "t");
     for (size_t i = 0; i < 6; i++) {
-        slice name = slice_first(outputs);
-        for (out->places[i] = 0; name.start && !is_text(name, names[i]); out->places[i]++) {
-            name = slice_next(name);
-        }
-        if (!name.start) {
+        out->places[i] = place_of(outputs, names[i]);
+        if (out->places[i] == out->output_count) {
             return false;
         }
     }
@@ -145,6 +154,10 @@ bool ephemeris_read(ephemeris *out, slice result, const char *which, fault *refu
     }
     slice point = slice_first(points);
     for (size_t i = 0; i < out->count; i++, point = slice_next(point)) {
+        if (slice_number(item_at(slice_field(point, "std"), from.time_place)) > 0) {
+            return refuse(refusal, "Its states are at an event, whose time is uncertain. Give "
+                                   "\"times\" in place of \"event\".");
+        }
         if (!read_point(&out->points[i], point, which, &from)) {
             return refuse(refusal, "A point lacks a date or a finite number. Ask for json.");
         }

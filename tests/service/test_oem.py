@@ -16,6 +16,9 @@ JOB = {
     "order": 2,
     "moments": 2,
 }
+AT_EVENT = {key: value for key, value in JOB.items() if key != "times"} | {
+    "event": {"expression": "x", "until": 3000}
+}
 
 
 def write(job, form):
@@ -94,6 +97,7 @@ def test_names_stay_text():
         (TWO_BODY, "earth"),
         (JOB | {"outputs": STATES[:3]}, "outputs"),
         (JOB | {"output_frame": "RTN"}, "output_frame"),
+        (AT_EVENT, "event"),
     ],
 )
 def test_a_result_that_is_no_ephemeris_is_refused(daemon, job, mend):
