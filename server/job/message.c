@@ -20,10 +20,12 @@ static size_t count_entries(const cursor *root, const char *key)
 bool message_expand(document *request, message_origin *origin, fault *refusal)
 {
     const cursor root = cursor_root(request, refusal);
-    *origin = (message_origin){.is_present = cursor_field(&root, "opm").value != NULL,
-                               .own_sources = count_entries(&root, "uncertainty"),
-                               .own_manoeuvres = count_entries(&root, "manoeuvres")};
-    return opm_expand(request->root, refusal);
+    const bool has_message = cursor_field(&root, "opm").value != NULL;
+    origin->own_sources = count_entries(&root, "uncertainty");
+    origin->own_manoeuvres = count_entries(&root, "manoeuvres");
+    const bool expanded = opm_expand(request->root, refusal);
+    origin->is_present = has_message && expanded;
+    return expanded;
 }
 
 static bool starts_with(const char *text, const char *start)

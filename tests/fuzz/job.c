@@ -34,6 +34,12 @@ static void check_fault(const fault *problem)
 static bool find(void *user, job_library_kind kind, const char *name, buffer *text, fault *problem)
 {
     (void)user;
+    if (kind == JOB_FILE && strcmp(name, "field") == 0) {
+        buffer_append_text(text, "earth_gravity_constant 3.986e14\nradius 6378136\nmax_degree 2\n"
+                                 "end_of_head\ngfc 2 0 -4.8e-4 0 1e-9 0\ngfc 2 1 0 0 0 0\n"
+                                 "gfc 2 2 2.4e-6 -1.4e-6 1e-9 1e-9\n");
+        return true;
+    }
     if (kind != JOB_DISTRIBUTION || strcmp(name, "team") != 0) {
         return fault_set(problem, 404, "not_found", "", "There is none.");
     }

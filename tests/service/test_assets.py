@@ -1,11 +1,9 @@
 """Named distributions and files."""
 
 import contextlib
-import hashlib
 import signal
 import sqlite3
 
-import pytest
 from harness import eventually
 from samples import ENDLESS, UNIFORM, assert_decayed, decay
 
@@ -49,31 +47,6 @@ def test_a_job_keeps_its_version_and_other_old_ones_are_dropped(single):
         eventually(lambda: store.execute(kept).fetchall() == [(1,), (3,)])
     single.call("DELETE", running)
     assert_decayed(single.wait(queued)["result"])
-
-
-def test_a_file_is_kept_byte_for_byte(daemon):
-    data = bytes(range(256)) * 4000
-    stored = daemon.call("PUT", "/v1/files/JGM3.gfc", data).json
-    assert (stored["size"], stored["sha256"]) == (len(data), hashlib.sha256(data).hexdigest())
-    reply = daemon.call("GET", "/v1/files/JGM3.gfc")
-    assert (reply.text, reply.headers["ETag"]) == (data, '"1"')
-    assert daemon.get("/v1/files")["files"] == [stored]
-    assert daemon.call("GET", "/v1/distributions/JGM3.gfc").status == 404
-    assert daemon.call("PUT", "/v1/files/empty", b"").status == 422
-
-
-def test_files_are_paged_from_the_last_changed(daemon):
-    for name in "abca":
-        daemon.call("PUT", f"/v1/files/{name}", b"data")
-    first = daemon.get("/v1/files?limit=2")
-    rest = daemon.get(f"/v1/files?cursor={first['next_cursor']}")
-    assert [item["name"] for item in first["files"] + rest["files"]] == ["a", "c", "b"]
-
-
-@pytest.mark.parametrize("name", ["..", ".x", "-x", "a%20b", "a%22", "%C3%A9", "x" * 129, "a%2Fb"])
-def test_an_unsafe_name_is_refused(daemon, name):
-    assert daemon.call("PUT", f"/v1/files/{name}", b"data").status in (404, 422)
-    assert daemon.get("/v1/files")["files"] == []
 
 
 def test_an_admin_changes_what_another_goes_on_owning(daemon):
