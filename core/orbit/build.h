@@ -15,6 +15,7 @@ struct tb_orbit_problem {
     struct tb_dynamics_extras extras;
     tb_sky_request sky; /* what the script has come to need, and the span of the points */
     bool uses_orientation;
+    bool keeps_period; /* so that a trajectory's energy tells how far it has drifted */
     tb_signals signals;
     double given[6];  /* the problem's state: zeros if elements stand for it */
     tb_axes job_axes; /* of the state's frame, at the start */

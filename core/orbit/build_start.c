@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+static const double clear_of_the_moon = 1e5; /* km, at apogee */
+
 static bool continues_name(char c)
 {
     return c == '_' || c == '.' || (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') ||
@@ -34,34 +36,40 @@ static size_t find_use(const tb_problem *base, const char *name)
     return i;
 }
 
-/* A manoeuvre may lift the orbit clear of a singularity, so with any the run itself must tell. */
-static void check_element_outputs(tb_orbit_problem *built)
+static void check_element_outputs(tb_orbit_problem *built, double eccentricity, double inclination)
 {
-    tb_script *script = &built->script;
-    const tb_problem *base = built->base;
     size_t count = 0;
     const char *const *names = tb_element_names(&count);
-    double shape[2] = {NAN, NAN};
-    for (size_t k = 0; k < count && built->orbit.manoeuvre_count == 0; k++) {
-        const size_t output = find_use(base, names[k]);
-        if (output == base->output_count || !tb_orbit_shows(built, names[k])) {
-            continue;
-        }
-        if (isnan(shape[0])) {
-            const tb_axes axes =
-                tb_orbit_axes(built, "_first_axes", tb_orbit_element_frame(&built->orbit),
-                              base->start, built->initial);
-            tb_write_elements(script, "_first",
-                              tb_write_into(script, "_first_in", axes, built->initial), NULL);
-            tb_script_evaluate(shape, script, (const char *const[]){"_first_e", "_first_i"}, 2,
-                               built->given, base->start);
-        }
-        const char *fault = tb_element_fault(names[k], shape[0], shape[1]);
-        if (fault) {
-            tb_script_refuse(script, tb_text(script, "/outputs/%zu", output),
+    for (size_t k = 0; k < count; k++) {
+        const size_t output = find_use(built->base, names[k]);
+        const char *fault = tb_element_fault(names[k], eccentricity, inclination);
+        if (fault && output < built->base->output_count && tb_orbit_shows(built, names[k])) {
+            tb_script_refuse(&built->script, tb_text(&built->script, "/outputs/%zu", output),
                              "The element '%s' is singular here: %s.", names[k], fault);
         }
     }
+}
+
+/* A manoeuvre may change the orbit altogether, so with any the run itself must tell. */
+static void study_first_orbit(tb_orbit_problem *built)
+{
+    tb_script *script = &built->script;
+    const tb_problem *base = built->base;
+    const tb_orbit *orbit = &built->orbit;
+    if (orbit->manoeuvre_count > 0 || base->output_count + base->condition_count == 0) {
+        return;
+    }
+    const tb_axes axes = tb_orbit_axes(built, "_first_axes", tb_orbit_element_frame(orbit),
+                                       base->start, built->initial);
+    tb_write_elements(script, "_first", tb_write_into(script, "_first_in", axes, built->initial),
+                      NULL, NULL);
+    double shape[3];
+    tb_script_evaluate(shape, script,
+                       (const char *const[]){"_first_e", "_first_i", "_first_a*(1+_first_e)"}, 3,
+                       built->given, base->start);
+    check_element_outputs(built, shape[0], shape[1]);
+    built->keeps_period = orbit->body == TB_EARTH && !orbit->drag && !base->event && shape[0] < 1 &&
+                          shape[2] < clear_of_the_moon;
 }
 
 void tb_orbit_write_start(tb_orbit_problem *built)
@@ -88,5 +96,5 @@ void tb_orbit_write_start(tb_orbit_problem *built)
     if (built->job_axes.name || !built->base->state) {
         built->extras.initial = tb_components(script, built->initial);
     }
-    check_element_outputs(built);
+    study_first_orbit(built);
 }

@@ -67,16 +67,35 @@ static void show_cartesian(tb_orbit_problem *built)
     }
 }
 
+/* The mean motion of a set of elements. With J2's potential it holds steady around the orbit. */
+static const char *mean_motion(tb_orbit_problem *built, const char *set)
+{
+    const tb_gravity_field *field = built->orbit.field;
+    const double j2 = built->orbit.degree < 2 ? 0 : -sqrt(5) * field->harmonics[3].c;
+    return tb_text(&built->script, "sqrt(mu*(1/%s_a-%s*(3*(%s_r_z/%s_radius)^2-1)/%s_radius^3)^3)",
+                   set, tb_number(&built->script, j2 * field->radius * field->radius), set, set,
+                   set);
+}
+
+static const char *write_drift(tb_orbit_problem *built)
+{
+    tb_define(&built->script, "_drift", "(%s-%s)*(t-%s)", mean_motion(built, "_near"),
+              mean_motion(built, "_nominal"), tb_number(&built->script, built->base->start));
+    return "_drift";
+}
+
 static void show_elements(tb_orbit_problem *built)
 {
     tb_script *script = &built->script;
     const tb_axes axes = tb_orbit_axes(built, "_element_axes",
                                        tb_orbit_element_frame(&built->orbit), NAN, tb_integrated);
     const tb_kinematics state = tb_write_into(script, "_element", axes, tb_integrated);
-    tb_write_elements(script, "_nominal", tb_write_into(script, "_nominal_in", axes, anchor), NULL);
-    tb_write_elements(script, "_near", state, "_nominal");
+    tb_write_elements(script, "_nominal", tb_write_into(script, "_nominal_in", axes, anchor), NULL,
+                      NULL);
+    tb_write_elements(script, "_near", state, "_nominal",
+                      built->keeps_period ? write_drift(built) : NULL);
     if (built->base->event) {
-        tb_write_elements(script, "_plain", state, NULL);
+        tb_write_elements(script, "_plain", state, NULL, NULL);
     }
     size_t count = 0;
     const char *const *names = tb_element_names(&count);

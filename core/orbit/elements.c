@@ -216,7 +216,21 @@ static void define_angle(tb_script *script, const char *name, const char *angle,
               base, own, base, own, base, own, base);
 }
 
-void tb_write_elements(tb_script *script, const char *name, tb_kinematics state, const char *about)
+/* The mean angle within 180 of where the drift puts it, and the true angle from that. */
+static void define_phase(tb_script *script, const char *name, const char *phase, const char *about,
+                         const char *drift)
+{
+    const char *own = tb_text(script, "%s_mean_%s", name, phase);
+    const char *base = tb_text(script, "%s_mean_%s", about, phase);
+    const char *rest = tb_text(script, "%s_rest", own);
+    tb_define(script, rest, "atan2(%s_s,%s_c)-pi/180*%s-%s", own, own, base, drift);
+    tb_define(script, own, "%s+180/pi*(%s+atan2(sin(%s),cos(%s)))", base, drift, rest, rest);
+    tb_define(script, tb_text(script, "%s_true_%s", name, phase),
+              "%s_true_%s+(%s-%s)+180/pi*(%s_lead-%s_lead)", about, phase, own, base, name, about);
+}
+
+void tb_write_elements(tb_script *script, const char *name, tb_kinematics state, const char *about,
+                       const char *drift)
 {
     static const char *const parts[][2] = {
         {"radius", "sqrt(@r_x^2+@r_y^2+@r_z^2)"},
@@ -248,15 +262,21 @@ void tb_write_elements(tb_script *script, const char *name, tb_kinematics state,
         {"mean_longitude_c", "@true_longitude_c*cos(@lead)+@true_longitude_s*sin(@lead)"},
         {"mean_longitude_s", "@true_longitude_s*cos(@lead)-@true_longitude_c*sin(@lead)"},
     };
-    static const char *const angles[] = {"raan",         "argp",           "true_anomaly",
-                                         "mean_anomaly", "true_longitude", "mean_longitude"};
+    static const char *const phases[] = {"anomaly", "longitude"};
     tb_define_vector(script, tb_text(script, "%s_r", name), "%s_#", state.r);
     tb_define_vector(script, tb_text(script, "%s_v", name), "%s_#", state.v);
     tb_define_cross(script, tb_text(script, "%s_h", name), state.r, state.v);
     for (size_t p = 0; p < sizeof parts / sizeof *parts; p++) {
         define_part(script, name, parts[p][0], parts[p][1]);
     }
-    for (size_t k = 0; k < sizeof angles / sizeof *angles; k++) {
-        define_angle(script, name, angles[k], about);
+    define_angle(script, name, "raan", about);
+    define_angle(script, name, "argp", about);
+    for (size_t k = 0; k < sizeof phases / sizeof *phases; k++) {
+        if (drift) {
+            define_phase(script, name, phases[k], about, drift);
+        } else {
+            define_angle(script, name, tb_text(script, "true_%s", phases[k]), about);
+            define_angle(script, name, tb_text(script, "mean_%s", phases[k]), about);
+        }
     }
 }

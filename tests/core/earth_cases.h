@@ -7,6 +7,8 @@
 
 #include <tensorbit/orbit.h>
 
+#include <stdlib.h>
+
 static const double earth_mu = 398600.4415;
 
 static inline tb_orbit earth_at(const char *date)
@@ -46,10 +48,12 @@ static inline tb_status attempt_earth(const tb_result **result, const tb_problem
 
 static inline const tb_result *solve_earth(const tb_problem *base, const tb_orbit *orbit)
 {
-    static const tb_result none = {0};
-    const tb_result *result = &none;
+    const tb_result *result = NULL;
     tb_error error;
     assert_ok(attempt_earth(&result, base, orbit, &error), error);
+    if (!result) {
+        abort();
+    }
     return result;
 }
 

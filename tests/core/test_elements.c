@@ -100,6 +100,29 @@ static void angles_do_not_wrap_inside_the_cloud(void **state)
     assert_near(point->error.covariance, 0, 1e-4);
 }
 
+/* The ends of this cloud are more than a revolution apart. */
+static void a_cloud_may_stretch_around_the_orbit(void **state)
+{
+    (void)state;
+    tb_orbit orbit = KEPLERIAN(9000, 0.2, 50, 10, 20, "mean_anomaly", 30);
+    tb_problem *problem = earth_problem(NULL, 10 * period_of(9000), 3);
+    add_source(problem, "a", (tb_law){.family = TB_UNIFORM, .fields = {-450, 450}});
+    set_outputs(problem, "mean_anomaly;true_longitude");
+    problem->verify = (tb_verify){.samples = 200, .seed = 1};
+    /* The first two moments of 3600 (1 + u)^-1.5, for u within 0.05 of 0. */
+    const double mean = 3600 * 20 * (pow(0.95, -0.5) - pow(1.05, -0.5));
+    const double spread = sqrt(3600.0 * 3600 * 5 * (pow(0.95, -2) - pow(1.05, -2)) - mean * mean);
+    for (orbit.degree = 0; orbit.degree <= 2; orbit.degree += 2) {
+        const tb_point *point = solve_earth(problem, &orbit)->points;
+        assert_relative(sqrt(point->monte_carlo->moments.central[2][0]), spread, 0.1);
+        assert_relative(sqrt(point->monte_carlo->moments.central[2][2]), spread, 0.1);
+        if (orbit.degree == 0) {
+            assert_relative(point->std[0], spread, 1e-4);
+            assert_near(point->moments.mean[0], 30 + mean - 3600, 0.02);
+        }
+    }
+}
+
 /* No one map covers most of a revolution. */
 static void accuracy_is_met_on_a_wide_cloud(void **state)
 {
@@ -174,6 +197,7 @@ int main(void)
         PROBLEM_TEST(a_polar_periapsis_lies_over_the_pole),
         PROBLEM_TEST(both_sets_round_trip),
         PROBLEM_TEST(angles_do_not_wrap_inside_the_cloud),
+        PROBLEM_TEST(a_cloud_may_stretch_around_the_orbit),
         PROBLEM_TEST(accuracy_is_met_on_a_wide_cloud),
         PROBLEM_TEST(events_see_elements_and_altitude),
         PROBLEM_TEST(singular_sets_are_refused),
