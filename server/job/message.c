@@ -123,8 +123,9 @@ bool job_wrap_message(buffer *text, const job_schedule *schedule, const job_limi
     if (!opm_recognise(text->data, text->size)) {
         return (!schedule->span && !schedule->step) ||
                fault_set(refusal, 422, "invalid", "",
-                         "A span and a step go with an OPM alone. Leave them out: a JSON job has "
-                         "its own \"times\".");
+                         "A span and a step go with an OPM, and this text %s. Give an OPM, or a "
+                         "JSON job with its own \"times\".",
+                         text->size > 0 ? "does not start like one" : "is empty");
     }
     buffer message = {0};
     buffer wrapped = {0};
