@@ -19,6 +19,16 @@ void tb_write_harmonics(tb_script *script, const char *out, const char *position
 /* The pull of the body at the vector "_sun" or "_moon", less its pull on the Earth. */
 void tb_write_third_body(tb_script *script, const char *out, bool sun);
 
+/* Refuses unless the parameter is given and is not negative. `meaning` is as for tb_script_require.
+ */
+static inline void tb_require_size(tb_script *script, const char *name, const char *meaning)
+{
+    if (tb_script_require(script, name, meaning) < 0) {
+        tb_script_refuse(script, tb_text(script, "/parameters/%s", name),
+                         "`%s` cannot be negative. It is %s.", name, meaning);
+    }
+}
+
 /* These two may use _r, _v, _sun, _mass (kg), _altitude (km above the ellipsoid), _pole (the
  * Earth's axis, a constant unit vector) and t. They stay smooth down to an altitude of -30 km. */
 void tb_write_drag(tb_script *script, const char *out);

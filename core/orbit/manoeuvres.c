@@ -41,6 +41,9 @@ static void check(const burn *b, size_t index)
                          "There is a parameter or a manoeuvre with the time `%s_time` already. "
                          "Give this one another name.",
                          b->name);
+    } else if (tb_script_find(script, tb_text(script, "%s_duration", b->name))) {
+        tb_script_refuse(script, tb_text(script, "/parameters/%s_duration", b->name),
+                         "Give this as the manoeuvre's `duration`, which sets the parameter.");
     } else if (!isfinite(given->time + given->delta_mass) || !tb_all_finite(given->delta_v, 3)) {
         tb_script_refuse(script, place, "A manoeuvre's numbers must be finite.");
     } else if (!(given->duration >= 0 && isfinite(given->duration))) {
@@ -70,13 +73,14 @@ static void write_delta_v(const burn *b)
     tb_script *script = b->script;
     const char *n = b->name;
     double side[2][3];
-    find_sides(side, b->given->delta_v);
+    double delta_v[3];
     offer(b, "scale", 1);
     offer(b, "yaw", 0);
     offer(b, "pitch", 0);
     for (int i = 0; i < 3; i++) {
-        offer(b, tb_text(script, "dv%c", tb_axis[i]), b->given->delta_v[i]);
+        delta_v[i] = offer(b, tb_text(script, "dv%c", tb_axis[i]), b->given->delta_v[i]);
     }
+    find_sides(side, delta_v);
     tb_define_constant_vector(script, part(b, "across"), side[0]);
     tb_define_constant_vector(script, part(b, "up"), side[1]);
     tb_define_vector(script, part(b, "dv"),

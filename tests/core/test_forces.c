@@ -146,23 +146,40 @@ static double visible_share(double sun, double earth, double apart)
 }
 
 /* The Sun's direction is read from its push on a spacecraft in full light. */
-static void the_penumbra_follows_the_visible_disc(void **state)
+static void assert_shadow(double r, double allowed)
 {
-    (void)state;
-    const double r = 42164;
     const tb_problem *lit = flight_of("x=42164;vy=3;" SAIL, 1, 1);
     const double *with = fly(lit, in_sunlight())->points->nominal;
     const double *without = fly(lit, equinox_earth())->points->nominal;
     const double longitude = (with[4] - without[4]) / (with[3] - without[3]);
-    const double sun = 695700 / (0.9959 * 149597870.7);
+    const double latitude = (with[5] - without[5]) / (with[3] - without[3]);
+    const double au = 149597870.7;
+    const double away = 0.9959 * au + r;
+    const double sun = 695700 / away;
     const double earth = asin(6378.137 / r);
     for (int step = -4; step <= 4; step++) {
-        const double apart = earth + 0.3 * step * sun;
-        const double angle = longitude + apart * (1 + r / 1.49e8);
-        const double push =
-            push_at(text_of("x=%.17g;y=%.17g;vz=0.1", -r * cos(angle), -r * sin(angle)));
-        assert_near(push * 0.9959 * 0.9959, visible_share(sun, earth, apart), 0.01);
+        const double apart = fmax(earth, sun) + 0.3 * step * fmin(earth, sun);
+        const double angle = longitude + apart * away / (away - r);
+        const double push = push_at(text_of("x=%.17g;y=%.17g;z=%.17g;vz=0.1", -r * cos(angle),
+                                            -r * sin(angle), -r * latitude));
+        assert_near(push * pow(away / au, 2), visible_share(sun, earth, apart), allowed);
     }
+}
+
+static void the_penumbra_follows_the_visible_disc(void **state)
+{
+    (void)state;
+    assert_shadow(42164, 0.003);
+    assert_shadow(384400, 0.003);
+    assert_shadow(2.5e6, 0.004);
+}
+
+static void a_negative_area_is_refused(void **state)
+{
+    (void)state;
+    const tb_problem *problem = flight_of(LOW_ORBIT ";mass=1;cr=1;radiation_area=-1", 1, 1);
+    const tb_error error = crash_of(problem, in_sunlight(), TB_INVALID);
+    assert_string_equal(error.place, "/parameters/radiation_area");
 }
 
 #define NEAR_ROCK "x=35;y=5;z=8;vy=0.0032;vz=0.001;spin=0.019;spin_angle=25"
@@ -235,6 +252,7 @@ int main(void)
         PROBLEM_TEST(the_map_of_radiation_is_true_through_shadow),
         PROBLEM_TEST(sunlight_pushes_except_in_shadow),
         PROBLEM_TEST(the_penumbra_follows_the_visible_disc),
+        PROBLEM_TEST(a_negative_area_is_refused),
         PROBLEM_TEST(a_turning_body_keeps_the_jacobi_constant),
         PROBLEM_TEST(the_map_of_a_small_body_is_true),
         PROBLEM_TEST(by_sigma_takes_the_fields_own_spreads),

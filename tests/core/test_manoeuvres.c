@@ -70,6 +70,17 @@ static void yaw_and_pitch_turn_a_burn(void **state)
     assert_near(end[5], 2, 1e-14);
 }
 
+static void parameters_may_stand_for_the_components(void **state)
+{
+    (void)state;
+    const tb_manoeuvre burn = {.time = 1, .delta_v = {2}};
+    const tb_problem *problem = flight_of(ADRIFT ";burn1_dvx=5;burn1_yaw=90", 2, 1);
+    assert_near(fly(problem, adrift(&burn))->points->nominal[4], 5, 1e-14);
+    const tb_error error =
+        crash_of(flight_of(ADRIFT ";burn1_duration=-5", 2, 1), adrift(&burn), TB_INVALID);
+    assert_string_equal(error.place, "/parameters/burn1_duration");
+}
+
 static void a_late_burn_falls_behind(void **state)
 {
     (void)state;
@@ -188,6 +199,7 @@ int main(void)
         PROBLEM_TEST(two_impulses_make_a_hohmann_transfer),
         PROBLEM_TEST(a_finite_burn_follows_the_rocket_equation),
         PROBLEM_TEST(yaw_and_pitch_turn_a_burn),
+        PROBLEM_TEST(parameters_may_stand_for_the_components),
         PROBLEM_TEST(a_late_burn_falls_behind),
         PROBLEM_TEST(a_burn_at_the_start_is_made),
         PROBLEM_TEST(going_backward_undoes_a_burn),
