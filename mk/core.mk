@@ -53,8 +53,7 @@ $(BUILD)/tests/core/%: $(BUILD)/obj/tests/core/%.o $(CORE_TEST_SUPPORT) $(LIBRAR
 	@$(LINK) $^ -lcmocka $(CORE_LIBS) -o $@
 
 .PHONY: test-core
-test-core: $(CORE_TESTS) ## the library's unit tests
-	@set -e; for test in $^; do $$test; done
+test-core: $(CORE_TESTS:=.run) ## the library's unit tests
 
 # Only the kernels are compiled again; the other objects are those of the main build.
 WIDE_KERNELS := $(call kernel_objects,wide,$(filter-out avx512,$(ISAS))) \
@@ -70,5 +69,8 @@ $(BUILD)/tests/wide/%: $(BUILD)/obj/tests/core/%.o $(CORE_TEST_SUPPORT) $(PLAIN_
 	@$(LINK) $^ -lcmocka $(CORE_LIBS) -o $@
 
 .PHONY: test-wide
-test-wide: $(WIDE_TESTS) ## the same tests on the 8-wide kernels, which then need no AVX-512
-	@set -e; for test in $^; do $$test; done
+test-wide: $(WIDE_TESTS:=.run) ## the same tests on the 8-wide kernels, which then need no AVX-512
+
+# A target for each program, so that they run side by side.
+$(CORE_TESTS:=.run) $(WIDE_TESTS:=.run): %.run: %
+	@$<

@@ -8,7 +8,7 @@ DATADIR ?= $(PREFIX)/share
 OBJCOPY ?= objcopy
 
 HEADERS := $(wildcard core/include/tensorbit/*.h)
-EXAMPLES := $(wildcard examples/*.json examples/*/*)
+EXAMPLES := $(wildcard examples/*.json examples/*.opm examples/*/*)
 VERSION := $(shell sed -n 's/.*define TB_VERSION "\(.*\)"/\1/p' $(HEADERS))
 # Callers allocate the public structures, which may still grow, so each minor version has an ABI of
 # its own. deploy/debian names the library's package after it.
