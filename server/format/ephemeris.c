@@ -6,7 +6,6 @@
 
 typedef struct {
     size_t places[6]; /* of x to vz among the outputs */
-    size_t time_place;
     size_t output_count;
 } columns;
 
@@ -51,7 +50,6 @@ static bool find_columns(columns *out, slice outputs)
 {
     static const char *const names[] = {"x", "y", "z", "vx", "vy", "vz"};
     out->output_count = slice_count(outputs);
-    out->time_place = place_of(outputs, "t");
     for (size_t i = 0; i < 6; i++) {
         out->places[i] = place_of(outputs, names[i]);
         if (out->places[i] == out->output_count) {
@@ -145,6 +143,10 @@ bool ephemeris_read(ephemeris *out, slice result, const char *which, fault *refu
     if (!find_columns(&from, slice_field(result, "outputs"))) {
         return refuse(refusal, "Its \"outputs\" must include x, y, z, vx, vy and vz.");
     }
+    if (slice_field(result, "at_event").start) {
+        return refuse(refusal, "Its states are at an event, whose time is uncertain. Give "
+                               "\"times\" in place of \"event\".");
+    }
     if (out->count == 0) {
         return refuse(refusal, "It has no points. Give \"times\".");
     }
@@ -154,10 +156,6 @@ bool ephemeris_read(ephemeris *out, slice result, const char *which, fault *refu
     }
     slice point = slice_first(points);
     for (size_t i = 0; i < out->count; i++, point = slice_next(point)) {
-        if (slice_number(item_at(slice_field(point, "std"), from.time_place)) > 0) {
-            return refuse(refusal, "Its states are at an event, whose time is uncertain. Give "
-                                   "\"times\" in place of \"event\".");
-        }
         if (!read_point(&out->points[i], point, which, &from)) {
             return refuse(refusal, "A point lacks a date or a finite number. Ask for json.");
         }

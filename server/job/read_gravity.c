@@ -1,8 +1,5 @@
 #include "job/read.h"
 
-/* The cost of a field grows with the square of its degree. */
-enum { HIGHEST_DEFAULT_DEGREE = 20 };
-
 static bool read_positive(const cursor *at, double *number)
 {
     return cursor_number(at, number) &&
@@ -88,13 +85,12 @@ static bool read_field(const cursor *at, const job_library *library, job_orbit *
     return !file.value || data_file_read(&file, library, DATA_GRAVITY, &orbit->files);
 }
 
-static unsigned default_degree(const tb_orbit *setting, bool from_file)
+static unsigned default_degree(const tb_orbit *setting)
 {
     if (!setting->field) {
         return setting->body == TB_EARTH ? TB_BUILT_IN_DEGREE : 0;
     }
-    const unsigned most = setting->field->degree;
-    return from_file && most > HIGHEST_DEFAULT_DEGREE ? HIGHEST_DEFAULT_DEGREE : most;
+    return setting->field->degree;
 }
 
 bool read_gravity(const cursor *at, const job_library *library, job_orbit *orbit)
@@ -111,7 +107,7 @@ bool read_gravity(const cursor *at, const job_library *library, job_orbit *orbit
     }
     setting->field = orbit->files.field;
     if (!degree.value) {
-        setting->degree = default_degree(setting, cursor_field(at, "file").value != NULL);
+        setting->degree = default_degree(setting);
     }
     setting->order = setting->degree;
     return !order.value || cursor_whole(&order, 0, TB_MAX_GRAVITY_DEGREE, &setting->order);

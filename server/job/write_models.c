@@ -18,7 +18,7 @@ const tb_model orbit_models[ORBIT_MODEL_COUNT] = {
 static const char *const orbit_options[ORBIT_MODEL_COUNT] = {
     [TB_EARTH] = ",\"needs\":{\"drag\":[\"mass\",\"drag_area\",\"cd\"],"
                  "\"radiation\":[\"mass\",\"radiation_area\",\"cr\"]},"
-                 "\"defaults\":{\"density_scale\":1,\"solar_flux\":1361}",
+                 "\"defaults\":{\"density_scale\":1,\"f107\":150,\"ap\":15,\"solar_flux\":1361}",
     [TB_SMALL_BODY] = ",\"needs\":{\"gravity\":[\"mu\",\"spin\"]},"
                       "\"defaults\":{\"spin_angle\":0}",
 };

@@ -190,6 +190,9 @@ void write_result(buffer *out, const tb_problem *problem, const job_orbit *orbit
     }
     buffer_append_text(out, "{\"outputs\":");
     write_texts(out, result->outputs, result->output_count);
+    if (problem->event) {
+        buffer_append_text(out, ",\"at_event\":true");
+    }
     write_orbit(out, orbit);
     write_number(out, ",\"order\":", result->order);
     write_number(out, ",\"piece_count\":", (double)result->piece_count);

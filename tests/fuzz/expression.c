@@ -53,7 +53,8 @@ static void compile(tb_arena *arena, char *text)
         require(error.status != TB_NO_MEMORY && error.detail[0], "a refusal has a reason");
         return;
     }
-    const tb_tape_source source = {&scope.graph, bindings, INPUTS};
+    const tb_tape_source source = {
+        .graph = &scope.graph, .bindings = bindings, .input_count = INPUTS};
     tb_tape tape;
     require(tb_tape_build(&tape, arena, &source, &root, 1, &error) == TB_OK, "a graph is lowered");
     check_tape(&tape);

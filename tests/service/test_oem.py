@@ -98,6 +98,7 @@ def test_names_stay_text():
         (JOB | {"outputs": STATES[:3]}, "outputs"),
         (JOB | {"output_frame": "RTN"}, "output_frame"),
         (AT_EVENT, "event"),
+        (AT_EVENT | {"outputs": ["x", "y", "z", "vx", "vy", "vz"]}, "event"),
     ],
 )
 def test_a_result_that_is_no_ephemeris_is_refused(daemon, job, mend):
