@@ -1,6 +1,7 @@
 """Prints the losses of semi-major axis that tests/core/test_atmosphere.c holds.
 
-Needs numpy and brahe, whose propagator flies through the whole of NRLMSISE-00.
+Needs numpy and brahe, whose propagator flies through the whole of NRLMSISE-00. Each loss is
+the mean of a day in each season, as the fit has no seasons.
 """
 
 import brahe as bh
@@ -15,13 +16,13 @@ def semi_major_axis(state: list[float]) -> float:
     return float(1 / (2 / radius - speed**2 / bh.GM_EARTH))
 
 
-def loss(radius: float, vy: float, vz: float, f107: float) -> float:
+def loss(radius: float, vy: float, vz: float, f107: float, month: int) -> float:
     """In km, over a day."""
     weather = bh.StaticSpaceWeatherProvider.from_values(kp=3, ap=15, f107=f107, f107a=f107, s=100)
     bh.set_global_space_weather_provider(weather)
     value = bh.ParameterSource.value
     drag = bh.DragConfiguration(bh.AtmosphericModel.NRLMSISE00, area=value(1), cd=value(2.2))
-    epoch = bh.Epoch.from_datetime(2020, 3, 20, 0, 0, 0, 0, bh.TimeSystem.UTC)
+    epoch = bh.Epoch.from_datetime(2020, month, 20, 0, 0, 0, 0, bh.TimeSystem.UTC)
     start = 1000.0 * np.array([radius, 0, 0, 0, vy, vz])
     flight = bh.NumericalOrbitPropagator(
         epoch,
@@ -37,4 +38,5 @@ def loss(radius: float, vy: float, vz: float, f107: float) -> float:
 if __name__ == "__main__":
     bh.set_global_eop_provider_from_static_provider(bh.StaticEOPProvider.from_zero())
     for case in CASES:
-        print(*case, f"{loss(*case):.5g}", sep=", ")
+        mean = np.mean([loss(*case, month) for month in (3, 6, 9, 12)])
+        print(*case, f"{mean:.5g}", sep=", ")

@@ -92,6 +92,30 @@ static void a_circular_orbit_sinks_at_the_classical_rate(void **state)
     assert_relative(a - fly(problem, in_air())->points->nominal[0], rate * period, 2e-3);
 }
 
+/* From brahe 1.8.0 with the whole of NRLMSISE-00, by tools/drag_reference.py. In the last case
+ * the fit is 4% high, and a polar orbit does not sample the globe evenly. */
+static void a_day_of_decay_matches_another_propagator(void **state)
+{
+    (void)state;
+    static const struct {
+        double x, vy, vz, f107, loss, allowed;
+    } cases[] = {
+        {6678, 4.8, 6.054, 150, 2.2308, 0.02},
+        {6778, 4.76, 6.012, 70, 0.075576, 0.02},
+        {6878, 0, 7.613, 220, 0.19502, 0.1},
+    };
+    for (size_t k = 0; k < COUNT(cases); k++) {
+        tb_problem *problem = flight_of(text_of("x=%g;vy=%g;vz=%g;f107=%g;" SPACECRAFT, cases[k].x,
+                                                cases[k].vy, cases[k].vz, cases[k].f107),
+                                        0, 1);
+        set_times(problem, LIST(0, 86400));
+        set_outputs(problem, "a");
+        const tb_point *points = fly(problem, in_air())->points;
+        assert_relative(points[0].nominal[0] - points[1].nominal[0], cases[k].loss,
+                        cases[k].allowed);
+    }
+}
+
 static void the_map_of_drag_is_true(void **state)
 {
     (void)state;
@@ -145,6 +169,7 @@ int main(void)
         PROBLEM_TEST(density_follows_the_published_model),
         PROBLEM_TEST(density_falls_from_underground_to_the_moon),
         PROBLEM_TEST(a_circular_orbit_sinks_at_the_classical_rate),
+        PROBLEM_TEST(a_day_of_decay_matches_another_propagator),
         PROBLEM_TEST(the_map_of_drag_is_true),
         PROBLEM_TEST(falling_to_the_ground_is_an_error),
         PROBLEM_TEST(reentry_ends_at_terminal_speed),
