@@ -104,8 +104,9 @@ static void the_number_of_inputs_is_limited(void **state)
 {
     (void)state;
     static tb_source sources[TB_MAX_INPUTS + 1];
+    const tb_source each = {.law = LAW(TB_NORMAL, 1, 0), ON("x"), .scale = 1};
     for (size_t i = 0; i < COUNT(sources); i++) {
-        sources[i] = (tb_source){.law = LAW(TB_NORMAL, 1, 0), ON("x"), .scale = 1};
+        sources[i] = each;
     }
     tb_arena arena = {0};
     tb_inputs inputs;
