@@ -11,12 +11,15 @@ SERVER_ARCHIVE := $(BUILD)/obj/server.a
 $(BUILD)/obj/server/%.o: LOCAL_FLAGS = $(SERVER_FLAGS)
 
 # The folders are prerequisites so that removing a file is noticed too.
-EMBEDDED_FOLDERS := $(wildcard migrations/* schema)
-EMBEDDED := $(sort $(wildcard migrations/*/*.sql schema/*.json))
+EMBEDDED_FOLDERS := $(wildcard migrations/* schema examples examples/*/ server/web)
+EMBEDDED := $(wildcard migrations/*/*.sql schema/*.json examples/*.json examples/*/*.json) \
+	$(wildcard $(addprefix server/web/*.,html css js svg))
+# Debian's Chart.js becomes a part of the page.
+CHART_JS ?= /usr/share/javascript/chart.js/chart.min.js
 
-$(BUILD)/embedded_files.c: mk/embed $(EMBEDDED) $(EMBEDDED_FOLDERS)
+$(BUILD)/embedded_files.c: mk/embed $(EMBEDDED) $(EMBEDDED_FOLDERS) $(CHART_JS)
 	@mkdir -p $(@D)
-	@mk/embed $(EMBEDDED) > $@
+	@mk/embed $(sort $(EMBEDDED) server/web/chart.min.js=$(CHART_JS)) > $@
 
 $(BUILD)/obj/server/embedded_files.o: $(BUILD)/embedded_files.c
 	@mkdir -p $(@D)

@@ -2,7 +2,8 @@
 
 #include "base/clock.h"
 
-const route *const api_routes[] = {job_routes, table_routes, asset_routes, about_routes, NULL};
+const route *const api_routes[] = {job_routes,   table_routes, asset_routes,
+                                   about_routes, page_routes,  NULL};
 
 bool api_check(exchange *call, store_status status, const char *noun)
 {

@@ -20,7 +20,7 @@ struct service {
     uint64_t ended[JOB_CANCELLED + 1];
 };
 
-extern const route job_routes[], table_routes[], asset_routes[], about_routes[];
+extern const route job_routes[], table_routes[], asset_routes[], about_routes[], page_routes[];
 /* All of those, for the router. */
 extern const route *const api_routes[];
 

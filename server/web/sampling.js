@@ -1,0 +1,55 @@
+// Samples of a finished job's map, and the linear prediction for the same samples.
+import { jobPath, post } from "./api.js";
+
+const SAMPLES = 4000;
+
+/** @typedef {{values: number[][], linear: number[][]}} Cloud */
+
+/**
+ * An entry of a dense or a packed covariance.
+ * @param {Moments} moments
+ * @param {number} i
+ * @param {number} j
+ */
+export function covarianceOf({ mean, covariance }, i, j) {
+  const [low, high] = i < j ? [i, j] : [j, i];
+  const row = covariance[low];
+  return Array.isArray(row)
+    ? row[high]
+    : Number(covariance[low * mean.length - (low * (low - 1)) / 2 + high - low]);
+}
+
+/**
+ * @param {string} id
+ * @param {number} point
+ * @returns {Promise<Cloud>}
+ */
+export async function sample(id, point) {
+  const path = `${jobPath(id)}/evaluate`;
+  /** @type {Evaluation} */
+  const { variables, deviations, values } = await post(path, { point, samples: SAMPLES, seed: 1 });
+  // The map's slopes, by central differences over a small part of each variable's range.
+  const steps = variables.map((_, v) =>
+    1e-4 * deviations.reduce((most, row) => Math.max(most, Math.abs(row[v])), 0)
+  );
+  const probes = steps.flatMap((step, v) =>
+    [step, -step].map((move) => steps.map((_, w) => (w === v ? move : 0)))
+  );
+  /** @type {Evaluation} */
+  const { values: near } = await post(path, { point, deviations: probes });
+  /**
+   * @param {number[]} row
+   * @param {number} output
+   */
+  const change = (row, output) =>
+    steps.reduce(
+      (sum, step, v) => (step
+        ? sum + (row[v] * (near[2 * v][output] - near[2 * v + 1][output])) / (2 * step)
+        : sum),
+      0,
+    );
+  return {
+    values,
+    linear: deviations.map((row) => values[0].map((_, output) => change(row, output))),
+  };
+}

@@ -1,0 +1,93 @@
+// How far to trust a result, in plain words.
+import { h } from "./dom.js";
+import { duration, number } from "./format.js";
+
+/** @type {Record<string, string>} */
+const TITLES = {
+  outside_convergence: "Outside the map's reach",
+  low_accuracy: "Low accuracy",
+  covariance_repaired: "The covariance was repaired",
+  default_data: "Built-in data stood in for a file",
+  samples_lost: "Some Monte Carlo samples were lost",
+};
+
+/**
+ * @param {Result} result
+ * @param {number} worst
+ * @returns {string[]} the tone and the headline
+ */
+function judge({ warnings, points }, worst) {
+  if (warnings.some(({ code }) => code === "outside_convergence" || code === "low_accuracy")) {
+    return worst > 0.1
+      ? ["bad", "Do not rely on these moments"]
+      : ["caution", "Use these moments with care"];
+  }
+  if (points.every((point) => point.std.every((spread) => spread === 0))) {
+    return ["good", "Nothing is uncertain: this is the nominal trajectory"];
+  }
+  return warnings.length > 0
+    ? ["caution", "The moments are accurate, with a note"]
+    : ["good", "These moments can be trusted"];
+}
+
+/**
+ * @param {number} margin
+ * @param {number} pieces
+ */
+function marginWords(margin, pieces) {
+  if (pieces > 1) {
+    return `One map could not cover the inputs, so they were divided among ${pieces}.`;
+  }
+  if (!Number.isFinite(margin)) {
+    return "";
+  }
+  return margin >= 1
+    ? `The inputs could be about ${
+      number(margin, 2)
+    } times as wide before the map stopped converging.`
+    : "The edge of the inputs lies beyond where the map converges.";
+}
+
+/** @param {Result} result */
+export function verdictCard(result) {
+  const { points } = result;
+  const mean = points.reduce((worst, { error }) => Math.max(worst, error.mean), 0);
+  const covariance = points.reduce((worst, { error }) => Math.max(worst, error.covariance), 0);
+  const margin = points.reduce(
+    (least, { convergence }) =>
+      Math.min(least, convergence.margin === null ? least : convergence.margin),
+    Infinity,
+  );
+  const [tone, headline] = judge(result, Math.max(mean, covariance));
+  const figures = [
+    ["error of the mean", `${number(mean, 2)} σ`],
+    ["error of the covariance", `${number(100 * covariance, 2)}%`],
+    ["convergence margin", number(margin, 2)],
+    [
+      "order",
+      `${result.order}${result.piece_count > 1 ? `, in ${result.piece_count} pieces` : ""}`,
+    ],
+    ["computed in", duration(result.timing.total_ms)],
+  ];
+  return h(
+    "section",
+    { class: `card verdict ${tone}`, "aria-label": "Verdict" },
+    h("h2", {}, headline),
+    h(
+      "dl",
+      { class: "figures" },
+      figures.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))),
+    ),
+    h(
+      "p",
+      { class: "faint" },
+      `The errors are estimates against real trajectories${
+        points.length > 1 ? `, at the worst of ${points.length} points` : ""
+      }. `,
+      marginWords(margin, result.piece_count),
+    ),
+    result.warnings.map(({ code, detail }) =>
+      h("p", {}, h("strong", {}, `${TITLES[code] || code.replace(/_/g, " ")}. `), detail)
+    ),
+  );
+}
