@@ -4,19 +4,25 @@ C_FILES = $(shell find core examples server tests tools -name '*.[ch]')
 SHELL_FILES = $(shell grep -rlIE '^.!/(bin/|usr/bin/env )(ba)?sh' .ci deploy mk tests)
 VENV := $(BUILD)/venv
 
-.PHONY: lint lint-all lint-format lint-tidy lint-warnings lint-python lint-shell programs format
+.PHONY: lint lint-all lint-format lint-tidy lint-warnings lint-python lint-shell lint-page
+.PHONY: programs format
 
 lint: ## formatting, static analysis and compiler warnings
 	@deploy/install-packages build test lint
 	@$(MAKE) $(AFRESH) --keep-going lint-all
 
-lint-all: lint-format lint-shell lint-python lint-warnings lint-tidy
+lint-all: lint-format lint-shell lint-python lint-page lint-warnings lint-tidy
 
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
 
 lint-shell:
 	@shellcheck $(SHELL_FILES)
+
+# By their full paths, because the rules are written for Debian's versions.
+lint-page:
+	@/usr/bin/tsc --project server/web/jsconfig.json
+	@NODE_PATH=/usr/share/nodejs /usr/bin/eslint server/web
 
 lint-python: $(VENV)/installed
 	@$(VENV)/bin/ruff format --check --quiet

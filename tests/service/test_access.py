@@ -14,6 +14,7 @@ OPERATIONS = [
     if method != "parameters"
 ]
 OPEN = {"/healthz", "/readyz", "/metrics", "/openapi.json", "/{name}.schema.json"}
+OPEN |= {"/", "/page/{name}"}
 
 
 def test_every_route_refuses_a_missing_unknown_or_revoked_token(daemon):
@@ -27,8 +28,9 @@ def test_every_route_refuses_a_missing_unknown_or_revoked_token(daemon):
     ]
     for method, template, operation in OPERATIONS:
         assert (operation.get("security") == []) == (template in OPEN)
+        name = "style.css" if template.startswith("/page/") else "job"
         for headers in wrong:
-            reply = daemon.call(method, template.format(id=job, name="job"), headers=headers)
+            reply = daemon.call(method, template.format(id=job, name=name), headers=headers)
             assert reply.status == (200 if template in OPEN else 401), (method, template)
 
 
