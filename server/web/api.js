@@ -68,11 +68,27 @@ export async function post(path, body) {
 export const jobPath = (id) => `v1/jobs/${encodeURIComponent(id)}`;
 
 /**
- * A job's request as JSON, also where a bare OPM was posted.
- * @param {string} id @returns {Promise<JobRequest>}
+ * @param {string} id
+ * @returns {Promise<JobRequest>}
  */
-export async function requestOf(id) {
-  return jobFromText(await (await send(`${jobPath(id)}/request`)).text());
+export const requestOf = (id) => get(`${jobPath(id)}/request`);
+
+/**
+ * What the daemon assumes for a bare OPM: the Sun, the Moon, and each force that it has data for.
+ * @param {string} message in KVN or XML
+ */
+function dynamicsFor(message) {
+  /** @param {string} keyword */
+  const given = (keyword) => {
+    const found = message.match(
+      new RegExp(`(?:^\\s*${keyword}\\s*=|<${keyword}\\b[^>]*>)(\\s*\\S+)`, "m"),
+    );
+    return found !== null && parseFloat(found[1]) > 0;
+  };
+  const forces = [["drag", "DRAG"], ["radiation", "SOLAR_RAD"]]
+    .filter(([, prefix]) => ["MASS", `${prefix}_AREA`, `${prefix}_COEFF`].every(given))
+    .map(([force]) => force);
+  return { model: "earth", third_bodies: ["sun", "moon"], forces };
 }
 
 /**
@@ -81,7 +97,7 @@ export async function requestOf(id) {
  */
 export function jobFromText(text) {
   if (!/^\s*[{[]/.test(text) && /CCSDS_OPM_VERS/.test(text)) {
-    return { dynamics: { model: "earth" }, opm: text, times: { from: 0, to: 86400, count: 25 } };
+    return { dynamics: dynamicsFor(text), opm: text, times: { from: 0, to: 86400, count: 25 } };
   }
   const job = JSON.parse(text);
   if (!job || typeof job !== "object" || Array.isArray(job)) {

@@ -77,7 +77,7 @@ export function densityPanel({ result: { outputs, points }, unit }) {
                   borderWidth: 1.25,
                 }),
               ],
-              axis(withUnit(name, own), { bounds: "data" }),
+              axis(withUnit(name, own)),
               axis(withUnit("density", own && `per ${own.replace(/ units$/, " unit")}`), {
                 min: 0,
               }),

@@ -58,10 +58,17 @@ export const empty = (...text) => h("p", { class: "empty" }, text);
 /** @param {string} what */
 export const loading = (what) => h("p", { class: "empty", role: "status" }, `Loading ${what}…`);
 
+/**
+ * The daemon's words, with the names that it puts between backticks set as code.
+ * @param {string} text
+ */
+export const prose = (text) =>
+  text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? h("code", {}, part) : part));
+
 /** @param {unknown} failure */
 export function banner(failure) {
   const text = failure instanceof Error ? failure.message : String(failure);
-  return h("p", { class: "banner refusal", role: "alert" }, text);
+  return h("p", { class: "banner refusal", role: "alert" }, prose(text));
 }
 
 /**

@@ -1,5 +1,5 @@
 // Inputs bound to places in a job. Each carries its JSON pointer, so that a refusal can find it.
-import { h } from "./dom.js";
+import { h, prose } from "./dom.js";
 
 /** @typedef {(string | number)[]} Path */
 /** @typedef {{show: (value: any) => string, read: (text: string) => any}} Codec */
@@ -125,7 +125,7 @@ export function blame(form, { pointer = "", detail }) {
   if (!place) {
     return false;
   }
-  const message = h("p", { class: "refusal", id: "refusal", role: "alert" }, detail);
+  const message = h("p", { class: "refusal", id: "refusal", role: "alert" }, prose(detail));
   (place.closest(".fields") || place).append(message);
   place.setAttribute("aria-invalid", "true");
   place.setAttribute("aria-describedby", message.id);

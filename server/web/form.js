@@ -38,6 +38,41 @@ function numbers(job, group, names, label) {
 }
 
 /**
+ * The parameters that the model calls for, with the options that the job has turned on.
+ * @param {JobRequest} job
+ * @param {Model} [model]
+ */
+function neededBy(job, model) {
+  if (!model || job.opm) {
+    return [];
+  }
+  const dynamics = job.dynamics || {};
+  const options = [...Object.keys(dynamics), dynamics.forces].flat();
+  const inUse = Object.entries(model.needs || {}).filter(([option]) => options.includes(option));
+  return [...(model.parameters || []), ...inUse.flatMap(([, names]) => names)];
+}
+
+/**
+ * A custom model's equations, or whatever options another model has been given.
+ * @param {JobRequest} job
+ * @param {string[]} states
+ */
+function dynamicsFields(job, states) {
+  const listed = Array.isArray(valueAt(job, ["dynamics", "equations"]));
+  const equations = (listed ? states : []).map((state, i) =>
+    field(job, ["dynamics", "equations", i], `d(${state})/dt`, CODECS.text, { wide: true })
+  );
+  const options = Object.keys(job.dynamics || {})
+    .filter((key) => !["model", "states", "equations"].includes(key))
+    .map((key) =>
+      field(job, ["dynamics", key], key.replace(/_/g, " "), CODECS.json, {
+        wide: typeof job.dynamics[key] === "object",
+      })
+    );
+  return equations.length + options.length > 0 && h("div", { class: "fields" }, equations, options);
+}
+
+/**
  * @param {JobRequest} job
  * @param {Model[]} models
  * @param {() => void} redraw
@@ -45,15 +80,15 @@ function numbers(job, group, names, label) {
 function systemCard(job, models, redraw) {
   const name = String(valueAt(job, ["dynamics", "model"]) || "earth");
   const model = models.find((each) => each.name === name);
-  const names = [...new Set([name, ...models.map((each) => each.name)])];
+  const names = [...new Set([...models.map((each) => each.name), "custom", name])];
+  const states = [valueAt(job, ["dynamics", "states"]) || CARTESIAN].flat();
   const choice = menu("Model", names, name, (chosen) => {
-    job.dynamics = { model: chosen };
+    job.dynamics = chosen === "custom"
+      ? { model: chosen, states, equations: states.map(() => "0") }
+      : { model: chosen };
     redraw();
   });
-  const states = [valueAt(job, ["dynamics", "states"]) || CARTESIAN].flat();
-  const parameters = [
-    ...new Set([...((model && model.parameters) || []), ...Object.keys(job.parameters || {})]),
-  ];
+  const parameters = [...new Set([...neededBy(job, model), ...Object.keys(job.parameters || {})])];
   const unit = unitsOf(job);
   /** @param {string} each */
   const label = (each) => withUnit(each, unit(each).replace(/.* units/, ""));
@@ -74,6 +109,7 @@ function systemCard(job, models, redraw) {
       dated && field(job, ["frame"], "frame", CODECS.text, { hint: "GCRF" }),
     ),
     model && h("p", { class: "faint" }, model.description),
+    dynamicsFields(job, states),
     job.opm
       ? h("div", { "data-pointer": "/opm" }, h("pre", { tabindex: 0 }, job.opm))
       : job.elements

@@ -35,13 +35,12 @@ export function historyCard({ result: { outputs, points }, unit }) {
         name,
         ordered.map((point) => ({ x: point.t, y: point[measure][i] })),
         seriesColour(k),
-        { pointRadius: ordered.length < 30 ? 2 : 0 },
+        ordered.length < 30 ? { pointRadius: 2, pointStyle: "circle" } : {},
       );
     };
     chart.show(
       `The ${title} over time`,
-      () =>
-        scatter(names.map(line), axis(withUnit("t", unit("t")), { bounds: "data" }), axis(title)),
+      () => scatter(names.map(line), axis(withUnit("t", unit("t"))), axis(title)),
     );
   };
   /** @param {"measure" | "group"} key */

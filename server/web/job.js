@@ -1,6 +1,6 @@
 // One job: its progress, and then its result or its failure.
 import { get, jobPath, post, requestOf } from "./api.js";
-import { banner, button, card, empty, fill, h } from "./dom.js";
+import { banner, button, card, empty, fill, h, prose } from "./dom.js";
 import { downloadButtons, requestCard } from "./export.js";
 import { date, unitsOf } from "./format.js";
 import { statusBadge } from "./jobs.js";
@@ -24,7 +24,7 @@ function outcome({ id, result, error }, request) {
     "section",
     { class: "card verdict bad" },
     h("h2", {}, `This job failed: ${error.code.replace(/_/g, " ")}`),
-    h("p", {}, error.detail),
+    h("p", {}, prose(error.detail)),
   );
 }
 

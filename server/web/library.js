@@ -70,7 +70,7 @@ export async function libraryView(_, signal) {
     h("span", { class: "mono" }, name),
     owner || "–",
     version,
-    `${number(size / 1000, 3)} kB`,
+    size < 1000 ? `${size} B` : `${number(size / 1000, 3)} kB`,
     date(created),
     button("Download", () => download(`v1/files/${encodeURIComponent(name)}`, name, notice)),
   ];

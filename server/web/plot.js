@@ -31,7 +31,11 @@ function draw(canvas, describe) {
     maintainAspectRatio: false,
   });
   Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
-  Object.assign(Chart.defaults.plugins.legend.labels, { boxWidth: 14, boxHeight: 2 });
+  Object.assign(Chart.defaults.plugins.legend.labels, {
+    usePointStyle: true,
+    boxWidth: 9,
+    boxHeight: 9,
+  });
   live.set(canvas, { chart: new Chart(canvas, describe()), describe });
 }
 
@@ -82,7 +86,7 @@ export function axis(text, more = {}) {
   return {
     type: "linear",
     title: { display: true, text },
-    ticks: { callback, maxTicksLimit: 7, maxRotation: 0 },
+    ticks: { callback, maxTicksLimit: 7, maxRotation: 0, includeBounds: false },
     ...more,
   };
 }
@@ -100,6 +104,7 @@ export function curve(label, data, stroke, more = {}) {
     showLine: true,
     pointRadius: 0,
     pointHitRadius: 6,
+    pointStyle: "line",
     borderWidth: 1.75,
     borderColor: stroke,
     backgroundColor: stroke,
@@ -115,5 +120,5 @@ export function curve(label, data, stroke, more = {}) {
 export const scatter = (datasets, x, y) => ({
   type: "scatter",
   data: { datasets },
-  options: { parsing: false, scales: { x, y } },
+  options: { scales: { x, y } },
 });

@@ -145,10 +145,59 @@ function outline({ from, to, log, whole }, mirrored) {
     : `M${xs[0]},${FLOOR}${xs.map((x, i) => `L${x},${ys[i]}`).join("")}V${FLOOR}Z`;
 }
 
+/**
+ * Null unless every component is a continuous family with a shape of its own.
+ * @param {JobRequest[]} components
+ * @returns {Shape | null}
+ */
+function mixture(components) {
+  const parts = [];
+  for (const component of components) {
+    const shape = component && !("scale" in component) && shapeOf(component);
+    if (!shape || shape.whole) {
+      return null;
+    }
+    const step = (shape.to - shape.from) / POINTS;
+    const area = Array.from({ length: POINTS }, (_, i) => shape.log(shape.from + (i + 0.5) * step))
+      .reduce((sum, value) => sum + step * Math.exp(value), 0);
+    parts.push({ ...shape, factor: component.weight / area });
+  }
+  return blend(parts);
+}
+
+/**
+ * @param {(Shape & {factor: number})[]} parts
+ * @returns {Shape}
+ */
+const blend = (parts) => ({
+  from: Math.min(...parts.map(({ from }) => from)),
+  to: Math.max(...parts.map(({ to }) => to)),
+  log: (x) =>
+    Math.log(
+      parts.filter(({ from, to }) => from <= x && x <= to).reduce(
+        (sum, { factor, log }) => sum + factor * Math.exp(log(x)),
+        0,
+      ),
+    ),
+});
+
+/**
+ * @param {JobRequest} source
+ * @returns {Shape | null}
+ */
+function shapeOf(source) {
+  if (source.distribution === "mixture" && Array.isArray(source.components)) {
+    return mixture(source.components);
+  }
+  return Object.keys(SHAPES).includes(source.distribution)
+    ? SHAPES[source.distribution](source)
+    : null;
+}
+
 /** @param {JobRequest} source */
 export function sketch(source) {
   const family = String(source.distribution);
-  const shape = Object.keys(SHAPES).includes(family) ? SHAPES[family](source) : null;
+  const shape = shapeOf(source);
   const scale = typeof source.scale === "number" ? source.scale : 1;
   const path = shape ? outline(shape, scale < 0) : "";
   const frame = {
@@ -159,7 +208,7 @@ export function sketch(source) {
     "aria-label": `The shape of the ${family} distribution`,
   };
   if (!shape || !path) {
-    const reason = shape ? "fill in its fields to see it" : "no one-variable picture";
+    const reason = shape ? "fill in its fields to see it" : "no sketch of this kind";
     return svg("svg", frame, svg("text", { x: WIDTH / 2, y: 40, "text-anchor": "middle" }, reason));
   }
   const ends = [shape.from * scale, shape.to * scale].sort((a, b) => a - b);

@@ -102,7 +102,7 @@ function sourceRow(job, index, families, redraw) {
       h(
         "div",
         { class: "field" },
-        h("span", {}, "times the given value"),
+        h("span", {}, "deviation is"),
         checkbox(
           "relative",
           source.relative === true,

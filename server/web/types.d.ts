@@ -87,6 +87,8 @@ interface Model {
   description: string;
   states?: string[];
   parameters?: string[];
+  /** The parameters that each option of `dynamics` calls for. */
+  needs?: Record<string, string[]>;
 }
 
 /** What a result's panels share. */

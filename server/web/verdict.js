@@ -1,5 +1,5 @@
 // How far to trust a result, in plain words.
-import { h } from "./dom.js";
+import { h, prose } from "./dom.js";
 import { duration, number } from "./format.js";
 
 /** @type {Record<string, string>} */
@@ -72,11 +72,15 @@ export function verdictCard(result) {
   return h(
     "section",
     { class: `card verdict ${tone}`, "aria-label": "Verdict" },
-    h("h2", {}, headline),
     h(
-      "dl",
-      { class: "figures" },
-      figures.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))),
+      "div",
+      { class: "row spread" },
+      h("h2", {}, headline),
+      h(
+        "dl",
+        { class: "figures" },
+        figures.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))),
+      ),
     ),
     h(
       "p",
@@ -87,7 +91,7 @@ export function verdictCard(result) {
       marginWords(margin, result.piece_count),
     ),
     result.warnings.map(({ code, detail }) =>
-      h("p", {}, h("strong", {}, `${TITLES[code] || code.replace(/_/g, " ")}. `), detail)
+      h("p", {}, h("strong", {}, `${TITLES[code] || code.replace(/_/g, " ")}. `), prose(detail))
     ),
   );
 }

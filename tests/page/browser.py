@@ -84,6 +84,10 @@ class Page:
 
         return self.until(probe)
 
+    def cloud_range(self):
+        script = "const {min, max} = Chart.getChart(arguments[0]).scales.x; return [min, max];"
+        return self.driver.execute_script(script, self.find('canvas[aria-label^="The cloud"]'))
+
     def job(self):
         """The job on show, as the API gives it."""
         self.until(lambda: "#/jobs/" in self.driver.current_url)

@@ -23,6 +23,9 @@ Z = 0
 X_DOT = 0
 Y_DOT = 3.0747
 Z_DOT = 0
+MASS = 1000
+SOLAR_RAD_AREA = 10
+SOLAR_RAD_COEFF = 1.3
 """
 AXES = ["X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"]
 COVARIANCE = "".join(
@@ -43,6 +46,8 @@ def test_an_example_runs_to_its_plots(page, downloads):
     across = [dot["x"] for dot in cloud[SAMPLES]]
     assert statistics.fmean(across) == pytest.approx(point["mean"][0], abs=0.1 * point["std"][0])
     assert statistics.stdev(across) == pytest.approx(point["std"][0], rel=0.15)
+    low, high = page.cloud_range()
+    assert low <= min(across) < max(across) <= high
     assert len(page.all("canvas")) == 3
     page.read("too low")
     page.press("↓ JSON")
@@ -105,7 +110,7 @@ def test_a_thousand_times_are_drawn_and_can_be_stepped_through(page, daemon):
     page.until(lambda: page.series("The cloud", SAMPLES)["mean"] == [{"x": x, "y": y}])
 
 
-def test_a_dropped_opm_runs_and_gives_an_oem(page, downloads):
+def test_a_dropped_opm_runs_as_a_posted_one_and_gives_an_oem(page, daemon, downloads):
     page.open()
     page.drop(OPM + COVARIANCE)
     page.read("OBJECT_NAME = DROPPED")
@@ -114,6 +119,11 @@ def test_a_dropped_opm_runs_and_gives_an_oem(page, downloads):
     page.series("The cloud in x (km)", SAMPLES)
     job = page.job()
     assert job["result"]["points"][0]["std"][0] == pytest.approx(0.1)
+    bare = daemon.call("POST", "/v1/jobs?span=1s", OPM).json
+    paths = [f"/v1/jobs/{each['id']}" for each in (job, bare)]
+    dropped, posted = (daemon.get(f"{path}/request")["dynamics"] for path in paths)
+    assert dropped == posted
+    assert dropped["forces"] == ["radiation"]
     page.press("↓ OEM")
     saved = downloads / f"{job['id']}.oem"
     page.until(lambda: saved.exists() and saved.stat().st_size)
@@ -132,10 +142,10 @@ def test_a_job_is_cancelled_and_a_failure_is_explained(page, daemon):
 
 def test_the_library_and_the_reference_show_what_the_daemon_holds(page, daemon):
     daemon.call("PUT", "/v1/distributions/radar", {"distribution": "laplace", "sigma": 1})
-    daemon.call("PUT", "/v1/files/field.gfc", "text")
+    daemon.call("PUT", "/v1/files/notes.txt", "text")
     daemon.finish(decay())
     page.open("library")
-    for name in ["radar", "field.gfc", daemon.get("/v1/moment-tables")["tables"][0]["key"]]:
+    for name in ["radar", "notes.txt", daemon.get("/v1/moment-tables")["tables"][0]["key"]]:
         page.read(name)
     page.open("api")
     page.read("/v1/jobs/{id}/evaluate")
