@@ -52,7 +52,8 @@ export const CODECS = {
   names: { show: (value) => [value].flat().join(", "), read: words },
   numbers: {
     show: (value) => [value].flat().join(", "),
-    read: (text) => words(text).map(numberOrText),
+    // A date may have a space before its time scale.
+    read: (text) => text.split(/\s*,\s*|\s+(?![A-Z])/).filter(Boolean).map(numberOrText),
   },
   json: {
     show: (value) => JSON.stringify(value),

@@ -106,7 +106,8 @@ function systemCard(job, models, redraw) {
           wide: true,
           hint: "2026-01-01T00:00:00 UTC",
         }),
-      dated && field(job, ["frame"], "frame", CODECS.text, { hint: "GCRF" }),
+      (dated || name === "small_body") &&
+        field(job, ["frame"], "frame", CODECS.text, { hint: dated ? "GCRF" : undefined }),
     ),
     model && h("p", { class: "faint" }, model.description),
     dynamicsFields(job, states),

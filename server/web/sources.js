@@ -98,6 +98,7 @@ function sourceRow(job, index, families, redraw) {
         ? field(job, [...path, "use"], "named distribution", CODECS.text)
         : labelled("distribution", choice, [...path, "distribution"]),
       (family ? family.fields : []).filter((name) => !unused.includes(name)).map(input),
+      "frame" in source && field(job, [...path, "frame"], "frame", CODECS.text),
       field(job, [...path, "scale"], "scale", CODECS.number, { hint: "1" }),
       h(
         "div",

@@ -1,8 +1,11 @@
 import json
 import math
 import statistics
+import subprocess
+import sys
 
 import pytest
+from harness import PATIENCE
 from samples import ENDLESS, FALLING, TWO_BODY, decay
 from selenium.webdriver.common.keys import Keys
 
@@ -27,6 +30,7 @@ MASS = 1000
 SOLAR_RAD_AREA = 10
 SOLAR_RAD_COEFF = 1.3
 """
+LEAP_SECONDS = "2272060800 10\n2287785600 11\n"
 AXES = ["X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"]
 COVARIANCE = "".join(
     f"C{row}_{column} = {0 if row != column else 1e-10 if i > 2 else 0.01}\n"
@@ -142,12 +146,23 @@ def test_a_job_is_cancelled_and_a_failure_is_explained(page, daemon):
 
 def test_the_library_and_the_reference_show_what_the_daemon_holds(page, daemon):
     daemon.call("PUT", "/v1/distributions/radar", {"distribution": "laplace", "sigma": 1})
-    daemon.call("PUT", "/v1/files/notes.txt", "text")
+    assert daemon.call("PUT", "/v1/files/leaps", LEAP_SECONDS).status == 201
     daemon.finish(decay())
     page.open("library")
-    for name in ["radar", "notes.txt", daemon.get("/v1/moment-tables")["tables"][0]["key"]]:
+    for name in ["radar", "leaps", daemon.get("/v1/moment-tables")["tables"][0]["key"]]:
         page.read(name)
     page.open("api")
     page.read("/v1/jobs/{id}/evaluate")
     shown = page.find("main").text
     assert [path for path in daemon.get("/openapi.json")["paths"] if path not in shown] == []
+
+
+def test_the_copied_python_submits_the_same_job(page, daemon):
+    job = decay(name="quotes ''' and a \\ backslash")
+    page.open(f"jobs/{daemon.finish(job)['id']}")
+    page.choose("Language", "Python")
+    subprocess.run([sys.executable, "-c", page.find("pre").text], check=True, timeout=PATIENCE)
+    requests = [
+        daemon.get(f"/v1/jobs/{each['id']}/request") for each in daemon.get("/v1/jobs")["jobs"]
+    ]
+    assert requests == [job, job]
