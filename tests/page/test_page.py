@@ -8,6 +8,7 @@ import pytest
 from harness import PATIENCE
 from samples import ENDLESS, FALLING, TWO_BODY, decay
 from selenium.webdriver.common.keys import Keys
+from test_files import icgem
 
 SAMPLES = "samples of the map"
 MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
@@ -30,7 +31,6 @@ MASS = 1000
 SOLAR_RAD_AREA = 10
 SOLAR_RAD_COEFF = 1.3
 """
-LEAP_SECONDS = "2272060800 10\n2287785600 11\n"
 AXES = ["X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"]
 COVARIANCE = "".join(
     f"C{row}_{column} = {0 if row != column else 1e-10 if i > 2 else 0.01}\n"
@@ -146,10 +146,10 @@ def test_a_job_is_cancelled_and_a_failure_is_explained(page, daemon):
 
 def test_the_library_and_the_reference_show_what_the_daemon_holds(page, daemon):
     daemon.call("PUT", "/v1/distributions/radar", {"distribution": "laplace", "sigma": 1})
-    assert daemon.call("PUT", "/v1/files/leaps", LEAP_SECONDS).status == 201
+    assert daemon.call("PUT", "/v1/files/field.gfc", icgem()).status == 201
     daemon.finish(decay())
     page.open("library")
-    for name in ["radar", "leaps", daemon.get("/v1/moment-tables")["tables"][0]["key"]]:
+    for name in ["radar", "field.gfc", daemon.get("/v1/moment-tables")["tables"][0]["key"]]:
         page.read(name)
     page.open("api")
     page.read("/v1/jobs/{id}/evaluate")

@@ -6,6 +6,7 @@ import pytest
 from harness import PATIENCE, run
 from samples import ENDLESS, UNIFORM, decay
 from schemas import OPENAPI
+from test_files import icgem
 
 OPERATIONS = [
     (method.upper(), template, operation)
@@ -37,14 +38,15 @@ def test_every_route_refuses_a_missing_unknown_or_revoked_token(daemon):
 def test_every_route_to_a_record_refuses_a_foreign_token(single):
     ann, bob = single.client("ann"), single.client("bob")
     jobs = [ann.finish(decay())["id"], ann.get(ann.start_running(ENDLESS))["id"]]
-    for kind in ("distributions", "files"):
-        assert ann.call("PUT", f"/v1/{kind}/mine", UNIFORM).status == 201
+    bodies = {"distributions": UNIFORM, "files": icgem()}
+    for kind, body in bodies.items():
+        assert ann.call("PUT", f"/v1/{kind}/mine", body).status == 201
     for method, template, _ in OPERATIONS:
         if template.startswith("/v1/jobs/"):
             for job in jobs:
                 assert bob.call(method, template.format(id=job)).status == 404
-        elif template.endswith("/{name}"):
-            reply = bob.call(method, template.format(name="mine"), UNIFORM)
+        elif template.startswith("/v1/") and template.endswith("/{name}"):
+            reply = bob.call(method, template.format(name="mine"), bodies[template.split("/")[2]])
             assert reply.status == (200 if method == "GET" else 403)
     assert bob.call("GET", f"/v1/jobs/{jobs[1]}?wait={PATIENCE}").status == 404
     assert [job["status"] for job in ann.get("/v1/jobs")["jobs"]] == ["running", "succeeded"]
