@@ -8,7 +8,8 @@ AFRESH = --silent --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS
 PYTHON ?= /usr/bin/python3
 PYTEST = TENSORBIT_PROGRAM=$(abspath $(PROGRAM)) $(PYTHON) -B -m pytest
 
-.PHONY: setup demo serve test test-all test-service test-slow test-openapi sanitize
+.PHONY: setup demo serve test test-all test-service test-slow test-openapi
+.PHONY: sanitize sanitize-address sanitize-thread
 
 setup: ## install the packages that building needs
 	@deploy/install-packages build
@@ -43,5 +44,10 @@ test-openapi: ## generated requests against the OpenAPI document, by schemathesi
 
 sanitize: ## make test under the address, undefined-behaviour and thread sanitizers
 	@deploy/install-packages build test
-	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/asan CFLAGS="-O1 -g1" SANITIZE=address,undefined test-all
-	@$(MAKE) $(AFRESH) BUILD=$(BUILD)/tsan CFLAGS="-O1 -g1" SANITIZE=thread test-all
+	@$(MAKE) $(AFRESH) sanitize-address sanitize-thread
+
+sanitize-address:
+	@$(MAKE) BUILD=$(BUILD)/asan CFLAGS="-O1 -g1" SANITIZE=address,undefined test-all
+
+sanitize-thread:
+	@$(MAKE) BUILD=$(BUILD)/tsan CFLAGS="-O1 -g1" SANITIZE=thread test-all
