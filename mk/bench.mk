@@ -11,7 +11,7 @@ $(BUILD)/tests/bench/%: $(BUILD)/obj/tests/bench/%.o $(SERVER_ARCHIVE) $(LIBRARY
 
 # The feasibility prototype of the flow, a yardstick that is kept outside this repository.
 SPIKE ?= ../shared/spike/flow_spike.c
-BENCH = $(PYTHON) -B tests/bench/main.py --build $(BUILD)
+BENCH = PYTHONPATH=tests/service $(PYTHON) -B tests/bench/main.py --build $(BUILD)
 
 $(BUILD)/spike: $(SPIKE)
 	@clang -O3 -march=native -mprefer-vector-width=512 -ffp-contract=fast -fno-math-errno -w $< -lm -o $@

@@ -1,8 +1,8 @@
 # The tensorbit program and its unit tests.
 
 PROGRAM := $(BUILD)/tensorbit
-SERVER_LIBS := -lmicrohttpd -lgnutls -luv -ljansson -lexpat -lsqlite3 -lsodium -lz
-SERVER_FLAGS := -Iserver
+SERVER_LIBS := -lmicrohttpd -lgnutls -luv -ljansson -lexpat -lsqlite3 -lpq -lsodium -lz
+SERVER_FLAGS := -Iserver -isystem $(or $(shell pg_config --includedir 2>/dev/null),/usr/include/postgresql)
 
 SERVER_SOURCES := $(filter-out server/main.c,$(wildcard server/*.c server/*/*.c))
 SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/server/embedded_files.o

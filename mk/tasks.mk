@@ -8,7 +8,7 @@ AFRESH = --silent --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS
 PYTHON ?= /usr/bin/python3
 PYTEST = TENSORBIT_PROGRAM=$(abspath $(PROGRAM)) $(PYTHON) -B -m pytest
 
-.PHONY: setup demo serve test test-all test-service test-slow test-openapi
+.PHONY: setup demo serve test test-all test-service test-slow test-postgres test-openapi
 .PHONY: sanitize sanitize-address sanitize-thread
 
 setup: ## install the packages that building needs
@@ -30,12 +30,21 @@ test: ## all tests but the slow ones
 test-all: test-core test-server test-service
 
 test-service: $(PROGRAM) ## the program's tests over HTTP and the command line
-	@$(PYTEST) -m 'not slow' $(PYTEST_FLAGS)
+	@$(PYTEST) -m 'not slow and not postgres' $(PYTEST_FLAGS)
 
 test-slow: ## the long tests of the daemon: kills under load, and memory over many jobs
 	@deploy/install-packages build test
 	@$(MAKE) $(AFRESH) $(PROGRAM)
 	@$(PYTEST) -m slow $(PYTEST_FLAGS)
+
+# Those of the service tests that use the store.
+STORE_TESTS := $(patsubst %,tests/service/test_%.py,\
+	access assets crashes files jobs moment_tables queue replicas store)
+
+test-postgres: ## the store's tests on a temporary PostgreSQL, and those of replicas
+	@deploy/install-packages build test test-postgres
+	@$(MAKE) $(AFRESH) $(PROGRAM)
+	@$(PYTEST) --postgres -m 'not slow and not sqlite' $(STORE_TESTS) $(PYTEST_FLAGS)
 
 test-openapi: ## generated requests against the OpenAPI document, by schemathesis
 	@deploy/install-packages build test-openapi

@@ -1,5 +1,6 @@
 #include "api/job_view.h"
 
+#include <math.h>
 #include <string.h>
 
 bool job_view_id(exchange *call, identifier *id)
@@ -21,7 +22,7 @@ static double progress_of(const service *app, const job_record *record)
     if (record->status != JOB_RUNNING) {
         return job_has_ended(record) ? 1 : 0;
     }
-    const double progress = queue_progress(app->queue, &record->id);
+    const double progress = fmax(queue_progress(app->queue, &record->id), record->progress);
     return progress > 1 ? 1 : progress > 0 ? progress : 0;
 }
 

@@ -125,13 +125,19 @@ static void on_ended(void *user, job_record *ending)
         self->record.text = ending->text;
         ending->text = (buffer){0};
     }
-    self->stale = self->expired = true;
+    self->stale = true;
+    self->expired |= ending || queue_is_closed(self->app->queue);
+    if (!self->expired) {
+        queue_watch(self->app->queue, &self->watcher); /* the store may say that it goes on */
+    }
     advance(self);
 }
 
 static void on_timeout(uv_timer_t *timer)
 {
-    on_ended(timer->data, NULL);
+    waiter *self = timer->data;
+    self->expired = true;
+    on_ended(self, NULL);
 }
 
 /* The watch starts before the store is asked, so that no ending can fall between the two. */

@@ -141,9 +141,15 @@ static void delete_job(exchange *call)
 {
     const service *app = call->application;
     removal *self = call->state;
-    const store_change deletion = {.kind = STORE_DELETE_JOB, .job = &self->record};
-    self->deleted = cancel(call, self) && api_check(call, store_apply(app->db, deletion), "job");
+    bool pending = false;
+    const store_change deletion = {.kind = STORE_DELETE_JOB,
+                                   .deletion = {.id = &self->record.id, .pending = &pending}};
+    self->deleted = find(call, JOB_ALONE, &self->record) &&
+                    api_check(call, store_apply(app->db, deletion), "job");
     if (self->deleted) {
+        self->cancelled = pending;
+        self->record.status = JOB_CANCELLED;
+        self->record.finished = clock_now();
         call->reply.status = 204;
     }
 }

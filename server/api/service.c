@@ -56,6 +56,7 @@ static bool open_parts(service *app, fault *problem)
         .time_limit = settings->time_limit,
         .total_memory = settings->total_memory,
         .depth = settings->queue_depth,
+        .lease = settings->lease,
         .kernels = settings->kernels,
         .tables = table_cache_for_jobs(app->tables),
         .on_end = on_run_end,

@@ -20,6 +20,7 @@ typedef struct {
     size_t queue_depth;       /* jobs that have not ended; 0 for no limit */
     double retention;         /* seconds for which an ended job is kept; 0 for ever */
     double grace;             /* seconds that running jobs get to end once the daemon stops */
+    double lease;             /* seconds until a silent replica's jobs are taken over */
     bool open_when_no_tokens; /* serve everyone while the store has never had a token */
     /* If set, called on the loop for each run whose ending has been stored. */
     void (*on_job_end)(void *user, job_status status, double wait_seconds, double run_seconds);

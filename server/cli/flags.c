@@ -143,11 +143,20 @@ static const char *read_grace(options *out, const char *text)
     return read_duration(&out->grace, text);
 }
 
+static const char *read_timeout(double *seconds, const char *text)
+{
+    const bool ok = !read_duration(seconds, text) && *seconds >= 1 && *seconds <= 86400;
+    return ok ? NULL : "a duration from 1s to 1d";
+}
+
 static const char *read_client_timeout(options *out, const char *text)
 {
-    const bool ok = !read_duration(&out->client_timeout, text) && out->client_timeout >= 1 &&
-                    out->client_timeout <= 86400;
-    return ok ? NULL : "a duration from 1s to 1d";
+    return read_timeout(&out->client_timeout, text);
+}
+
+static const char *read_lease(options *out, const char *text)
+{
+    return read_timeout(&out->lease, text);
 }
 
 static const char *read_format(options *out, const char *text)
@@ -209,8 +218,8 @@ static const char *read_tls_key(options *out, const char *text)
 const flag flags[] = {
     {"--listen", "TENSORBIT_LISTEN", FOR_SERVE | FOR_HEALTH, "HOST:PORT", "127.0.0.1:8080",
      "the daemon's address; port 0 picks a free one", read_listen},
-    {"--store", "TENSORBIT_STORE", FOR_SERVE | FOR_TOKEN | FOR_BACKUP, "FILE", "tensorbit.db",
-     "the SQLite file for jobs, results, tables and tokens", read_store},
+    {"--store", "TENSORBIT_STORE", FOR_SERVE | FOR_TOKEN | FOR_BACKUP | FOR_COPY, "STORE", "tensorbit.db",
+     "a SQLite file, or a postgresql:// address", read_store},
     {"--workers", "TENSORBIT_WORKERS", FOR_SERVE | FOR_RUN, "N", NULL,
      "cores for jobs and their Monte Carlo runs; all by default", read_workers},
     {"--format", "TENSORBIT_FORMAT", FOR_RUN, "NAME", "json",
@@ -253,6 +262,8 @@ const flag flags[] = {
      "how long an ended job is kept; 0 for ever", read_retention},
     {"--grace", "TENSORBIT_GRACE", FOR_SERVE, "TIME", "5s",
      "how long running jobs get to end on a stop", read_grace},
+    {"--lease", "TENSORBIT_LEASE", FOR_SERVE, "TIME", "15s",
+     "how long a silent replica keeps its jobs", read_lease},
     {"--max-connections", "TENSORBIT_MAX_CONNECTIONS", FOR_SERVE, "N", "2000",
      "the most connections that are served at once", read_connections},
     {"--client-timeout", "TENSORBIT_CLIENT_TIMEOUT", FOR_SERVE, "TIME", "60s",

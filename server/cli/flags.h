@@ -5,7 +5,7 @@
 #include "cli/options.h"
 
 /* Commands, as bits. */
-enum { FOR_SERVE = 1, FOR_RUN = 2, FOR_TOKEN = 4, FOR_BACKUP = 8, FOR_HEALTH = 16 };
+enum { FOR_SERVE = 1, FOR_RUN = 2, FOR_TOKEN = 4, FOR_BACKUP = 8, FOR_HEALTH = 16, FOR_COPY = 32 };
 
 typedef struct {
     const char *name, *twin;

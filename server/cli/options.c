@@ -24,6 +24,7 @@ static const command commands[] = {
      "Manage the store's tokens. add prints the new one, once.", command_token},
     {"backup", FOR_BACKUP, "FILE", 1, "Copy the store to FILE, also while a daemon serves it.",
      command_backup},
+    {"copy", FOR_COPY, "FILE", 1, "Copy the SQLite store FILE into an empty PostgreSQL store.", command_copy},
     {"health", FOR_HEALTH, "", 0, "Ask a daemon for /healthz, and exit with 0 if it answers.",
      command_health},
     {0},

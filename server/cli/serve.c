@@ -156,6 +156,7 @@ static bool start_service(daemon_parts *parts, const options *given, fault *prob
         .queue_depth = given->queue_depth,
         .retention = given->retention,
         .grace = given->grace,
+        .lease = given->lease,
         .open_when_no_tokens = given->allow_anonymous || listen_address_is_loopback(&given->listen),
         .on_job_end = on_job_end,
         .user = parts->counts,

@@ -30,7 +30,7 @@ static void on_claimed(void *user)
             return; /* until the retry timer */
         }
     } else {
-        queue->claimant->backlog |= queue->claim.claim.count == CLAIM_SIZE;
+        queue->claimant->backlog |= queue->claim.claim.count == queue->claim.claim.capacity;
     }
     queue_advance(queue);
 }
@@ -41,14 +41,14 @@ static void post_claimed(void *user)
     mailbox_post(queue->settings.mail, &queue->claimed, on_claimed, queue);
 }
 
-static void claim(job_queue *queue, lane *share)
+static void claim(job_queue *queue, lane *share, size_t capacity)
 {
     share->backlog = false;
     queue->claimant = share;
     queue->claiming = true;
     queue->claim = (store_change){
         .kind = STORE_CLAIM_JOBS,
-        .claim = {.owner = share->owner, .jobs = queue->claimed_jobs, .capacity = CLAIM_SIZE},
+        .claim = {.owner = share->owner, .jobs = queue->claimed_jobs, .capacity = capacity},
         .done = post_claimed,
         .user = queue,
     };
@@ -79,7 +79,7 @@ static lane *hungriest(job_queue *queue)
     for (lane *share = queue->lanes; share; share = share->next) {
         if (share->backlog && share->waiting + CLAIM_SIZE <= MAX_WAITING &&
             (!found || share->waiting < found->waiting ||
-             (share->waiting == found->waiting && share->last_turn < found->last_turn))) {
+             (share->waiting == found->waiting && lanes_goes_before(share, found)))) {
             found = share;
         }
     }
@@ -87,11 +87,34 @@ static lane *hungriest(job_queue *queue)
     return found;
 }
 
+static size_t free_workers(job_queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    const size_t taken = queue->waiting + queue->running;
+    pthread_mutex_unlock(&queue->lock);
+    return taken < queue->settings.workers ? queue->settings.workers - taken : 0;
+}
+
+/* A replica takes no more than it can start, and shares that among the owners who wait. */
+static size_t claim_size(job_queue *queue)
+{
+    if (!queue->sharing) {
+        return CLAIM_SIZE;
+    }
+    size_t owners = 0;
+    for (const lane *share = queue->lanes; share; share = share->next) {
+        owners += share->backlog;
+    }
+    const size_t size = owners > 0 ? (free_workers(queue) + owners - 1) / owners : 0;
+    return size < CLAIM_SIZE ? size : CLAIM_SIZE;
+}
+
 void intake_advance(job_queue *queue)
 {
     lane *share = !queue->claiming && hold_claimed(queue) ? hungriest(queue) : NULL;
-    if (share) {
-        claim(queue, share);
+    const size_t size = share ? claim_size(queue) : 0;
+    if (size > 0) {
+        claim(queue, share, size);
     }
 }
 
@@ -100,8 +123,11 @@ static bool can_hold(job_queue *queue, const lane *share, size_t request_size)
     if (queue->closed || share->backlog || queue->claimant == share) {
         return false; /* it would pass older jobs */
     }
+    const bool worker_free = free_workers(queue) > 0;
+    if (queue->sharing) {
+        return worker_free && !queue->claiming;
+    }
     pthread_mutex_lock(&queue->lock);
-    const bool worker_free = queue->waiting + queue->running < queue->settings.workers;
     const bool room = share->waiting < MAX_WAITING;
     pthread_mutex_unlock(&queue->lock);
     return room && (worker_free || request_size <= MAX_WAITING_REQUEST_BYTES);

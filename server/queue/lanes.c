@@ -27,6 +27,43 @@ static lane *add_lane(job_queue *queue, const char *owner)
     return item;
 }
 
+static lane *obtain_lane(job_queue *queue, const char *owner)
+{
+    lane *share = lanes_find(queue, owner);
+    return share ? share : add_lane(queue, owner);
+}
+
+void lanes_note_backlog(job_queue *queue, const char *owner)
+{
+    lane *share = obtain_lane(queue, owner);
+    if (share) {
+        share->backlog = true;
+    }
+}
+
+void lanes_begin_census(job_queue *queue)
+{
+    for (lane *share = queue->lanes; share; share = share->next) {
+        share->counted = share->pending;
+    }
+}
+
+void lanes_end_census(job_queue *queue, const owner_count *counts, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        lane *share = obtain_lane(queue, counts[i].owner);
+        if (share) {
+            share->pending += counts[i].jobs;
+            share->backlog = true;
+        }
+    }
+    queue->pending = 0;
+    for (lane *share = queue->lanes; share; share = share->next) {
+        share->pending -= share->counted < share->pending ? share->counted : share->pending;
+        queue->pending += share->pending;
+    }
+}
+
 typedef struct {
     job_queue *queue;
     bool failed;
@@ -65,8 +102,7 @@ void lanes_free(job_queue *queue)
 
 bool queue_reserve(job_queue *queue, const char *owner, fault *refusal)
 {
-    lane *share = lanes_find(queue, owner);
-    share = share ? share : add_lane(queue, owner);
+    lane *share = obtain_lane(queue, owner);
     if (!share) {
         return fault_out_of_memory(refusal);
     }
@@ -98,7 +134,7 @@ void queue_release(job_queue *queue, const char *owner)
     }
 }
 
-static bool goes_before(const lane *a, const lane *b)
+bool lanes_goes_before(const lane *a, const lane *b)
 {
     return a->running != b->running ? a->running < b->running : a->last_turn < b->last_turn;
 }
@@ -119,7 +155,7 @@ static ticket *first_in_turn(job_queue *queue)
 {
     const lane *first = NULL;
     for (const lane *share = queue->lanes; share; share = share->next) {
-        if (share->waiting > 0 && (!first || goes_before(share, first))) {
+        if (share->waiting > 0 && (!first || lanes_goes_before(share, first))) {
             first = share;
         }
     }

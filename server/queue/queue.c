@@ -106,7 +106,12 @@ job_queue *queue_create(const queue_settings *settings, fault *problem)
         return NULL;
     }
     *queue = (job_queue){.settings = *settings, .lock = PTHREAD_MUTEX_INITIALIZER};
-    if (!lanes_open(queue, problem)) {
+    bool ok = lanes_open(queue, problem);
+    if (ok && store_is_shared(settings->db)) {
+        queue->sharing = replica_create(queue);
+        ok = queue->sharing || fault_out_of_memory(problem);
+    }
+    if (!ok) {
         lanes_free(queue);
         free(queue);
         return NULL;
@@ -139,7 +144,7 @@ bool queue_is_closed(const job_queue *queue)
 
 bool queue_is_busy(job_queue *queue)
 {
-    bool busy = queue->claiming || queue->pool_tasks > 0;
+    bool busy = queue->claiming || queue->pool_tasks > 0 || replica_is_busy(queue->sharing);
     pthread_mutex_lock(&queue->lock);
     for (const ticket *item = queue->tickets; item; item = item->next) {
         busy |= item->state == TICKET_SAVING;
@@ -155,6 +160,7 @@ static void free_closed(uv_handle_t *timer)
 
 void queue_free(job_queue *queue)
 {
+    replica_free(queue->sharing);
     while (queue->tickets) {
         ticket *item = queue->tickets;
         queue->tickets = item->next;

@@ -1,7 +1,8 @@
 /* Runs the store's jobs on the libuv pool, each owner's oldest first, the owners in turn.
  *
  * The store is the queue. The daemon "holds" a bounded number of its jobs in memory, so that a
- * worker never waits for a commit, and claims more as those run out.
+ * worker never waits for a commit, and claims more as those run out. On a shared store it holds
+ * only what it can start, since another daemon may be free sooner.
  * Call from the loop's thread, unless a comment says otherwise. */
 #ifndef SERVER_QUEUE_QUEUE_H
 #define SERVER_QUEUE_QUEUE_H
@@ -21,6 +22,7 @@ typedef struct {
     double time_limit;   /* seconds; like the next two, 0 for no limit */
     size_t total_memory; /* of the running jobs together */
     size_t depth;        /* jobs that have not ended */
+    double lease;        /* seconds, on a shared store */
     const tb_kernels *kernels;
     const tb_table_cache *tables;
     /* Called on the loop when the ending of a run has been stored. */
@@ -62,7 +64,7 @@ bool queue_lacks_memory(job_queue *queue);
 /* The caller's storage. */
 typedef struct job_watcher {
     identifier id;
-    /* Called once, when the job has ended or the queue closes. One watcher at most is given
+    /* Called once, when the job may have ended, or the queue closes. One watcher at most is given
      * `ending`, the durable status, times and outcome, and may take its text. With NULL, ask the
      * store. */
     void (*notify)(void *user, job_record *ending);

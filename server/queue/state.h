@@ -6,10 +6,13 @@
 
 enum { CLAIM_SIZE = 64 };
 
+typedef struct replica replica;
+
 /* One owner's share of the queue. It lasts as long as the queue. */
 struct lane {
     char owner[OWNER_SIZE];
-    size_t pending; /* jobs that have not ended; for the loop's thread, like `backlog` */
+    size_t pending; /* jobs that have not ended; for the loop's thread, like the next two */
+    size_t counted; /* what `pending` was when the last census began */
     bool backlog;   /* the store may have queued jobs that are not held */
 
     size_t waiting, running; /* tickets; from here on, changed under the queue's lock */
@@ -23,6 +26,7 @@ struct job_queue {
     /* For the loop's thread alone. */
     uv_timer_t timer; /* for retries, and once closed for the grace period */
     job_watcher *watchers;
+    replica *sharing; /* or NULL, if the store is not shared */
     bool closed;
     size_t pending;
     bool claiming;
@@ -65,8 +69,21 @@ bool lanes_open(job_queue *queue, fault *problem);
 void lanes_free(job_queue *queue);
 /* NULL if the owner has had no job. */
 lane *lanes_find(job_queue *queue, const char *owner);
+/* Notes that another daemon has queued a job of this owner's. */
+void lanes_note_backlog(job_queue *queue, const char *owner);
+/* Corrects the counts to a shared store's, keeping this daemon's changes between the two calls. */
+void lanes_begin_census(job_queue *queue);
+void lanes_end_census(job_queue *queue, const owner_count *counts, size_t count);
+/* Whether it is the turn of `a` rather than of `b`. Needs the lock. */
+bool lanes_goes_before(const lane *a, const lane *b);
 /* The ticket whose turn it is, or NULL if there is none or it cannot start yet. Needs the lock. */
 ticket *lanes_next_ticket(job_queue *queue);
+
+/* In replica.c. The last two accept NULL. */
+
+replica *replica_create(job_queue *queue);
+bool replica_is_busy(const replica *self);
+void replica_free(replica *self);
 
 /* In workers.c. */
 

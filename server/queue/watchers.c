@@ -19,7 +19,8 @@ void queue_unwatch(job_queue *queue, job_watcher *watcher)
 
 void watchers_notify(job_queue *queue, const identifier *id, job_record *ending)
 {
-    job_watcher **link = &queue->watchers;
+    /* They are taken out first, since one that is notified may watch again. */
+    job_watcher *chosen = NULL, **link = &queue->watchers;
     while (*link) {
         job_watcher *watcher = *link;
         if (id && !id_equal(&watcher->id, id)) {
@@ -27,6 +28,12 @@ void watchers_notify(job_queue *queue, const identifier *id, job_record *ending)
             continue;
         }
         *link = watcher->next;
+        watcher->next = chosen;
+        chosen = watcher;
+    }
+    while (chosen) {
+        job_watcher *watcher = chosen;
+        chosen = watcher->next;
         watcher->notify(watcher->user, ending);
         ending = NULL;
     }

@@ -16,6 +16,9 @@ static void on_saved(void *user)
         queue_release(queue, item->record.owner);
         queue->settings.on_end(queue->settings.user, &item->record);
         watchers_notify(queue, &item->record.id, &item->record);
+    } else if (status == STORE_MISSING) {
+        /* An earlier try may have been committed, with only the answer lost. */
+        watchers_notify(queue, &item->record.id, NULL);
     }
     pthread_mutex_lock(&queue->lock);
     if (status == STORE_UNAVAILABLE) {

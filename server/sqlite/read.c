@@ -3,8 +3,6 @@
 
 #include "base/log.h"
 
-#include <string.h>
-
 #define JOB_COLUMNS "id, position, name, status, created, started, finished, owner"
 #define TABLE_COLUMNS "id, position, key, degree, uses, created"
 
@@ -47,16 +45,6 @@ void sqlite_bind_page(connection *link, store_page page)
     sql_bind_integer(link, (int64_t)page.limit);
 }
 
-static job_status status_named(const char *name)
-{
-    for (int status = 0; name && job_status_names[status]; status++) {
-        if (strcmp(name, job_status_names[status]) == 0) {
-            return (job_status)status;
-        }
-    }
-    return JOB_FAILED;
-}
-
 static bool next_job(connection *link, job_record *record)
 {
     if (!sql_row(link)) {
@@ -65,7 +53,7 @@ static bool next_job(connection *link, job_record *record)
     id_read(&record->id, sql_text(link, 0));
     record->position = sql_integer(link, 1);
     record->name = sql_text_copy(link, 2);
-    record->status = status_named(sql_text(link, 3));
+    record->status = job_status_named(sql_text(link, 3));
     record->created = sql_integer(link, 4);
     record->started = sql_integer(link, 5);
     record->finished = sql_integer(link, 6);

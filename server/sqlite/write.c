@@ -8,11 +8,6 @@
 
 enum { SWEEP_JOBS = 200, LOOK_AHEAD = 64 };
 
-static store_status found_if(bool found)
-{
-    return found ? STORE_OK : STORE_MISSING;
-}
-
 static store_status add_job(connection *link, store_change *change)
 {
     const job_record *record = change->add.record;
@@ -39,7 +34,7 @@ static store_status add_job(connection *link, store_change *change)
     sql_begin(link, "INSERT INTO job_requests (job, body) VALUES (?, ?)");
     sql_bind_integer(link, position);
     sql_bind_bytes(link, change->add.request);
-    return found_if(sql_execute(link));
+    return store_found_if(sql_execute(link));
 }
 
 #define UNHELD " INDEXED BY jobs_to_claim "
@@ -91,7 +86,7 @@ static store_status start_job(connection *link, store_change *change)
                     " WHERE id = ? AND status IN ('queued', 'running')");
     sql_bind_integer(link, change->job->started);
     sql_bind_text(link, change->job->id.text);
-    return found_if(sql_execute(link));
+    return store_found_if(sql_execute(link));
 }
 
 static store_status end_job(connection *link, store_change *change)
@@ -111,19 +106,24 @@ static store_status end_job(connection *link, store_change *change)
         sql_bind_bytes(link, &record->text);
         sql_execute(link);
     }
-    return found_if(found);
+    return store_found_if(found);
 }
 
 static store_status execute_on(connection *link, const char *sql, const char *subject)
 {
     sql_begin(link, sql);
     sql_bind_text(link, subject);
-    return found_if(sql_execute(link));
+    return store_found_if(sql_execute(link));
 }
 
 static store_status delete_job(connection *link, store_change *change)
 {
-    return execute_on(link, "DELETE FROM jobs WHERE id = ?", change->job->id.text);
+    sql_begin(link, "DELETE FROM jobs WHERE id = ? RETURNING finished IS NULL");
+    sql_bind_text(link, change->deletion.id->text);
+    const bool found = sql_row(link);
+    *change->deletion.pending = found && sql_integer(link, 0) != 0;
+    sql_end(link);
+    return store_found_if(found);
 }
 
 static store_status keep_table(connection *link, store_change *change)
@@ -139,7 +139,7 @@ static store_status keep_table(connection *link, store_change *change)
     sql_bind_integer(link, record->uses);
     sql_bind_integer(link, record->created);
     sql_bind_bytes(link, &record->data);
-    return found_if(sql_execute(link));
+    return store_found_if(sql_execute(link));
 }
 
 static store_status use_table(connection *link, store_change *change)
@@ -167,7 +167,7 @@ static store_status sweep(connection *link, store_change *change)
         " WHERE retired < ? AND NOT EXISTS (SELECT 1 FROM job_assets WHERE asset = position))");
     sql_bind_integer(link, change->sweep.assets_before);
     sql_execute(link);
-    return found_if(found);
+    return store_found_if(found);
 }
 
 /* It writes about as many pages as a job does. */
@@ -175,7 +175,7 @@ static store_status probe(connection *link, store_change *change)
 {
     (void)change;
     sql_begin(link, "REPLACE INTO probes VALUES (1, randomblob(131072))");
-    return found_if(sql_execute(link));
+    return store_found_if(sql_execute(link));
 }
 
 static sqlite_applier *const appliers[] = {

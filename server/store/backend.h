@@ -9,7 +9,12 @@ typedef struct database database;
 typedef struct {
     database *(*open)(const char *address, store_purpose purpose, fault *problem);
     void (*close)(database *db);
+
+    /* A store of one daemon has the first, and a shared one the others. */
     bool (*backup)(database *db, const char *path, fault *problem);
+    bool (*import)(database *db, const char *path, fault *problem);
+    bool (*join)(database *db, const store_membership *member);
+    void (*leave)(database *db);
 
     /* Makes a list of changes durable in one transaction and sets the status of each, or returns
      * false having made none. Called from one thread only. */
@@ -32,6 +37,11 @@ typedef struct {
     store_status (*list_tokens)(database *db, token_visitor *visit, void *user);
 } store_backend;
 
-extern const store_backend sqlite_backend;
+extern const store_backend sqlite_backend, postgres_backend;
+
+static inline store_status store_found_if(bool found)
+{
+    return found ? STORE_OK : STORE_MISSING;
+}
 
 #endif

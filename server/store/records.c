@@ -16,6 +16,16 @@ bool record_name_is_safe(const char *name, size_t size)
     return length > 0 && length < size && !name[length] && !strchr("._-+@", name[0]);
 }
 
+job_status job_status_named(const char *name)
+{
+    for (int status = 0; name && job_status_names[status]; status++) {
+        if (strcmp(name, job_status_names[status]) == 0) {
+            return (job_status)status;
+        }
+    }
+    return JOB_FAILED;
+}
+
 bool job_has_ended(const job_record *record)
 {
     return record->status != JOB_QUEUED && record->status != JOB_RUNNING;

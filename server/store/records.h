@@ -23,6 +23,7 @@ typedef struct {
     char owner[OWNER_SIZE];
     job_status status;
     int64_t created, started, finished;
+    double progress; /* as its replica last told a shared store; otherwise 0 */
     buffer text; /* the outcome (a result or a problem document), or the request */
 } job_record;
 
@@ -43,6 +44,18 @@ typedef struct {
     bool suspect;     /* a daemon has died holding it */
     unsigned crashes; /* daemons known to have died running it */
 } job_stub;
+
+/* A job that a replica holds. */
+typedef struct {
+    identifier id;
+    double progress; /* from 0 to 1 */
+    bool lost;       /* it has ended, or was taken over */
+} job_lease;
+
+typedef struct {
+    char owner[OWNER_SIZE];
+    size_t jobs; /* that have not ended */
+} owner_count;
 
 typedef enum { ASSET_DISTRIBUTION, ASSET_FILE } asset_kind;
 
@@ -67,6 +80,8 @@ typedef struct {
 /* Whether `name` fits in `size` bytes, starts with a letter or a digit, and goes on with those and
  * ".", "_", "-", "+" or "@". Such a name needs no escaping in a path, a header or JSON. */
 bool record_name_is_safe(const char *name, size_t size);
+/* JOB_FAILED for a name that is not known. */
+job_status job_status_named(const char *name);
 bool job_has_ended(const job_record *record);
 void job_record_clear(job_record *record);
 void table_record_clear(table_record *record);

@@ -13,12 +13,18 @@ struct store {
     writer *changes;
 };
 
+bool store_address_is_shared(const char *address)
+{
+    return strstr(address, "postgresql://") == address || strstr(address, "postgres://") == address;
+}
+
 store *store_open(const char *address, store_purpose purpose, fault *problem)
 {
-    if (strstr(address, "://")) {
+    const bool shared = store_address_is_shared(address);
+    if (!shared && strstr(address, "://")) {
         /* The address is not repeated: it may hold a password. */
         fault_set(problem, 503, "unavailable", "",
-                  "this version stores in SQLite only; give --store the path of a file");
+                  "give --store the path of a SQLite file, or a postgresql:// address");
         return NULL;
     }
     store *db = calloc(1, sizeof *db);
@@ -26,7 +32,7 @@ store *store_open(const char *address, store_purpose purpose, fault *problem)
         fault_out_of_memory(problem);
         return NULL;
     }
-    db->backend = &sqlite_backend;
+    db->backend = shared ? &postgres_backend : &sqlite_backend;
     db->data = db->backend->open(address, purpose, problem);
     if (db->data) {
         db->changes = writer_start(db->backend->commit, db->data);
@@ -51,7 +57,31 @@ void store_close(store *db)
 
 bool store_backup(store *db, const char *path, fault *problem)
 {
+    if (!db->backend->backup) {
+        return fault_set(problem, 422, "invalid", "",
+                         "backup copies a SQLite store; for PostgreSQL, use pg_dump");
+    }
     return db->backend->backup(db->data, path, problem);
+}
+
+bool store_import(store *db, const char *path, fault *problem)
+{
+    return db->backend->import(db->data, path, problem);
+}
+
+bool store_is_shared(const store *db)
+{
+    return db->backend->join != NULL;
+}
+
+bool store_join(store *db, const store_membership *member)
+{
+    return db->backend->join(db->data, member);
+}
+
+void store_leave(store *db)
+{
+    db->backend->leave(db->data);
 }
 
 bool store_is_failing(store *db)

@@ -21,6 +21,9 @@ typedef enum {
     STORE_FOR_UPKEEP, /* it must exist; a daemon may be serving it */
 } store_purpose;
 
+/* Whether it is that of a PostgreSQL store, which several daemons may serve at once. */
+bool store_address_is_shared(const char *address);
+
 /* Opens a store and migrates it. A daemon that closes its store gives back the jobs that it holds.
  * Those of a daemon that died are marked, as job_stub describes. */
 store *store_open(const char *address, store_purpose purpose, fault *problem);
@@ -29,8 +32,32 @@ void store_close(store *db);
 
 /* Writes a consistent copy to a file that does not exist yet. */
 bool store_backup(store *db, const char *path, fault *problem);
+/* Copies all of a SQLite store of this version, which nothing changes meanwhile, into an empty
+ * shared one. */
+bool store_import(store *db, const char *path, fault *problem);
 /* True from a change that failed until a STORE_PROBE succeeds. */
 bool store_is_failing(store *db);
+
+/* Sharing. */
+
+typedef enum {
+    NEWS_QUEUED, /* the owner named has a job that nobody holds */
+    NEWS_ENDED,  /* the job with this id has ended */
+    NEWS_MISSED, /* anything may have happened */
+} store_news;
+
+typedef struct {
+    double lease; /* seconds for which a job stays held without a STORE_PULSE */
+    /* Tells, on a thread of the store's, what other daemons have done. Must not block. */
+    void (*hear)(void *user, store_news kind, const char *subject);
+    void *user;
+} store_membership;
+
+bool store_is_shared(const store *db);
+/* A daemon joins a shared store before it holds any job. False for want of memory or threads. */
+bool store_join(store *db, const store_membership *member);
+/* Nothing is heard afterwards. Needed before store_close. */
+void store_leave(store *db);
 
 /* Reading. A record must start zeroed, and be cleared afterwards whatever the status. */
 
@@ -79,14 +106,14 @@ store_status store_get_token(store *db, const char *hash, token_record *record, 
 /* By name, revoked ones included. */
 store_status store_list_tokens(store *db, token_visitor *visit, void *user);
 
-/* Changing. */
+/* Changing. In a shared store, only the holder of a job can start it or give it an outcome. */
 
 typedef enum {
     STORE_ADD_JOB,      /* add. A conflict if the owner has used the retry key */
     STORE_CLAIM_JOBS,   /* claim: holds an owner's oldest queued jobs that are not held */
     STORE_START_JOB,    /* job: its id and started. Needs a job that has not ended */
     STORE_END_JOB,      /* job: its id, status, times and text. Needs a job that has not ended */
-    STORE_DELETE_JOB,   /* job: its id */
+    STORE_DELETE_JOB,   /* deletion */
     STORE_KEEP_TABLE,   /* table: adds its uses to a stored one, and replaces a lower degree */
     STORE_USE_TABLE,    /* table: its key */
     STORE_DROP_TABLE,   /* table: its key */
@@ -96,6 +123,7 @@ typedef enum {
     STORE_REVOKE_TOKEN, /* token: its name and revoked */
     STORE_SWEEP, /* sweep: drops a batch of what is no longer needed. Missing if it found no job */
     STORE_PROBE, /* writes something of no meaning */
+    STORE_PULSE, /* pulse, if shared: renews leases, and queues again the jobs of lapsed ones */
 } store_change_kind;
 
 /* The caller's storage, which must last, with all that it points to, until `done` is called. */
@@ -125,6 +153,15 @@ typedef struct store_change {
             int64_t jobs_before;   /* jobs that ended before this time */
             int64_t assets_before; /* bodies retired before this time that no job keeps */
         } sweep;
+        struct {
+            const identifier *id;
+            bool *pending; /* is set to whether the job had not ended */
+        } deletion;
+        struct {
+            job_lease *leases;
+            size_t count;
+            buffer *census; /* is filled with an owner_count for each owner who has jobs */
+        } pulse;
         const token_record *token;
         const job_record *job;
         const table_record *table;

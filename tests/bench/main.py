@@ -6,6 +6,7 @@ from pathlib import Path
 
 import maps
 import orbits
+import replicas
 import service
 import trust
 from rig import Rig
@@ -24,6 +25,8 @@ TABLES: list[Callable[[Rig], None]] = [
     orbits.earth,
     service.throughput,
     service.stored,
+    replicas.replicas,
+    replicas.database,
 ]
 
 

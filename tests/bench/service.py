@@ -57,12 +57,14 @@ class Daemon:
 
 
 @contextmanager
-def serve(rig: Rig) -> Iterator[tuple[Daemon, Path]]:
+def serve(
+    rig: Rig, workers: int = 2, address: str = "", tokens: dict[str, str] | None = None
+) -> Iterator[tuple[Daemon, Path]]:
     """A daemon and its log. The store is in the build folder, as /tmp may never sync to disk."""
     program = rig.build / "tensorbit"
     with tempfile.TemporaryDirectory(dir=rig.build) as folder:
-        store, log = ["--store", f"{folder}/store.db"], Path(folder, "log")
-        tokens = {
+        store, log = ["--store", address or f"{folder}/store.db"], Path(folder, "log")
+        tokens = tokens or {
             name: subprocess.check_output(
                 [program, "token", "add", name, *flags, *store], text=True
             )
@@ -70,7 +72,7 @@ def serve(rig: Rig) -> Iterator[tuple[Daemon, Path]]:
         }
         with log.open("w") as errors:
             process = subprocess.Popen(
-                [program, "serve", "--listen", "127.0.0.1:0", "--workers", "2", *store],
+                [program, "serve", "--listen", "127.0.0.1:0", "--workers", str(workers), *store],
                 stderr=errors,
             )
         try:

@@ -69,8 +69,8 @@ def read_reply(connection):
 
 
 class Daemon:
-    def __init__(self, folder, flags):
-        self.store = folder / "store.db"
+    def __init__(self, folder, flags, store=None):
+        self.store = store or folder / "store.db"
         self.log = folder / "daemon.log"
         self.flags = flags
         self.headers = {}

@@ -83,6 +83,7 @@ def test_a_new_token_of_the_same_name_owns_the_old_jobs(daemon):
     assert re.search(r"^ann +user +\S+Z +-$", daemon.token("list"), re.MULTILINE)
 
 
+@pytest.mark.sqlite
 def test_a_token_is_neither_stored_nor_logged(daemon, tmp_path):
     ann = daemon.client("ann")
     ann.finish(decay())

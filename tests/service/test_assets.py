@@ -4,6 +4,7 @@ import contextlib
 import signal
 import sqlite3
 
+import pytest
 from harness import eventually
 from samples import ENDLESS, UNIFORM, assert_decayed, decay
 
@@ -31,6 +32,7 @@ def test_a_faulty_distribution_is_not_stored(daemon):
     assert daemon.call("GET", PATH).status == 404
 
 
+@pytest.mark.sqlite
 def test_a_job_keeps_its_version_and_other_old_ones_are_dropped(single):
     running = single.start_running(ENDLESS)
     single.call("PUT", PATH, UNIFORM)

@@ -35,8 +35,11 @@ def test_orderly_stops_are_not_held_against_a_job(single):
 def test_a_job_that_keeps_killing_the_daemon_fails_alone(daemon):
     culprit, neighbour = daemon.start_running(ENDLESS), daemon.start_running(ENDLESS)
     waiting = daemon.submit(decay())
+    starts = {None}
     for crash in range(1, 6):
-        eventually(lambda: daemon.get(culprit)["status"] == "running")
+        # In a shared store a dead daemon's run stands until its lease lapses.
+        eventually(lambda: daemon.get(culprit)["started"] not in starts)
+        starts.add(daemon.get(culprit)["started"])
         company = "running" if crash <= 2 else "queued"
         eventually(lambda company=company: daemon.get(neighbour)["status"] == company)
         daemon.restart(signal.SIGKILL)

@@ -66,6 +66,7 @@ def test_a_faulty_request_stores_nothing(daemon):
     assert daemon.get("/v1/moment-tables") == {"tables": [], "next_cursor": None}
 
 
+@pytest.mark.sqlite
 def test_a_damaged_table_is_computed_again(daemon):
     daemon.result(decay(order=3))
     path = f"/v1/moment-tables/{only_table(daemon)['id']}"

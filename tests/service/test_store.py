@@ -66,6 +66,7 @@ def files_limited(daemon, size):
         resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, limits)
 
 
+@pytest.mark.sqlite
 def test_a_store_that_cannot_grow_refuses_jobs_and_recovers(daemon):
     ended = daemon.finish(decay())
     with files_limited(daemon, 8192):
@@ -77,6 +78,7 @@ def test_a_store_that_cannot_grow_refuses_jobs_and_recovers(daemon):
     assert_decayed(daemon.result(decay()))
 
 
+@pytest.mark.sqlite
 def test_a_result_that_did_not_fit_is_saved_later(daemon):
     with files_limited(daemon, 1 << 20):
         path = daemon.submit(decay(times={"from": 0, "to": 1, "count": 8000}))
@@ -92,6 +94,7 @@ def refusal(store):
     return done.stderr
 
 
+@pytest.mark.sqlite
 def test_a_store_has_one_daemon(daemon, tmp_path):
     (tmp_path / "link.db").symlink_to(daemon.store)
     assert "another daemon" in refusal(daemon.store)
@@ -113,6 +116,7 @@ def test_what_is_not_a_store_is_refused_and_left_alone(tmp_path):
     assert "not a file" in refusal(":memory:")
 
 
+@pytest.mark.sqlite
 def test_a_backup_taken_while_serving_can_be_served(single, tmp_path):
     ann = single.client("ann")
     ended = ann.finish(decay())
@@ -128,6 +132,7 @@ def test_a_backup_taken_while_serving_can_be_served(single, tmp_path):
     assert_decayed(single.wait(queued)["result"], 3)
 
 
+@pytest.mark.sqlite
 def test_a_backup_neither_overwrites_nor_invents_a_store(daemon, tmp_path):
     done = run("backup", daemon.store, "--store", daemon.store)
     assert done.returncode == 1
