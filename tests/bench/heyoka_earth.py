@@ -36,13 +36,18 @@ def measure(order: int) -> list[float]:
 
 def compare(rig: Rig) -> None:
     def rows() -> Iterator[list[object]]:
+        gave_up = False
         for order in (0, 1, 3):
             ours = orbits.run(rig, orbits.low_orbit(order, ["drag"]))[0]["flow_ms"]
+            if gave_up:
+                yield [order, "not tried", None, ours, None]
+                continue
             command = [sys.executable, "-B", __file__, str(order)]
             done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
             if done.returncode > 0:
                 raise RuntimeError(f"heyoka failed at order {order}")
-            if done.returncode < 0:
+            gave_up = done.returncode < 0
+            if gave_up:
                 yield [order, "not done in two minutes", None, ours, None]
             else:
                 seconds, theirs = json.loads(done.stdout)
