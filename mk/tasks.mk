@@ -51,12 +51,14 @@ test-openapi: ## generated requests against the OpenAPI document, by schemathesi
 	@$(MAKE) $(AFRESH) $(PROGRAM)
 	@tests/service/schemathesis.sh $(PROGRAM)
 
-sanitize: ## make test under the address, undefined-behaviour and thread sanitizers
+sanitize: ## the tests under the address, undefined-behaviour and thread sanitizers
 	@deploy/install-packages build test
 	@$(MAKE) $(AFRESH) sanitize-address sanitize-thread
 
 sanitize-address:
 	@$(MAKE) BUILD=$(BUILD)/asan CFLAGS="-O1 -g1" SANITIZE=address,undefined test-all
 
+# Of the library's tests only one starts threads, and the others take minutes under this sanitizer.
 sanitize-thread:
-	@$(MAKE) BUILD=$(BUILD)/tsan CFLAGS="-O1 -g1" SANITIZE=thread test-all
+	@$(MAKE) BUILD=$(BUILD)/tsan CFLAGS="-O1 -g1" SANITIZE=thread \
+		$(BUILD)/tsan/tests/core/test_verify.run test-server test-service
