@@ -2,7 +2,7 @@
 #ifndef TB_FORCES_ATMOSPHERE_H
 #define TB_FORCES_ATMOSPHERE_H
 
-#include "orbit/script.h"
+#include "forces/script.h"
 
 /* Defines `out`, in kg/m^3, from what forces.h lets drag use, and brings the parameters of solar
  * activity. */

@@ -3,7 +3,7 @@
 #ifndef TB_FORCES_FORCES_H
 #define TB_FORCES_FORCES_H
 
-#include "orbit/script.h"
+#include "forces/script.h"
 
 #include <tensorbit/orbit.h>
 

@@ -2,7 +2,7 @@
 #ifndef TB_ORBIT_FRAMES_H
 #define TB_ORBIT_FRAMES_H
 
-#include "orbit/script.h"
+#include "forces/script.h"
 
 #include <tensorbit/orbit.h>
 

@@ -3,8 +3,8 @@
  * A vector "_a" is the three definitions _a_x, _a_y and _a_z. The integrated position and velocity
  * are the vectors _r and _v. Inner names start with an underscore. A script that fails stays usable
  * and keeps its first error, so writers need check nothing. */
-#ifndef TB_ORBIT_SCRIPT_H
-#define TB_ORBIT_SCRIPT_H
+#ifndef TB_FORCES_SCRIPT_H
+#define TB_FORCES_SCRIPT_H
 
 #include "base/error.h"
 #include "base/index.h"

@@ -1,4 +1,4 @@
-#include "orbit/script.h"
+#include "forces/script.h"
 
 #include "expr/scope.h"
 #include "expr/tape.h"
