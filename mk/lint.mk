@@ -47,6 +47,9 @@ programs: $(PROGRAM) $(CORE_TESTS) $(SERVER_TESTS)
 
 # A stamp for each file that passed, which depends on the headers that the file includes.
 TIDY := $(BUILD)/tidy
+# The states that the analyser explores in each function. Its own default, 225000, is too slow for CI.
+TIDY_NODES ?= 50000
+TIDY_BUDGET = -Xclang -analyzer-config -Xclang max-nodes=$(TIDY_NODES)
 TIDY_ISA := $(if $(filter avx2,$(ISAS)),avx2,baseline)
 
 $(TIDY)/core/%: TIDY_FLAGS = $(CORE_FLAGS)
@@ -61,7 +64,7 @@ lint-tidy: $(patsubst %.c,$(TIDY)/%.ok,$(filter %.c,$(C_FILES)))
 $(TIDY)/%.ok: %.c .clang-tidy
 	@mkdir -p $(@D)
 	@echo "TIDY $<"
-	@clang-tidy --quiet $< -- $(LANGUAGE) $(TIDY_FLAGS) -fno-caret-diagnostics
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(TIDY_FLAGS) $(TIDY_BUDGET) -fno-caret-diagnostics
 	@$(CLANG_CHECK) $(TIDY_FLAGS) -MMD -MP -MT $@ -MF $(@:.ok=.d) $<
 	@touch $@
 

@@ -22,7 +22,7 @@ def cluster():
 @pytest.fixture
 def serve(tmp_path, request):
     """Starts a daemon with the given flags. After the test it must stop cleanly."""
-    shared = request.config.getoption("--postgres")
+    shared = request.config.getoption("postgres", default=False)
     store = request.getfixturevalue("cluster").new_store() if shared else None
     numbers = itertools.count()
     with contextlib.ExitStack() as stack:
