@@ -218,8 +218,8 @@ static const char *read_tls_key(options *out, const char *text)
 const flag flags[] = {
     {"--listen", "TENSORBIT_LISTEN", FOR_SERVE | FOR_HEALTH, "HOST:PORT", "127.0.0.1:8080",
      "the daemon's address; port 0 picks a free one", read_listen},
-    {"--store", "TENSORBIT_STORE", FOR_SERVE | FOR_TOKEN | FOR_BACKUP | FOR_COPY, "STORE", "tensorbit.db",
-     "a SQLite file, or a postgresql:// address", read_store},
+    {"--store", "TENSORBIT_STORE", FOR_SERVE | FOR_TOKEN | FOR_BACKUP | FOR_COPY, "STORE",
+     "tensorbit.db", "a SQLite file, or a postgresql:// address", read_store},
     {"--workers", "TENSORBIT_WORKERS", FOR_SERVE | FOR_RUN, "N", NULL,
      "cores for jobs and their Monte Carlo runs; all by default", read_workers},
     {"--format", "TENSORBIT_FORMAT", FOR_RUN, "NAME", "json",

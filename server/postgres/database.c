@@ -113,8 +113,8 @@ static database *open_database(const char *address, store_purpose purpose, fault
     }
     database *db = malloc(sizeof *db);
     if (db) {
-        *db = (database){
-            .address = strdup(address), .lock = PTHREAD_MUTEX_INITIALIZER, .idle = link};
+        *db =
+            (database){.address = strdup(address), .lock = PTHREAD_MUTEX_INITIALIZER, .idle = link};
         if (db->address && id_create(&db->replica)) {
             return db;
         }

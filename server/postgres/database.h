@@ -11,7 +11,7 @@ typedef struct pg_listener pg_listener;
 
 struct database {
     char *address;
-    identifier replica; /* new at each opening, so a restarted daemon inherits no lease */
+    identifier replica;    /* new at each opening, so a restarted daemon inherits no lease */
     _Atomic int64_t lease; /* milliseconds; 0 until it joins the replicas */
     pg_listener *listener;
 

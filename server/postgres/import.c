@@ -64,7 +64,8 @@ static bool copy_table(pg_session *link, sqlite3 *source, size_t table, fault *p
     buffer select = {0}, insert = {0};
     sqlite3_stmt *rows = NULL;
     buffer_printf(&select, "SELECT %s FROM %s", tables[table].columns, tables[table].name);
-    bool ok = !select.failed && sqlite3_prepare_v2(source, select.data, -1, &rows, NULL) == SQLITE_OK;
+    bool ok =
+        !select.failed && sqlite3_prepare_v2(source, select.data, -1, &rows, NULL) == SQLITE_OK;
     buffer_printf(&insert, "INSERT INTO %s (%s) VALUES (", tables[table].name,
                   tables[table].columns);
     for (int i = 1; i <= sqlite3_column_count(rows); i++) {

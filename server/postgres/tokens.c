@@ -69,7 +69,7 @@ store_status pg_add_token(database *db, pg_session *link, store_change *change)
 store_status pg_revoke_token(database *db, pg_session *link, store_change *change)
 {
     (void)db;
-    return store_found_if(PG_RUN(link,
-                                 "UPDATE tokens SET revoked = coalesce(revoked, $1) WHERE name = $2",
-                                 PG_INTEGER(change->token->revoked), PG_TEXT(change->token->name)));
+    return store_found_if(
+        PG_RUN(link, "UPDATE tokens SET revoked = coalesce(revoked, $1) WHERE name = $2",
+               PG_INTEGER(change->token->revoked), PG_TEXT(change->token->name)));
 }

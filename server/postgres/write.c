@@ -10,14 +10,14 @@ static store_status keep_table(database *db, pg_session *link, store_change *cha
 {
     (void)db;
     const table_record *record = change->table;
-    return store_found_if(PG_RUN(
-        link,
-        "INSERT INTO moment_tables AS old (id, key, degree, uses, created, data)"
-        " VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (md5(key)) DO UPDATE SET"
-        " uses = old.uses + $4, degree = greatest(old.degree, $3),"
-        " data = CASE WHEN $3 > old.degree THEN $6 ELSE old.data END WHERE old.key = $2",
-        PG_TEXT(record->id.text), PG_TEXT(record->key), PG_INTEGER(record->degree),
-        PG_INTEGER(record->uses), PG_INTEGER(record->created), PG_BYTES(&record->data)));
+    return store_found_if(
+        PG_RUN(link,
+               "INSERT INTO moment_tables AS old (id, key, degree, uses, created, data)"
+               " VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (md5(key)) DO UPDATE SET"
+               " uses = old.uses + $4, degree = greatest(old.degree, $3),"
+               " data = CASE WHEN $3 > old.degree THEN $6 ELSE old.data END WHERE old.key = $2",
+               PG_TEXT(record->id.text), PG_TEXT(record->key), PG_INTEGER(record->degree),
+               PG_INTEGER(record->uses), PG_INTEGER(record->created), PG_BYTES(&record->data)));
 }
 
 static store_status use_table(database *db, pg_session *link, store_change *change)

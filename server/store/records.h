@@ -24,7 +24,7 @@ typedef struct {
     job_status status;
     int64_t created, started, finished;
     double progress; /* as its replica last told a shared store; otherwise 0 */
-    buffer text; /* the outcome (a result or a problem document), or the request */
+    buffer text;     /* the outcome (a result or a problem document), or the request */
 } job_record;
 
 /* Owns its key and data. */
