@@ -16,7 +16,6 @@
 /* Results run to tens of kilobytes, and each page written costs two system calls. Commits
  * wait during a checkpoint, so each is kept short enough for the queued jobs to cover it. */
 static const char settings[] = "PRAGMA page_size = 16384;"
-                               "PRAGMA cache_size = 128;"
                                "PRAGMA journal_mode = WAL;"
                                "PRAGMA synchronous = FULL;"
                                "PRAGMA wal_autocheckpoint = 256;"
