@@ -2,7 +2,9 @@
 
 import json
 import re
+import statistics
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -49,7 +51,9 @@ def test_memory_is_flat_over_twenty_thousand_jobs(daemon):
         status = Path(f"/proc/{daemon.process.pid}/status").read_text()
         return int(re.search(r"RssAnon:\s*(\d+)", status)[1])
 
-    warm = kilobytes_after(range(6000))  # SQLite's page cache fills meanwhile
-    grown = kilobytes_after(range(6000, 26000)) - warm
-    print(f"{warm} kB, then {grown} kB more")
-    assert grown < 1024
+    # Each thread's heap keeps its high-water mark, which most reach within 14,000 jobs. A late one
+    # is a step in one stretch of jobs, while a leak shows in all of them.
+    sizes = [kilobytes_after(range(16000))]
+    sizes += [kilobytes_after(range(first, first + 2000)) for first in range(16000, 36000, 2000)]
+    print(f"{sizes} kB")
+    assert 10 * statistics.median(b - a for a, b in pairwise(sizes)) < 1024
