@@ -60,5 +60,5 @@ sanitize-address:
 
 # Of the library's tests only one starts threads, and the others take minutes under this sanitizer.
 sanitize-thread:
-	@$(MAKE) BUILD=$(BUILD)/tsan CFLAGS="-O1 -g1" SANITIZE=thread \
+	@TSAN_OPTIONS=atexit_sleep_ms=0 $(MAKE) BUILD=$(BUILD)/tsan CFLAGS="-O1 -g1" SANITIZE=thread \
 		$(BUILD)/tsan/tests/core/test_verify.run test-server test-service
