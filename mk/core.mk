@@ -11,7 +11,7 @@ ISA_FLAGS_avx2 := -DTB_WIDTH=4 -mavx2 -mfma
 ISA_FLAGS_avx512 := -DTB_WIDTH=8 -mavx512f -mavx512dq -mfma
 ISA_SOURCES := $(wildcard core/kernels/isa/*.c)
 
-CORE_SOURCES := $(wildcard core/*/*.c)
+CORE_SOURCES := $(filter-out $(ISA_SOURCES),$(wildcard core/*/*.c core/*/*/*.c))
 PLAIN_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/core/nodes.o
 # Arguments: a folder under obj, and instruction sets.
 kernel_objects = $(foreach isa,$(2),$(ISA_SOURCES:core/kernels/isa/%.c=$(BUILD)/obj/$(1)/$(isa)/%.o))

@@ -8,7 +8,7 @@
 
 #include "base/watch.h"
 #include "decide/warp.h"
-#include "dist/joint.h"
+#include "distributions/joint.h"
 #include "kernels/lanes.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 #define TB_DECIDE_WARP_H
 
 #include "base/arena.h"
-#include "dist/variate.h"
+#include "distributions/variate.h"
 
 typedef struct {
     tb_variate variate;

@@ -8,7 +8,7 @@
 
 #include "base/error.h"
 #include "base/index.h"
-#include "models/extras.h"
+#include "system/extras.h"
 
 #include <tensorbit/cache.h>
 #include <tensorbit/problem.h>

@@ -1,7 +1,7 @@
 #include "moments/atoms.h"
 
 #include "base/numeric.h"
-#include "dist/gauss.h"
+#include "distributions/gauss.h"
 
 #include <string.h>
 

@@ -7,7 +7,7 @@
 #define TB_MOMENTS_CENTRAL_H
 
 #include "base/watch.h"
-#include "dist/joint_factor.h"
+#include "distributions/joint_factor.h"
 #include "kernels/kernels.h"
 #include "moments/measure.h"
 

@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "dist/joint_mgf.h"
-#include "dist/marginal.h"
+#include "distributions/joint_mgf.h"
+#include "distributions/marginal.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,8 +3,8 @@
 #define TB_MOMENTS_MEASURE_H
 
 #include "base/index.h"
-#include "dist/joint.h"
-#include "dist/reach.h"
+#include "distributions/joint.h"
+#include "distributions/reach.h"
 #include "kernels/kernels.h"
 
 /* The tables of one run, each fetched or computed once. Set `cache`, and zero the rest. */

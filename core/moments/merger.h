@@ -3,7 +3,7 @@
 #define TB_MOMENTS_MERGER_H
 
 #include "base/watch.h"
-#include "dist/joint.h"
+#include "distributions/joint.h"
 #include "kernels/kernels.h"
 #include "moments/shift.h"
 

@@ -1,7 +1,7 @@
 #include "moments/sobol.h"
 
 #include "base/error.h"
-#include "dist/draws.h"
+#include "distributions/draws.h"
 #include "moments/blend.h"
 
 #include <math.h>

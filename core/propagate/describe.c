@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "dist/split.h"
+#include "distributions/split.h"
 #include "moments/shift.h"
 
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef TB_PROPAGATE_EXPAND_H
 #define TB_PROPAGATE_EXPAND_H
 
-#include "fleet/fleet.h"
+#include "integrate/ensemble/fleet.h"
 #include "propagate/journey.h"
 
 /* The machinery for one order. It may expand about any number of seeds in turn. */

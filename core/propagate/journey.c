@@ -1,7 +1,7 @@
 #include "propagate/journey.h"
 
 #include "base/numeric.h"
-#include "flow/failure.h"
+#include "integrate/flow/failure.h"
 
 #include <string.h>
 

@@ -6,9 +6,9 @@
 #ifndef TB_PROPAGATE_JOURNEY_H
 #define TB_PROPAGATE_JOURNEY_H
 
-#include "fleet/scout.h"
-#include "flow/crossing.h"
-#include "flow/flow.h"
+#include "integrate/ensemble/scout.h"
+#include "integrate/flow/crossing.h"
+#include "integrate/flow/flow.h"
 #include "jet/readout.h"
 #include "propagate/plan.h"
 

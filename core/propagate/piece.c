@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "flow/failure.h"
+#include "integrate/flow/failure.h"
 #include "moments/blend.h"
 
 #include <stdlib.h>

@@ -2,12 +2,12 @@
 #ifndef TB_PROPAGATE_PLAN_H
 #define TB_PROPAGATE_PLAN_H
 
-#include "dist/inputs.h"
+#include "distributions/inputs.h"
 #include "expr/scope.h"
-#include "fleet/flight.h"
+#include "integrate/ensemble/flight.h"
 #include "jet/jet.h"
-#include "models/extras.h"
 #include "moments/central.h"
+#include "system/extras.h"
 
 struct tb_plan {
     tb_arena arena;

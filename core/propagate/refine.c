@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "dist/split.h"
+#include "distributions/split.h"
 
 static const double aim = 0.5; /* of the accuracy, since the estimate is itself uncertain */
 /* Below this share of the error, dividing the inputs or raising the order is no use. */

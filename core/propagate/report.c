@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "flow/failure.h"
+#include "integrate/flow/failure.h"
 
 #include <float.h>
 #include <stdlib.h>

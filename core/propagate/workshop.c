@@ -1,7 +1,7 @@
 #include "propagate/refine.h"
 
 #include "base/error.h"
-#include "periodic/periodic.h"
+#include "integrate/periodic/periodic.h"
 
 /* Moves the seed by as much as the correction moves the state. */
 static tb_status close_orbit(tb_workshop *shop, tb_periodic **orbit, tb_arena *arena,

@@ -2,7 +2,7 @@
 #ifndef TB_SAMPLING_BATCHES_H
 #define TB_SAMPLING_BATCHES_H
 
-#include "fleet/fleet.h"
+#include "integrate/ensemble/fleet.h"
 #include "sampling/design.h"
 
 typedef struct {

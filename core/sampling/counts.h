@@ -2,7 +2,7 @@
 #ifndef TB_SAMPLING_COUNTS_H
 #define TB_SAMPLING_COUNTS_H
 
-#include "dist/variate.h"
+#include "distributions/variate.h"
 #include "sampling/random.h"
 
 double tb_draw_binomial(const tb_variate *variate, tb_random *random);

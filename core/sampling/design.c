@@ -1,7 +1,7 @@
 #include "sampling/design.h"
 
 #include "base/numeric.h"
-#include "dist/eigen.h"
+#include "distributions/eigen.h"
 
 #include <stdlib.h>
 

@@ -2,8 +2,8 @@
 #ifndef TB_SAMPLING_DRAW_H
 #define TB_SAMPLING_DRAW_H
 
-#include "dist/joint.h"
-#include "dist/variate.h"
+#include "distributions/joint.h"
+#include "distributions/variate.h"
 #include "kernels/lanes.h"
 #include "sampling/random.h"
 

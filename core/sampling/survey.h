@@ -3,7 +3,7 @@
 #ifndef TB_SAMPLING_SURVEY_H
 #define TB_SAMPLING_SURVEY_H
 
-#include "fleet/fleet.h"
+#include "integrate/ensemble/fleet.h"
 #include "moments/shift.h"
 #include "propagate/plan.h"
 #include "sampling/draw.h"

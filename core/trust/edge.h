@@ -2,7 +2,7 @@
 #ifndef TB_TRUST_EDGE_H
 #define TB_TRUST_EDGE_H
 
-#include "dist/reach.h"
+#include "distributions/reach.h"
 #include "trust/trial.h"
 
 /* Fills z[input] with the usual number of points on the edge of the inputs, in opposite pairs:

@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "dist/split.h"
+#include "distributions/split.h"
 #include "trust/probes.h"
 
 static const double largest_estimate = 1e100;

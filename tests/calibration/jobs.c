@@ -1,6 +1,6 @@
 #include "jobs.h"
 
-#include "dist/family.h"
+#include "distributions/family.h"
 #include "sampling/random.h"
 
 enum { NAMES = 6 };

@@ -3,7 +3,7 @@
 #define TESTS_CORE_LAWS_H
 
 #include "check.h"
-#include "dist/inputs.h"
+#include "distributions/inputs.h"
 
 #include <string.h>
 

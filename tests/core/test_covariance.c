@@ -1,5 +1,5 @@
 /* Whitening, checked by multiplying the loading back. */
-#include "dist/covariance.h"
+#include "distributions/covariance.h"
 #include "laws.h"
 
 enum { LARGEST = 120 };

@@ -1,8 +1,8 @@
 /* The parts of a divided law recombine to the whole, whose table comes from closed forms. */
 #include "laws.h"
 
-#include "dist/divide.h"
-#include "dist/variate.h"
+#include "distributions/divide.h"
+#include "distributions/variate.h"
 
 #include <stdlib.h>
 

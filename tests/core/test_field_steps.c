@@ -2,7 +2,7 @@
 #include "fields.h"
 #include "flights.h"
 
-#include "arc/field_waves.h"
+#include "integrate/arc/field_waves.h"
 #include "kernels/nodes.h"
 
 enum { ARCS = 24 };

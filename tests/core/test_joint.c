@@ -1,7 +1,7 @@
 /* Mixtures, samples and joint MGFs, against enumeration, closed forms and each other. */
 #include "problems.h"
 
-#include "dist/split.h"
+#include "distributions/split.h"
 #include "moments/sobol.h"
 
 #define SAMPLES(array)                                                                             \

@@ -3,8 +3,8 @@
 #include "problems.h"
 
 #include "base/numeric.h"
-#include "periodic/periodic.h"
-#include "periodic/stability.h"
+#include "integrate/periodic/periodic.h"
+#include "integrate/periodic/stability.h"
 #include "propagate/plan.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The next step's length, foreseen from the singularities that a step's values show. */
 #include "check.h"
 
-#include "flow/singularity.h"
+#include "integrate/flow/singularity.h"
 
 #include <complex.h>
 

@@ -1,6 +1,6 @@
 /* Switches that stop time. A monitor counts the steps, so that no clock says what is prompt. */
-#include "models/extras.h"
 #include "problems.h"
+#include "system/extras.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Switches, jumps, floors, signals and views, against closed forms. Each is checked in the flow's
  * map, and in the real trajectories through the truncation error. */
-#include "models/extras.h"
 #include "problems.h"
+#include "system/extras.h"
 
 #include <string.h>
 

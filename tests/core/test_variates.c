@@ -1,7 +1,7 @@
 /* Distribution functions, quantiles, Gauss rules and reach. */
-#include "dist/gauss.h"
-#include "dist/reach.h"
-#include "dist/variate.h"
+#include "distributions/gauss.h"
+#include "distributions/reach.h"
+#include "distributions/variate.h"
 #include "laws.h"
 
 static tb_variate variate_of(tb_law law)

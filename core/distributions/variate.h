@@ -1,0 +1,38 @@
+/* A built-in law, standardised to z of mean 0 and variance 1: its support, distribution function
+ * and quantiles. */
+#ifndef TB_DISTRIBUTIONS_VARIATE_H
+#define TB_DISTRIBUTIONS_VARIATE_H
+
+#include "distributions/family.h"
+
+/* A family works in an offset of its own choosing: centre + sigma z. A discrete law's offset is
+ * its count less `base`, a whole number near the mean, so that no count is too large to resolve. */
+struct tb_variate {
+    tb_law_shape shape;
+    double skewness; /* as in tb_summary */
+    double centre, sigma;
+    double least, most; /* the ends of the offset's support; may be infinite */
+    bool discrete;
+    double base;
+};
+
+/* False if the law is faulty, has no spread, or is known only by its moments. A window is ignored:
+ * the variate is the whole law's. */
+bool tb_variate_init(tb_variate *variate, const tb_law *law);
+
+/* The z of an offset. */
+static inline double tb_variate_standardise(const tb_variate *variate, double offset)
+{
+    return (offset - variate->centre) / variate->sigma;
+}
+
+/* P(Z <= z) and P(Z > z), each good to about 1e-9 of itself; with a gamma or beta shape below 1e-5,
+ * to 1e-14 of 1. A z within rounding of one of a discrete law's values counts as that value. */
+tb_tails tb_variate_tails(const tb_variate *variate, double z);
+
+/* The least z with P(Z <= z) >= probability. */
+double tb_variate_quantile(const tb_variate *variate, double probability);
+/* The least z with P(Z > z) <= probability. */
+double tb_variate_upper_quantile(const tb_variate *variate, double probability);
+
+#endif

@@ -1,0 +1,172 @@
+#include "integrate/ensemble/roots.h"
+
+#include "base/numeric.h"
+
+#include <float.h>
+
+enum { DEEPEST = 48, NEWTON_STEPS = 60 };
+
+/* What counts as zero, as parts of the expression's change in a step and of its terms' sizes. */
+static const double blur_of_change = 1e-12;
+static const double blur_of_terms = 1e-13;
+
+/* The expression on [from, from + width] of the step, in a variable that runs from 0 to 1. */
+typedef struct {
+    double c[TB_MAX_TIME_ORDER];
+    double from, width;
+} piece;
+
+typedef struct {
+    tb_root_finder *finder;
+    const tb_stepper *stepper;
+    int lane;
+    unsigned order;
+    double blur;
+} search;
+
+static int sign_of(double x)
+{
+    return (x > 0) - (x < 0);
+}
+
+static void report(const search *s, double at, int sense)
+{
+    const double scale = s->stepper->scale.at[s->lane];
+    const tb_root root = {s->lane, at, s->stepper->time.at[s->lane] + at * scale,
+                          sense * sign_of(scale)};
+    s->finder->found(s->finder->user, &root);
+}
+
+/* The expression is plainly on that side at `at`. A change of side that is already complete was a
+ * jump, as of an angle, and no root. */
+static void note_side(const search *s, int side, double at)
+{
+    const bool changed = s->finder->side[s->lane] != side;
+    s->finder->side[s->lane] = side;
+    if (changed && s->finder->strict) {
+        report(s, at, side);
+    }
+}
+
+/* Newton's method inside a bracket, on a monotone piece that ends on the side `sense`. */
+static double solve(const search *s, const piece *p, double end_value, int sense)
+{
+    if (sign_of(p->c[0]) != -sense) {
+        return 0;
+    }
+    double low = 0;
+    double high = 1;
+    double x = p->c[0] / (p->c[0] - end_value);
+    for (int i = 0; i < NEWTON_STEPS; i++) {
+        double value = 0;
+        double slope = 0;
+        for (unsigned j = s->order + 1; j-- > 0;) {
+            slope = slope * x + value;
+            value = value * x + p->c[j];
+        }
+        const double next = x - value / slope;
+        if (fabs(next - x) < 1e-9) {
+            return tb_clamp(next, 0, 1);
+        }
+        *(sign_of(value) == sense ? &high : &low) = x;
+        x = next > low && next < high ? next : (low + high) / 2;
+    }
+    return x;
+}
+
+static void cross_monotone(const search *s, const piece *p)
+{
+    int *side = &s->finder->side[s->lane];
+    const int sense = sign_of(p->c[1]);
+    double end_value = 0;
+    for (unsigned j = s->order + 1; j-- > 0;) {
+        end_value += p->c[j];
+    }
+    if (fabs(p->c[0]) > s->blur) {
+        note_side(s, sign_of(p->c[0]), p->from);
+    }
+    if (*side == 0) {
+        *side = fabs(end_value) > s->blur ? sign_of(end_value) : 0;
+    } else if (*side != sense && sign_of(end_value) != *side) {
+        *side = sense;
+        report(s, p->from + p->width * solve(s, p, end_value, sense), sense);
+    }
+}
+
+static void scan(const search *s, piece *p, unsigned depth)
+{
+    double change = 0;
+    double bend = 0;
+    for (unsigned j = 1; j <= s->order; j++) {
+        change += fabs(p->c[j]);
+        bend += j > 1 ? j * fabs(p->c[j]) : 0;
+    }
+    if (fabs(p->c[0]) - change > s->blur) {
+        note_side(s, sign_of(p->c[0]), p->from);
+    } else if (fabs(p->c[1]) > 1.25 * bend && (change > s->blur || depth == 0)) {
+        cross_monotone(s, p);
+    } else if (change <= s->blur || depth == DEEPEST) {
+        if (s->finder->side[s->lane] != 0) {
+            report(s, p->from, 0);
+        }
+    } else {
+        p->width /= 2;
+        double scale = 1;
+        for (unsigned j = 0; j <= s->order; j++, scale /= 2) {
+            p->c[j] *= scale;
+        }
+        piece first = *p;
+        scan(s, &first, depth + 1);
+        p->from += p->width;
+        for (unsigned i = 0; i < s->order; i++) {
+            for (unsigned j = s->order; j-- > i;) {
+                p->c[j] += p->c[j + 1];
+            }
+        }
+        scan(s, p, depth + 1);
+    }
+}
+
+/* An expression like r - R is near zero by cancellation, and is only as exact as its terms. */
+static double size_of_terms(const tb_stepper *stepper, uint32_t slot, int lane)
+{
+    const tb_tape *tape = stepper->taylor.tape;
+    const tb_op *op = &tape->ops[slot];
+    double size = 0;
+    for (uint32_t i = op->first; op->kind == TB_OP_SUM && i < op->first + op->count; i++) {
+        const tb_term term = tape->arguments[i];
+        size += fabs(term.weight * tb_stepper_series(stepper, term.slot)->at[lane]);
+    }
+    return size;
+}
+
+void tb_find_roots(tb_root_finder *finder, const tb_stepper *stepper)
+{
+    const tb_term event = stepper->taylor.tape->roots[finder->root];
+    const tb_lanes *series = tb_stepper_series(stepper, event.slot);
+    search s = {.finder = finder, .stepper = stepper, .order = stepper->taylor.order - 1};
+    tb_lanes size;
+    stepper->kernels->taylor->sum(&size, series, s.order, &stepper->reach, true);
+    for (s.lane = 0; s.lane < TB_LANES; s.lane++) {
+        if (!tb_has_lane(stepper->active, s.lane) || stepper->reach.at[s.lane] == 0) {
+            continue;
+        }
+        const int sign = sign_of(event.weight);
+        const double value = series[0].at[s.lane];
+        s.blur = blur_of_change * size.at[s.lane] +
+                 blur_of_terms * size_of_terms(stepper, event.slot, s.lane);
+        /* A step that ended on a root missed it by the rounding of its time, on either side. */
+        s.blur += fabs(series[1].at[s.lane] / stepper->scale.at[s.lane]) * 4 * DBL_EPSILON *
+                  fabs(stepper->time.at[s.lane]);
+        if (2 * fabs(value) - size.at[s.lane] > s.blur) {
+            note_side(&s, sign * sign_of(value), 0);
+            continue;
+        }
+        piece whole = {.width = stepper->reach.at[s.lane]};
+        double scale = sign;
+        for (unsigned j = 0; j <= s.order; j++, scale *= whole.width) {
+            whole.c[j] = scale * series[j].at[s.lane];
+        }
+        scan(&s, &whole, 0);
+    }
+}
