@@ -1,8 +1,8 @@
 #include "propagate/plan.h"
 
+#include "astro/orbit/equinoctial.h"
 #include "base/error.h"
 #include "decide/drawable.h"
-#include "orbit/equinoctial.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #ifndef TB_SAMPLING_CONTROL_H
 #define TB_SAMPLING_CONTROL_H
 
-#include "orbit/equinoctial.h"
+#include "astro/orbit/equinoctial.h"
 #include "propagate/expand.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* Drag and its density model. */
 #include "flights.h"
 
+#include "astro/bodies/earth_atmosphere.h"
 #include "expr/scope.h"
-#include "forces/atmosphere.h"
 #include "kernels/kernels.h"
 
 #define SPACECRAFT "mass=100;drag_area=1;cd=2.2"

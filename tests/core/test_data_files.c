@@ -2,8 +2,8 @@
 #include "check.h"
 #include "problems.h"
 
-#include "sky/leap_seconds.h"
-#include "sky/orientation.h"
+#include "astro/frames/earth_orientation.h"
+#include "astro/time/leap_seconds.h"
 
 #include <tensorbit/gravity.h>
 

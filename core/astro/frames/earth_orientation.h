@@ -1,0 +1,23 @@
+/* The Earth's measured orientation at an instant. */
+#ifndef TB_FRAMES_EARTH_ORIENTATION_H
+#define TB_FRAMES_EARTH_ORIENTATION_H
+
+#include <tensorbit/orbit.h>
+
+/* Angles are in radians. */
+typedef struct {
+    double ut1_less_tai; /* s */
+    double x, y;         /* polar motion */
+    double dx, dy;       /* corrections to the IAU 2006/2000A pole */
+    bool measured;       /* false where there is no file to speak of */
+} tb_earth_state;
+
+/* Linear between days, and held beyond the file's ends. With no file, or an epoch far outside it,
+ * the pole is the model's and UT1 is UTC as of the epoch. So there is no jump within a problem. */
+tb_earth_state tb_earth_state_at(const tb_orbit *orbit, double t);
+
+/* Fills `warning` and returns true if the Earth's orientation, which matters to the caller over
+ * that span, is not in the orbit's file for all of it, or there is no file. */
+bool tb_orientation_warning(tb_warning *warning, const tb_orbit *orbit, double from, double to);
+
+#endif

@@ -1,0 +1,52 @@
+/* The inside of tb_orbit_problem_create. The states are integrated in GCRF, or for a small body in
+ * its inertial frame; the user's frames are reached by the initial map and by views. */
+#ifndef TB_ORBIT_BUILD_H
+#define TB_ORBIT_BUILD_H
+
+#include "astro/ephemeris/fit.h"
+#include "astro/frames/axes.h"
+#include "astro/frames/earth_frames.h"
+#include "astro/frames/earth_orientation.h"
+
+struct tb_orbit_problem {
+    tb_arena arena;
+    tb_script script;
+    const tb_problem *base;
+    tb_orbit orbit; /* with its frames and its field filled in */
+    tb_problem problem;
+    struct tb_dynamics_extras extras;
+    tb_sky_request sky; /* what the script has come to need, and the span of the points */
+    bool uses_orientation;
+    bool keeps_period; /* so that a trajectory's energy tells how far it has drifted */
+    tb_signals signals;
+    tb_central_body central_body;
+    double given[6];  /* the problem's state: zeros if elements stand for it */
+    tb_axes job_axes; /* of the state's frame, at the start */
+    tb_kinematics initial;
+};
+
+static const tb_kinematics tb_integrated = {"_r", "_v"};
+
+/* The stages, in order. The first two define nothing that tb_script_evaluate cannot take. */
+
+/* The initial map, and the check that elements asked for as outputs exist. */
+void tb_orbit_write_start(tb_orbit_problem *built);
+/* The sources, with those in another frame, or scaled by sigmas, turned onto the quantities. */
+void tb_orbit_write_sources(tb_orbit_problem *built);
+/* The equations and the floor. */
+void tb_orbit_write_motion(tb_orbit_problem *built);
+/* What outputs and events mean by x, a, altitude and so on. */
+void tb_orbit_write_views(tb_orbit_problem *built);
+
+/* Makes a parameter of each harmonic that the problem names. It comes before all the stages. */
+void tb_orbit_offer_harmonics(tb_orbit_problem *built);
+/* The frame in which elements are given as outputs: the first of the output's frame, the state's
+ * and the integration's that neither spins nor follows the orbit. */
+tb_frame tb_orbit_element_frame(const tb_orbit *orbit);
+/* Whether an element's name is free for its view, rather than the user's own. */
+bool tb_orbit_shows(const tb_orbit_problem *built, const char *name);
+/* Axes as they are at t, or at `held`, noting what that needs of the sky. */
+tb_axes tb_orbit_axes(tb_orbit_problem *built, const char *name, tb_frame frame, double held,
+                      tb_kinematics along);
+
+#endif
