@@ -7,8 +7,8 @@
 #include "decide/latent.h"
 #include "decide/reader.h"
 #include "decide/sample_reader.h"
+#include "distributions/sampler.h"
 #include "propagate/method.h"
-#include "sampling/draw.h"
 
 typedef struct {
     tb_arena arena;

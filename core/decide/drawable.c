@@ -1,7 +1,7 @@
 #include "decide/drawable.h"
 
 #include "base/error.h"
-#include "sampling/draw.h"
+#include "distributions/sampler.h"
 
 static const tb_input *first_undrawable(const tb_plan *plan)
 {

@@ -4,9 +4,9 @@
 #include "base/numeric.h"
 #include "decide/drawable.h"
 #include "decide/reader.h"
+#include "distributions/sampler.h"
 #include "propagate/describe.h"
 #include "propagate/method.h"
-#include "sampling/draw.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "sampling/sequence.h"
 
-#include "sampling/random.h"
+#include "distributions/numerics/random.h"
 
 #include <math.h>
 

@@ -3,10 +3,10 @@
 #ifndef TB_SAMPLING_SURVEY_H
 #define TB_SAMPLING_SURVEY_H
 
+#include "distributions/sampler.h"
 #include "integrate/ensemble/fleet.h"
 #include "moments/shift.h"
 #include "propagate/plan.h"
-#include "sampling/draw.h"
 #include "sampling/share.h"
 
 typedef struct {

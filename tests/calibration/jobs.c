@@ -1,7 +1,7 @@
 #include "jobs.h"
 
 #include "distributions/family.h"
-#include "sampling/random.h"
+#include "distributions/numerics/random.h"
 
 enum { NAMES = 6 };
 

@@ -1,6 +1,6 @@
 /* Seeded draws against the moment tables and the distribution functions. */
+#include "distributions/sampler.h"
 #include "laws.h"
-#include "sampling/draw.h"
 
 enum { BATCHES = 8192, DRAWS = BATCHES * TB_LANES, MOMENTS_CHECKED = 4, CUTS = 7 };
 

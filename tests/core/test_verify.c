@@ -1,6 +1,6 @@
 /* Monte Carlo runs, against closed forms and the scatter between seeds. */
+#include "distributions/sampler.h"
 #include "problems.h"
-#include "sampling/draw.h"
 
 #include <stdatomic.h>
 #include <time.h>

@@ -1,6 +1,6 @@
 /* Streams of random numbers: Blackman and Vigna's xoshiro256++, started from a hash. */
-#ifndef TB_SAMPLING_RANDOM_H
-#define TB_SAMPLING_RANDOM_H
+#ifndef TB_NUMERICS_RANDOM_H
+#define TB_NUMERICS_RANDOM_H
 
 #include <stdbool.h>
 #include <stdint.h>

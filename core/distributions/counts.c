@@ -1,5 +1,5 @@
 /* Small means by inversion; others by Hormann's transformed rejection (PTRS and BTRS). */
-#include "sampling/counts.h"
+#include "distributions/counts.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* Each family draws its tb_variate's offset, in a form that cancels nothing at extreme shapes. */
-#include "sampling/draw.h"
+#include "distributions/sampler.h"
 
-#include "sampling/counts.h"
+#include "distributions/counts.h"
 
 #include <math.h>
 

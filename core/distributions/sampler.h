@@ -1,11 +1,11 @@
 /* Exact draws of the standard inputs z, a batch of TB_LANES at a time. */
-#ifndef TB_SAMPLING_DRAW_H
-#define TB_SAMPLING_DRAW_H
+#ifndef TB_DISTRIBUTIONS_SAMPLER_H
+#define TB_DISTRIBUTIONS_SAMPLER_H
 
 #include "distributions/joint.h"
+#include "distributions/numerics/random.h"
 #include "distributions/variate.h"
 #include "kernels/lanes.h"
-#include "sampling/random.h"
 
 /* False for a one-variable law that is known only by its moments. */
 bool tb_law_can_be_drawn(const tb_law *law);

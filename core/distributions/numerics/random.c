@@ -1,4 +1,4 @@
-#include "sampling/random.h"
+#include "distributions/numerics/random.h"
 
 #include <math.h>
 
