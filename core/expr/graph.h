@@ -37,7 +37,7 @@ typedef enum {
     TB_NODE_TANH,
     TB_NODE_ERF,
     TB_NODE_TANH_SLOPE, /* only on a tape: no text spells it */
-    TB_NODE_SIGNAL,     /* of time; `number` says which */
+    TB_NODE_EPHEMERIS,  /* of time; `number` says which */
     /* Of the list of a native sum's arguments, and each term's factor and origin. `number` is
      * three times the sum's, plus the result's. */
     TB_NODE_NATIVE,

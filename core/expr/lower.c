@@ -252,16 +252,18 @@ static tb_term function(builder *b, tb_node_kind kind, tb_term x, tb_term y)
     return r;
 }
 
-static tb_term signal(builder *b, tb_term time, double number, unsigned derivative)
+static tb_term ephemeris_term(builder *b, tb_term time, double number, unsigned derivative)
 {
-    const tb_signals *signals = b->draft.signals;
+    const tb_ephemeris *ephemeris = b->draft.ephemeris;
     const tb_op op = {.kind = TB_OP_FUNCTION,
-                      .function = TB_NODE_SIGNAL,
+                      .function = TB_NODE_EPHEMERIS,
                       .count = 1,
-                      .constant = number + (double)(derivative * signals->count)};
+                      .constant = number + (double)(derivative * ephemeris->count)};
     const tb_term r = share(b, op, time, constant(0));
-    const bool last = !b->time_moves || derivative == signals->degree || derivative == TB_MAX_ORDER;
-    const tb_term slope = last ? settled(b, constant(0)) : signal(b, time, number, derivative + 1);
+    const bool last =
+        !b->time_moves || derivative == ephemeris->degree || derivative == TB_MAX_ORDER;
+    const tb_term slope =
+        last ? settled(b, constant(0)) : ephemeris_term(b, time, number, derivative + 1);
     if (!b->arena.failed) {
         b->draft.ops[r.slot].slope[0] = slope;
     }
@@ -387,8 +389,8 @@ static tb_term lower_node(builder *b, const tb_node *node, const tb_term *values
         return general_power(b, x, y);
     case TB_NODE_NEGATE:
         return scaled(x, -1);
-    case TB_NODE_SIGNAL:
-        return signal(b, x, node->number, 0);
+    case TB_NODE_EPHEMERIS:
+        return ephemeris_term(b, x, node->number, 0);
     case TB_NODE_LIST:
         return constant(0);
     case TB_NODE_NATIVE:
@@ -437,7 +439,7 @@ tb_status tb_tape_build(tb_tape *tape, tb_arena *arena, const tb_tape_source *so
 {
     builder b = {.draft = {.input_count = source->input_count,
                            .root_count = root_count,
-                           .signals = source->signals,
+                           .ephemeris = source->ephemeris,
                            .central_body = source->central_body},
                  .time_moves = source->time_moves,
                  .lasting = arena};

@@ -4,9 +4,9 @@
 #define TB_EXPR_TAPE_H
 
 #include "expr/central_body.h"
+#include "expr/ephemeris.h"
 #include "expr/graph.h"
 #include "expr/native.h"
-#include "expr/signals.h"
 
 typedef enum {
     TB_OP_INPUT,
@@ -26,7 +26,7 @@ typedef struct {
     tb_op_kind kind;
     tb_node_kind function;
     uint32_t first, count; /* its arguments in tb_tape.arguments; weights are 1 except in a sum */
-    double constant; /* of a signal: its number, plus the count of signals for each derivative */
+    double constant;       /* of the ephemeris: a component, plus their count for each derivative */
     /* A function's derivative by each argument. It may be a later slot (the cosine of a sine),
      * since a series needs only its lower degrees. */
     union {
@@ -42,7 +42,7 @@ typedef struct {
     uint32_t argument_count;
     tb_term *roots; /* the expressions asked for */
     uint32_t root_count;
-    const tb_signals *signals;
+    const tb_ephemeris *ephemeris;
     const tb_central_body *central_body; /* or NULL */
 } tb_tape;
 
@@ -56,8 +56,8 @@ typedef struct {
     const tb_graph *graph;
     const tb_binding *bindings; /* [symbol] */
     uint32_t input_count;
-    const tb_signals *signals;
-    bool time_moves; /* so that signals need slopes */
+    const tb_ephemeris *ephemeris;
+    bool time_moves; /* so that the ephemeris needs slopes */
     const tb_native_sum *natives;
     const tb_central_body *central_body;
 } tb_tape_source;

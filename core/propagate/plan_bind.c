@@ -13,7 +13,7 @@ static size_t anchor_count(const tb_plan *plan)
     return plan->extras.anchors ? plan->problem.dynamics.state_count : 0;
 }
 
-/* The symbols from t on, and the signals. */
+/* The symbols from t on, and the ephemeris. */
 static tb_status declare_extras(tb_plan *plan, tb_error *error)
 {
     const struct tb_dynamics_extras *extras = &plan->extras;
@@ -27,13 +27,13 @@ static tb_status declare_extras(tb_plan *plan, tb_error *error)
     }
     plan->delay_symbol = scope->count;
     TB_TRY(tb_scope_declare_natives(scope, extras->natives, extras->native_count, error));
-    tb_node signal = {.kind = TB_NODE_SIGNAL};
-    TB_TRY(tb_scope_find(scope, &signal.a, "t", error));
-    for (size_t i = 0; extras->signals && i < extras->signals->count; i++) {
+    tb_node component = {.kind = TB_NODE_EPHEMERIS};
+    TB_TRY(tb_scope_find(scope, &component.a, "t", error));
+    for (size_t i = 0; extras->ephemeris && i < extras->ephemeris->count; i++) {
         uint32_t node = 0;
-        signal.number = (double)i;
-        TB_TRY(tb_graph_add(&scope->graph, &node, signal, error));
-        TB_TRY(tb_scope_bind(scope, extras->signals->names[i], node, error));
+        component.number = (double)i;
+        TB_TRY(tb_graph_add(&scope->graph, &node, component, error));
+        TB_TRY(tb_scope_bind(scope, extras->ephemeris->names[i], node, error));
     }
     return TB_OK;
 }
@@ -47,7 +47,7 @@ static tb_status declare_names(tb_plan *plan, tb_error *error)
     const struct tb_dynamics_extras *extras = &plan->extras;
     const size_t further = extras->switch_count + anchor_count(plan) + extras->view_count +
                            extras->definition_count + 3 * extras->native_count +
-                           (extras->signals ? extras->signals->count : 0);
+                           (extras->ephemeris ? extras->ephemeris->count : 0);
     TB_TRY(tb_scope_init(scope, &plan->arena, count + 1 + dynamics->definition_count + further,
                          error));
     double *values = TB_NEW(&plan->arena, double, count);
@@ -207,7 +207,7 @@ static tb_status bind_inputs(tb_plan *plan, tb_error *error)
     plan->source = (tb_tape_source){.graph = &plan->scope.graph,
                                     .bindings = bindings,
                                     .input_count = count - 1,
-                                    .signals = plan->extras.signals,
+                                    .ephemeris = plan->extras.ephemeris,
                                     .natives = plan->extras.natives,
                                     .central_body = plan->extras.central_body};
     plan->seed = (tb_seed){value, variable, unit};

@@ -4,8 +4,8 @@
 #define TB_SYSTEM_EXTRAS_H
 
 #include "expr/central_body.h"
+#include "expr/ephemeris.h"
 #include "expr/native.h"
-#include "expr/signals.h"
 
 #include <tensorbit/model.h>
 #include <tensorbit/status.h>
@@ -34,7 +34,7 @@ struct tb_dynamics_extras {
      * "`floor_cause` at t = ... `floor_mend`", and a sample is counted as failed. */
     const char *floor, *floor_cause, *floor_mend;
 
-    const tb_signals *signals; /* or NULL */
+    const tb_ephemeris *ephemeris; /* or NULL */
 
     /* An orbit has a central body, and is integrated by collocation. Only then may there be native
      * sums, which have no series in time. */

@@ -20,7 +20,7 @@ static void write_service(buffer *out, const service_counts *counts)
     metrics_write_single(out, "table_cache_misses_total", "counter",
                          "Moment tables that had to be computed.", counts->table_misses);
     metrics_write_single(out, "data_cache_hits_total", "counter",
-                         "Parsed files, gravity tables and fits of the sky that were found.",
+                         "Parsed files, gravity tables and fitted ephemerides that were found.",
                          counts->cache.hits);
     metrics_write_single(out, "data_cache_misses_total", "counter", "Those that had to be made.",
                          counts->cache.misses);

@@ -5,7 +5,8 @@
 
 #include <stdlib.h>
 
-/* For parsed files, their tables and the fits of the sky. A field of degree 360 at order 3 fits. */
+/* For parsed files, their tables and the fitted ephemerides. A field of degree 360 at order 3 fits.
+ */
 enum { CACHE_BYTES = 96 << 20 };
 
 static double seconds_between(int64_t from, int64_t to)

@@ -18,19 +18,20 @@ static tb_orbit in_air(void)
 static double density(double altitude, double f107, double ap)
 {
     tb_arena arena = {0};
-    tb_script script = {.arena = &arena};
-    tb_define(&script, "_altitude", "%s", tb_number(&script, altitude));
-    tb_define(&script, "f107", "%s", tb_number(&script, f107));
-    tb_define(&script, "ap", "%s", tb_number(&script, ap));
-    tb_write_density(&script, "_density");
+    tb_builder builder = {.arena = &arena};
+    tb_define(&builder, "_altitude", "%s", tb_number(&builder, altitude));
+    tb_define(&builder, "f107", "%s", tb_number(&builder, f107));
+    tb_define(&builder, "ap", "%s", tb_number(&builder, ap));
+    tb_write_density(&builder, "_density");
     tb_error error;
     tb_scope scope;
     tb_tape tape;
     uint32_t root = 0;
-    const tb_tape_source source = {.graph = &scope.graph, .natives = script.natives};
-    assert_ok(tb_scope_init(&scope, &arena, script.definition_count + 1, &error), error);
-    assert_ok(tb_scope_declare_natives(&scope, script.natives, 1, &error), error);
-    assert_ok(tb_scope_define(&scope, script.definitions, script.definition_count, &error), error);
+    const tb_tape_source source = {.graph = &scope.graph, .natives = builder.natives};
+    assert_ok(tb_scope_init(&scope, &arena, builder.definition_count + 1, &error), error);
+    assert_ok(tb_scope_declare_natives(&scope, builder.natives, 1, &error), error);
+    assert_ok(tb_scope_define(&scope, builder.definitions, builder.definition_count, &error),
+              error);
     assert_ok(tb_scope_find(&scope, &root, "_density", &error), error);
     assert_ok(tb_tape_build(&tape, &arena, &source, &root, 1, &error), error);
     tb_lanes *values = TB_NEW(&arena, tb_lanes, tape.slot_count);

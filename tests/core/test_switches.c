@@ -1,5 +1,5 @@
-/* Switches, jumps, floors, signals and views, against closed forms. Each is checked in the flow's
- * map, and in the real trajectories through the truncation error. */
+/* Switches, jumps, floors, ephemerides and views, against closed forms. Each is checked in the
+ * flow's map, and in the real trajectories through the truncation error. */
 #include "problems.h"
 #include "system/extras.h"
 
@@ -104,7 +104,7 @@ static void the_floor_ends_the_nominal_and_counts_samples(void **state)
     assert_near((double)solve(problem)->points[0].monte_carlo->failed, 1000, 100);
 }
 
-static void a_signal_is_a_function_of_time(void **state)
+static void an_ephemeris_is_a_function_of_time(void **state)
 {
     (void)state;
     enum { SEGMENTS = 12, DEGREE = 14 };
@@ -114,8 +114,8 @@ static void a_signal_is_a_function_of_time(void **state)
             coefficients[k][j] = cos(k - 0.5 + j * M_PI / 2) / tgamma(j + 1);
         }
     }
-    const tb_signals signals = {TEXTS("wave"), 1, -1, 1, SEGMENTS, DEGREE, coefficients[0]};
-    const struct tb_dynamics_extras extras = {.signals = &signals};
+    const tb_ephemeris ephemeris = {TEXTS("wave"), 1, -1, 1, SEGMENTS, DEGREE, coefficients[0]};
+    const struct tb_dynamics_extras extras = {.ephemeris = &ephemeris};
     tb_problem *problem = with(problem_of("x'=wave*x;v'=1", "x=1;v=0", 4, 6), &extras, "x;v");
     assert_closed_form(problem, "x*exp(sin(t));v+t");
 
@@ -161,7 +161,7 @@ int main(void)
         PROBLEM_TEST(a_force_acts_between_two_uncertain_times),
         PROBLEM_TEST(a_surface_in_the_states_switches_each_trajectory_in_its_own_time),
         PROBLEM_TEST(the_floor_ends_the_nominal_and_counts_samples),
-        PROBLEM_TEST(a_signal_is_a_function_of_time),
+        PROBLEM_TEST(an_ephemeris_is_a_function_of_time),
         PROBLEM_TEST(views_and_the_initial_map_stand_between_users_and_the_states),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -63,44 +63,45 @@ static const struct {
       0.001019081, -0.0014811759, 8.5000607e-05}},
 };
 
-static void offer_activity(tb_script *script)
+static void offer_activity(tb_builder *builder)
 {
-    const double f107 = tb_script_offer(script, "f107", 150);
-    const double ap = tb_script_offer(script, "ap", 15);
+    const double f107 = tb_builder_offer(builder, "f107", 150);
+    const double ap = tb_builder_offer(builder, "ap", 15);
     if (!(f107 >= 60 && f107 <= 260)) {
-        tb_script_refuse(script, "/parameters/f107",
-                         "The density model holds for f107 from 60 to 260 solar flux units. Beyond "
-                         "that, take the nearer limit and set `density_scale`.");
+        tb_builder_refuse(
+            builder, "/parameters/f107",
+            "The density model holds for f107 from 60 to 260 solar flux units. Beyond "
+            "that, take the nearer limit and set `density_scale`.");
     }
     if (!(ap >= 0 && ap <= 200)) {
-        tb_script_refuse(script, "/parameters/ap",
-                         "The density model holds for ap from 0 to 200. Beyond that, take 200 and "
-                         "set `density_scale`.");
+        tb_builder_refuse(builder, "/parameters/ap",
+                          "The density model holds for ap from 0 to 200. Beyond that, take 200 and "
+                          "set `density_scale`.");
     }
-    tb_define(script, "_flux", "(f107-150)/(f107+150)");
-    tb_define(script, "_storm", "(ap-15)/(ap+60)");
+    tb_define(builder, "_flux", "(f107-150)/(f107+150)");
+    tb_define(builder, "_storm", "(ap-15)/(ap+60)");
 }
 
-static const char *write_size(tb_script *script, const double *size)
+static const char *write_size(tb_builder *builder, const double *size)
 {
     const char *sum = "0";
     for (int i = 0; i < TERMS && size[i] != 0; i++) {
-        sum = tb_text(script, "%s+%s*(%s)", sum, tb_number(script, size[i]), terms[i]);
+        sum = tb_text(builder, "%s+%s*(%s)", sum, tb_number(builder, size[i]), terms[i]);
     }
     return sum;
 }
 
-void tb_write_density(tb_script *script, const char *out)
+void tb_write_density(tb_builder *builder, const char *out)
 {
-    offer_activity(script);
+    offer_activity(builder);
     for (size_t k = 0; k < sizeof bends / sizeof *bends; k++) {
         const tb_native_function ramp = {
             .kind = TB_NATIVE_RAMP, .corner = bends[k].height, .width = bends[k].width};
-        tb_script_add_term(
-            script,
-            (struct tb_native_text){.function = ramp, .factor = write_size(script, bends[k].size)});
+        tb_builder_add_term(builder,
+                            (struct tb_native_text){.function = ramp,
+                                                    .factor = write_size(builder, bends[k].size)});
     }
-    tb_define_native(script, "_bends", "_altitude", 1);
-    tb_define(script, out, "exp(%s+%s*_altitude+_bends)", tb_number(script, log_offset),
-              tb_number(script, log_slope));
+    tb_define_native(builder, "_bends", "_altitude", 1);
+    tb_define(builder, out, "exp(%s+%s*_altitude+_bends)", tb_number(builder, log_offset),
+              tb_number(builder, log_slope));
 }

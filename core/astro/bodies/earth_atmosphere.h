@@ -1,4 +1,4 @@
-/* The atmosphere's density, as text for a script. */
+/* The atmosphere's density, as expression text. */
 #ifndef TB_BODIES_EARTH_ATMOSPHERE_H
 #define TB_BODIES_EARTH_ATMOSPHERE_H
 
@@ -6,6 +6,6 @@
 
 /* Defines `out`, in kg/m^3, from what forces.h lets drag use, and brings the parameters of solar
  * activity. */
-void tb_write_density(tb_script *script, const char *out);
+void tb_write_density(tb_builder *builder, const char *out);
 
 #endif

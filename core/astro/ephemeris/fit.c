@@ -13,15 +13,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEGREE = 11, NODES = DEGREE + 1, POLE = 0, SUN = 3, MOON = 6, SLOW = 9, MOST_SIGNALS = 48 };
+enum {
+    DEGREE = 11,
+    NODES = DEGREE + 1,
+    POLE = 0,
+    SUN = 3,
+    MOON = 6,
+    SLOW = 9,
+    MOST_COMPONENTS = 48
+};
 static const double coarse_days = 2;
 static const double longest_span = 10 * ERFA_DJY * ERFA_DAYSEC;
 static const double farthest_year = 200; /* from 2000, as far as the Sun's and Moon's series hold */
 
 typedef struct {
     const tb_orbit *orbit;
-    const tb_sky_request *request;
-    tb_signals slow;
+    const tb_ephemeris_request *request;
+    tb_ephemeris slow;
 } fitter;
 
 /* Chebyshev's nodes for a segment of that length, moved to whole seconds, which a date holds
@@ -50,15 +58,16 @@ static void interpolate(double *c, const double *node)
 
 /* Lays segments over the request's span and a margin, on multiples of their length from `origin`,
  * so that a time's values do not depend on the span. Returns their coefficients' room. */
-static double *lay_segments(tb_signals *signals, tb_arena *arena, const tb_sky_request *request,
-                            double origin, double length, double margin)
+static double *lay_segments(tb_ephemeris *ephemeris, tb_arena *arena,
+                            const tb_ephemeris_request *request, double origin, double length,
+                            double margin)
 {
-    signals->length = length;
-    signals->start = origin + length * floor((request->from - margin - origin) / length);
-    signals->segments = (size_t)((request->to + margin - signals->start) / length) + 1;
-    signals->degree = DEGREE;
-    double *c = TB_NEW(arena, double, signals->segments * signals->count * NODES);
-    signals->coefficients = c;
+    ephemeris->length = length;
+    ephemeris->start = origin + length * floor((request->from - margin - origin) / length);
+    ephemeris->segments = (size_t)((request->to + margin - ephemeris->start) / length) + 1;
+    ephemeris->degree = DEGREE;
+    double *c = TB_NEW(arena, double, ephemeris->segments * ephemeris->count * NODES);
+    ephemeris->coefficients = c;
     return c;
 }
 
@@ -116,7 +125,7 @@ static void fit_series(double *c, int first, long number, tb_cache *cache)
 
 static bool fit_coarse(fitter *f, tb_arena *arena, double margin)
 {
-    const tb_sky_request *request = f->request;
+    const tb_ephemeris_request *request = f->request;
     const double length = coarse_days * ERFA_DAYSEC;
     const tb_epoch tt = tb_terrestrial_time(f->orbit, 0);
     const double before = floor((tt.day - ERFA_DJ00) / coarse_days);
@@ -135,12 +144,12 @@ static bool fit_coarse(fitter *f, tb_arena *arena, double margin)
     return c != NULL;
 }
 
-/* In the order of name_signals. */
+/* In the order of name_components. */
 static void sample_fine(double *values, const fitter *f, double t)
 {
     double slow[SLOW];
     for (size_t i = 0; i < SLOW; i++) {
-        slow[i] = tb_signal_value(&f->slow, i, 0, t);
+        slow[i] = tb_ephemeris_value(&f->slow, i, 0, t);
     }
     for (int i = f->request->sun ? SUN : MOON; i < (f->request->moon ? SLOW : MOON); i++) {
         *values++ = slow[i];
@@ -155,13 +164,14 @@ static void sample_fine(double *values, const fitter *f, double t)
     }
 }
 
-static bool name_signals(tb_signals *signals, tb_arena *arena, const tb_sky_request *request)
+static bool name_components(tb_ephemeris *ephemeris, tb_arena *arena,
+                            const tb_ephemeris_request *request)
 {
-    const char **names = TB_NEW(arena, const char *, MOST_SIGNALS);
+    const char **names = TB_NEW(arena, const char *, MOST_COMPONENTS);
     char name[24];
     for (int i = request->sun ? SUN : MOON; names && i < (request->moon ? SLOW : MOON); i++) {
         snprintf(name, sizeof name, "_%s_%c", i < MOON ? "sun" : "moon", "xyz"[i % 3]);
-        names[signals->count++] = tb_arena_text(arena, name);
+        names[ephemeris->count++] = tb_arena_text(arena, name);
     }
     for (tb_frame frame = TB_ITRF; names && frame <= TB_MOD; frame++) {
         for (int e = 0; request->frames >> frame & 1U && e < (frame == TB_ITRF ? 12 : 9); e++) {
@@ -170,35 +180,35 @@ static bool name_signals(tb_signals *signals, tb_arena *arena, const tb_sky_requ
             } else {
                 snprintf(name, sizeof name, "_ITRF_spin_%c", "xyz"[e % 3]);
             }
-            names[signals->count++] = tb_arena_text(arena, name);
+            names[ephemeris->count++] = tb_arena_text(arena, name);
         }
     }
-    signals->names = names;
+    ephemeris->names = names;
     return !arena->failed;
 }
 
-static bool fit_fine(tb_signals *signals, tb_arena *arena, const fitter *f, double length)
+static bool fit_fine(tb_ephemeris *ephemeris, tb_arena *arena, const fitter *f, double length)
 {
-    double *c = lay_segments(signals, arena, f->request, 0, length, length / 8);
+    double *c = lay_segments(ephemeris, arena, f->request, 0, length, length / 8);
     double node[NODES];
     place_nodes(node, length);
-    for (size_t k = 0; c && k < signals->segments; k++, c += signals->count * NODES) {
+    for (size_t k = 0; c && k < ephemeris->segments; k++, c += ephemeris->count * NODES) {
         for (int n = 0; n < NODES; n++) {
-            double values[MOST_SIGNALS] = {0};
-            sample_fine(values, f, round(signals->start + length * ((double)k + 0.5 + node[n])));
-            for (size_t s = 0; s < signals->count; s++) {
+            double values[MOST_COMPONENTS] = {0};
+            sample_fine(values, f, round(ephemeris->start + length * ((double)k + 0.5 + node[n])));
+            for (size_t s = 0; s < ephemeris->count; s++) {
                 c[s * NODES + n] = values[s];
             }
         }
-        for (size_t s = 0; s < signals->count; s++) {
+        for (size_t s = 0; s < ephemeris->count; s++) {
             interpolate(c + s * NODES, node);
         }
     }
     return c != NULL;
 }
 
-tb_status tb_sky_signals(tb_signals *signals, tb_arena *arena, const tb_orbit *orbit,
-                         const tb_sky_request *request, tb_error *error)
+tb_status tb_ephemeris_fit(tb_ephemeris *ephemeris, tb_arena *arena, const tb_orbit *orbit,
+                           const tb_ephemeris_request *request, tb_error *error)
 {
     if (!(request->to - request->from <= longest_span)) {
         return TB_FAIL(error, TB_TOO_LARGE,
@@ -214,9 +224,10 @@ tb_status tb_sky_signals(tb_signals *signals, tb_arena *arena, const tb_orbit *o
     const double length = ERFA_DAYSEC / (request->frames >> TB_ITRF & 1U ? 8 : 1);
     fitter f = {orbit, request, {.count = SLOW}};
     tb_arena scratch = {0};
-    *signals = (tb_signals){0};
+    *ephemeris = (tb_ephemeris){0};
     const bool made = fit_coarse(&f, &scratch, 1.5 * length) &&
-                      name_signals(signals, arena, request) && fit_fine(signals, arena, &f, length);
+                      name_components(ephemeris, arena, request) &&
+                      fit_fine(ephemeris, arena, &f, length);
     tb_arena_free(&scratch);
     return made ? TB_OK : TB_FAIL_MEMORY(error);
 }

@@ -3,17 +3,17 @@
 
 #include "astro/bodies/earth_atmosphere.h"
 
-void tb_write_drag(tb_script *script, const char *out)
+void tb_write_drag(tb_builder *builder, const char *out)
 {
-    tb_require_size(script, "drag_area", "the area facing the flow in m^2, for drag");
-    tb_require_size(script, "cd", "the drag coefficient, often about 2.2");
-    tb_script_offer(script, "density_scale", 1);
-    tb_require_size(script, "density_scale", "a factor on the model's density");
-    tb_write_density(script, "_density");
-    tb_define_cross(script, "_eastward", "_pole", "_r");
-    tb_define_vector(script, "_wind", "_v_#-7.292115e-5*_eastward_#");
+    tb_require_size(builder, "drag_area", "the area facing the flow in m^2, for drag");
+    tb_require_size(builder, "cd", "the drag coefficient, often about 2.2");
+    tb_builder_offer(builder, "density_scale", 1);
+    tb_require_size(builder, "density_scale", "a factor on the model's density");
+    tb_write_density(builder, "_density");
+    tb_define_cross(builder, "_eastward", "_pole", "_r");
+    tb_define_vector(builder, "_wind", "_v_#-7.292115e-5*_eastward_#");
     /* Half, and the metres in a kilometre. */
-    tb_define(script, "_braking", "-500*cd*drag_area*density_scale/_mass*_density*sqrt%s",
-              tb_dot(script, "_wind", "_wind"));
-    tb_define_vector(script, out, "_braking*_wind_#");
+    tb_define(builder, "_braking", "-500*cd*drag_area*density_scale/_mass*_density*sqrt%s",
+              tb_dot(builder, "_wind", "_wind"));
+    tb_define_vector(builder, out, "_braking*_wind_#");
 }

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool tb_read_harmonic_name(tb_script *script, const char *name, unsigned *n, unsigned *m)
+bool tb_read_harmonic_name(tb_builder *builder, const char *name, unsigned *n, unsigned *m)
 {
     if ((name[0] != 'C' && name[0] != 'S') || name[1] != '_') {
         return false;
@@ -12,7 +12,7 @@ bool tb_read_harmonic_name(tb_script *script, const char *name, unsigned *n, uns
     char *end = NULL;
     *n = (unsigned)strtoul(name + 2, &end, 10);
     *m = *end == '_' ? (unsigned)strtoul(end + 1, NULL, 10) : 0;
-    return strcmp(name, tb_text(script, "%c_%u_%u", name[0], *n, *m)) == 0;
+    return strcmp(name, tb_text(builder, "%c_%u_%u", name[0], *n, *m)) == 0;
 }
 
 static void destroy(void *series)
@@ -20,10 +20,10 @@ static void destroy(void *series)
     tb_harmonics_free(series);
 }
 
-/* The script holds the series until it is freed. NULL without memory. */
-static tb_harmonics *hold(tb_script *script, tb_cache_entry *entry)
+/* The builder holds the series until it is freed. NULL without memory. */
+static tb_harmonics *hold(tb_builder *builder, tb_cache_entry *entry)
 {
-    return tb_script_hold_harmonics(script, entry) ? tb_cache_value(entry) : NULL;
+    return tb_builder_hold_harmonics(builder, entry) ? tb_cache_value(entry) : NULL;
 }
 
 static tb_cache_entry *add(tb_cache *cache, tb_cache_key key, tb_harmonics *series)
@@ -31,50 +31,50 @@ static tb_cache_entry *add(tb_cache *cache, tb_cache_key key, tb_harmonics *seri
     return series ? tb_cache_add(cache, key, series, series->bytes, destroy) : NULL;
 }
 
-static tb_harmonics *obtain_field(tb_script *script, const tb_orbit *orbit)
+static tb_harmonics *obtain_field(tb_builder *builder, const tb_orbit *orbit)
 {
     const tb_gravity_field *field = orbit->field;
     const size_t count = ((size_t)orbit->degree + 1) * (orbit->degree + 2) / 2;
     const tb_cache_key key = {
-        tb_text(script, "harmonics %u %s", orbit->order, tb_number(script, field->radius)),
+        tb_text(builder, "harmonics %u %s", orbit->order, tb_number(builder, field->radius)),
         field->harmonics, count * sizeof(tb_harmonic)};
-    tb_cache_entry *entry = script->arena->failed ? NULL : tb_cache_find(orbit->cache, key);
-    if (!entry && !script->arena->failed) {
+    tb_cache_entry *entry = builder->arena->failed ? NULL : tb_cache_find(orbit->cache, key);
+    if (!entry && !builder->arena->failed) {
         entry = add(orbit->cache, key, tb_harmonics_of_field(field, orbit->degree, orbit->order));
     }
-    return hold(script, entry);
+    return hold(builder, entry);
 }
 
-static void add_series(tb_script *script, tb_harmonics *series, const char *factor)
+static void add_series(tb_builder *builder, tb_harmonics *series, const char *factor)
 {
-    tb_script_add_term(script, (struct tb_native_text){
-                                   .function = {.kind = TB_NATIVE_HARMONICS, .harmonics = series},
-                                   .factor = factor});
+    tb_builder_add_term(builder, (struct tb_native_text){
+                                     .function = {.kind = TB_NATIVE_HARMONICS, .harmonics = series},
+                                     .factor = factor});
 }
 
 /* A coefficient enters linearly, so one that is a parameter adds a series of its own. The field's
  * tables are then the same whichever are. */
-static void add_parameter(tb_script *script, const tb_gravity_field *field, const char *name)
+static void add_parameter(tb_builder *builder, const tb_gravity_field *field, const char *name)
 {
     unsigned n = 0;
     unsigned m = 0;
-    if (!tb_read_harmonic_name(script, name, &n, &m)) {
+    if (!tb_read_harmonic_name(builder, name, &n, &m)) {
         return;
     }
     const bool sine = name[0] == 'S';
     const tb_harmonic *own = &field->harmonics[n * (n + 1) / 2 + m];
     tb_cache_entry *entry =
         add(NULL, (tb_cache_key){.label = name}, tb_harmonics_of_term(field->radius, n, m, sine));
-    add_series(script, hold(script, entry),
-               tb_text(script, "mu*(%s-%s)", name, tb_number(script, sine ? own->s : own->c)));
+    add_series(builder, hold(builder, entry),
+               tb_text(builder, "mu*(%s-%s)", name, tb_number(builder, sine ? own->s : own->c)));
 }
 
-const tb_harmonics *tb_add_harmonics(tb_script *script, const tb_orbit *orbit)
+const tb_harmonics *tb_add_harmonics(tb_builder *builder, const tb_orbit *orbit)
 {
-    tb_harmonics *series = obtain_field(script, orbit);
-    add_series(script, series, "mu");
-    for (uint32_t i = 0; i < script->parameter_count; i++) {
-        add_parameter(script, orbit->field, script->parameters[i].name);
+    tb_harmonics *series = obtain_field(builder, orbit);
+    add_series(builder, series, "mu");
+    for (uint32_t i = 0; i < builder->parameter_count; i++) {
+        add_parameter(builder, orbit->field, builder->parameters[i].name);
     }
     return series;
 }

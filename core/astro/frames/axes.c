@@ -15,132 +15,135 @@ bool tb_frame_suits(tb_frame frame, tb_body body)
            (body == TB_EARTH ? frame <= TB_MOD : frame == TB_INERTIAL || frame == TB_BODY);
 }
 
-bool tb_frame_needs_signals(tb_frame frame)
+bool tb_frame_needs_ephemeris(tb_frame frame)
 {
     return frame >= TB_ITRF && frame <= TB_MOD;
 }
 
-static void define_row(tb_script *script, const char *matrix, int row, const char *vector)
+static void define_row(tb_builder *builder, const char *matrix, int row, const char *vector)
 {
     for (int j = 0; j < 3; j++) {
-        tb_define(script, tb_text(script, "%s_%d%d", matrix, row, j + 1), "%s_%c", vector,
+        tb_define(builder, tb_text(builder, "%s_%d%d", matrix, row, j + 1), "%s_%c", vector,
                   tb_axis[j]);
     }
 }
 
-static void define_spin_about_z(tb_script *script, const char *name, const char *rate)
+static void define_spin_about_z(tb_builder *builder, const char *name, const char *rate)
 {
     for (int i = 0; i < 3; i++) {
-        tb_define(script, tb_text(script, "%s_spin_%c", name, tb_axis[i]), "%s",
+        tb_define(builder, tb_text(builder, "%s_spin_%c", name, tb_axis[i]), "%s",
                   i == 2 ? rate : "0");
     }
 }
 
-static tb_axes write_local(tb_script *script, const char *name, tb_frame frame, tb_kinematics along)
+static tb_axes write_local(tb_builder *builder, const char *name, tb_frame frame,
+                           tb_kinematics along)
 {
-    const char *momentum = tb_text(script, "%s_h", name);
-    const char *rows[] = {tb_text(script, "%s_first", name), tb_text(script, "%s_second", name),
-                          tb_text(script, "%s_normal", name)};
-    tb_define_cross(script, momentum, along.r, along.v);
-    tb_define_unit(script, rows[0], frame == TB_TNW ? along.v : along.r);
-    tb_define_unit(script, rows[2], momentum);
-    tb_define_cross(script, rows[1], rows[2], rows[0]);
+    const char *momentum = tb_text(builder, "%s_h", name);
+    const char *rows[] = {tb_text(builder, "%s_first", name), tb_text(builder, "%s_second", name),
+                          tb_text(builder, "%s_normal", name)};
+    tb_define_cross(builder, momentum, along.r, along.v);
+    tb_define_unit(builder, rows[0], frame == TB_TNW ? along.v : along.r);
+    tb_define_unit(builder, rows[2], momentum);
+    tb_define_cross(builder, rows[1], rows[2], rows[0]);
     for (int i = 0; i < 3; i++) {
-        define_row(script, name, i + 1, rows[i]);
+        define_row(builder, name, i + 1, rows[i]);
     }
-    define_spin_about_z(script, name,
-                        tb_text(script, "sqrt%s/%s", tb_dot(script, momentum, momentum),
-                                tb_dot(script, along.r, along.r)));
+    define_spin_about_z(builder, name,
+                        tb_text(builder, "sqrt%s/%s", tb_dot(builder, momentum, momentum),
+                                tb_dot(builder, along.r, along.r)));
     return (tb_axes){name, frame == TB_RTN_ROTATING};
 }
 
-static tb_axes write_body(tb_script *script, const char *name, double held)
+static tb_axes write_body(tb_builder *builder, const char *name, double held)
 {
-    const char *angle = tb_text(script, "(pi/180*(spin_angle+spin*%s))",
-                                isfinite(held) ? tb_number(script, held) : "t");
-    const char *cosine = tb_text(script, "cos%s", angle);
-    const char *sine = tb_text(script, "sin%s", angle);
-    const char *entries[] = {cosine, sine, "0", tb_text(script, "-%s", sine), cosine, "0",
+    const char *angle = tb_text(builder, "(pi/180*(spin_angle+spin*%s))",
+                                isfinite(held) ? tb_number(builder, held) : "t");
+    const char *cosine = tb_text(builder, "cos%s", angle);
+    const char *sine = tb_text(builder, "sin%s", angle);
+    const char *entries[] = {cosine, sine, "0", tb_text(builder, "-%s", sine), cosine, "0",
                              "0",    "0",  "1"};
     for (int e = 0; e < 9; e++) {
-        tb_define(script, tb_text(script, "%s_%d%d", name, e / 3 + 1, e % 3 + 1), "%s", entries[e]);
+        tb_define(builder, tb_text(builder, "%s_%d%d", name, e / 3 + 1, e % 3 + 1), "%s",
+                  entries[e]);
     }
-    define_spin_about_z(script, name, "pi/180*spin");
+    define_spin_about_z(builder, name, "pi/180*spin");
     return (tb_axes){name, true};
 }
 
-tb_axes tb_write_axes(tb_script *script, const char *name, const tb_orbit *orbit, tb_frame frame,
+tb_axes tb_write_axes(tb_builder *builder, const char *name, const tb_orbit *orbit, tb_frame frame,
                       double held, tb_kinematics along)
 {
     if (frame == TB_GCRF || frame == TB_INERTIAL) {
         return (tb_axes){NULL, false};
     }
     if (tb_frame_is_local(frame)) {
-        return write_local(script, name, frame, along);
+        return write_local(builder, name, frame, along);
     }
     if (frame == TB_BODY) {
-        return write_body(script, name, held);
+        return write_body(builder, name, held);
     }
-    if (tb_frame_needs_signals(frame) && !isfinite(held)) {
-        return (tb_axes){tb_text(script, "_%s", tb_frame_name(frame)), frame == TB_ITRF};
+    if (tb_frame_needs_ephemeris(frame) && !isfinite(held)) {
+        return (tb_axes){tb_text(builder, "_%s", tb_frame_name(frame)), frame == TB_ITRF};
     }
     const tb_attitude attitude = tb_frame_attitude(orbit, frame, isfinite(held) ? held : 0);
     for (int e = 0; e < 9; e++) {
-        tb_define(script, tb_text(script, "%s_%d%d", name, e / 3 + 1, e % 3 + 1), "%s",
-                  tb_number(script, attitude.matrix[e / 3][e % 3]));
+        tb_define(builder, tb_text(builder, "%s_%d%d", name, e / 3 + 1, e % 3 + 1), "%s",
+                  tb_number(builder, attitude.matrix[e / 3][e % 3]));
     }
-    tb_define_constant_vector(script, tb_text(script, "%s_spin", name), attitude.spin);
+    tb_define_constant_vector(builder, tb_text(builder, "%s_spin", name), attitude.spin);
     return (tb_axes){name, frame == TB_ITRF};
 }
 
 /* Defines `out` as the velocity plus `sign` times the axes' own velocity at r. */
-static void add_transport(tb_script *script, const char *out, tb_axes axes, tb_kinematics state,
+static void add_transport(tb_builder *builder, const char *out, tb_axes axes, tb_kinematics state,
                           char sign)
 {
-    const char *transport = tb_text(script, "%s_transport", out);
-    tb_define_cross(script, transport, tb_text(script, "%s_spin", axes.name), state.r);
-    tb_define_vector(script, out, "%s_#%c%s_#", state.v, sign, transport);
+    const char *transport = tb_text(builder, "%s_transport", out);
+    tb_define_cross(builder, transport, tb_text(builder, "%s_spin", axes.name), state.r);
+    tb_define_vector(builder, out, "%s_#%c%s_#", state.v, sign, transport);
 }
 
-tb_kinematics tb_write_into(tb_script *script, const char *name, tb_axes axes, tb_kinematics state)
+tb_kinematics tb_write_into(tb_builder *builder, const char *name, tb_axes axes,
+                            tb_kinematics state)
 {
     if (!axes.name) {
         return state;
     }
-    const tb_kinematics turned = {tb_text(script, "%s_r", name), tb_text(script, "%s_v", name)};
-    tb_define_turned(script, turned.r, axes.name, false, state.r);
-    tb_define_turned(script, turned.v, axes.name, false, state.v);
+    const tb_kinematics turned = {tb_text(builder, "%s_r", name), tb_text(builder, "%s_v", name)};
+    tb_define_turned(builder, turned.r, axes.name, false, state.r);
+    tb_define_turned(builder, turned.v, axes.name, false, state.v);
     if (!axes.turns) {
         return turned;
     }
-    const tb_kinematics relative = {turned.r, tb_text(script, "%s_relative", name)};
-    add_transport(script, relative.v, axes, turned, '-');
+    const tb_kinematics relative = {turned.r, tb_text(builder, "%s_relative", name)};
+    add_transport(builder, relative.v, axes, turned, '-');
     return relative;
 }
 
-tb_kinematics tb_write_out_of(tb_script *script, const char *name, tb_axes axes,
+tb_kinematics tb_write_out_of(tb_builder *builder, const char *name, tb_axes axes,
                               tb_kinematics state)
 {
     if (!axes.name) {
         return state;
     }
     if (axes.turns) {
-        const char *absolute = tb_text(script, "%s_absolute", name);
-        add_transport(script, absolute, axes, state, '+');
+        const char *absolute = tb_text(builder, "%s_absolute", name);
+        add_transport(builder, absolute, axes, state, '+');
         state.v = absolute;
     }
-    const tb_kinematics turned = {tb_text(script, "%s_r", name), tb_text(script, "%s_v", name)};
-    tb_define_turned(script, turned.r, axes.name, true, state.r);
-    tb_define_turned(script, turned.v, axes.name, true, state.v);
+    const tb_kinematics turned = {tb_text(builder, "%s_r", name), tb_text(builder, "%s_v", name)};
+    tb_define_turned(builder, turned.r, axes.name, true, state.r);
+    tb_define_turned(builder, turned.v, axes.name, true, state.v);
     return turned;
 }
 
-const char *const *tb_components(tb_script *script, tb_kinematics state)
+const char *const *tb_components(tb_builder *builder, tb_kinematics state)
 {
     static const char *const none[] = {"", "", "", "", "", ""};
-    const char **names = TB_NEW(script->arena, const char *, 6);
+    const char **names = TB_NEW(builder->arena, const char *, 6);
     for (int i = 0; i < 6 && names; i++) {
-        names[i] = tb_text(script, "%s_%c", i < 3 ? state.r : state.v, tb_axis[i % 3]);
+        names[i] = tb_text(builder, "%s_%c", i < 3 ? state.r : state.v, tb_axis[i % 3]);
     }
     return names ? names : none;
 }

@@ -1,4 +1,4 @@
-/* Frames, as text for a script. */
+/* Frames, as expression text. */
 #ifndef TB_FRAMES_AXES_H
 #define TB_FRAMES_AXES_H
 
@@ -21,20 +21,21 @@ typedef struct {
 bool tb_frame_is_local(tb_frame frame);
 /* Whether it belongs to the orbit's body, or is local. */
 bool tb_frame_suits(tb_frame frame, tb_body body);
-/* Whether its axes come from signals, unless they are held at one time. */
-bool tb_frame_needs_signals(tb_frame frame);
+/* Whether its axes come from the ephemeris, unless they are held at one time. */
+bool tb_frame_needs_ephemeris(tb_frame frame);
 
 /* Defines a frame's axes under a new name: as they are at t, or with a finite `held`, at that time.
  * A local frame follows `along`. */
-tb_axes tb_write_axes(tb_script *script, const char *name, const tb_orbit *orbit, tb_frame frame,
+tb_axes tb_write_axes(tb_builder *builder, const char *name, const tb_orbit *orbit, tb_frame frame,
                       double held, tb_kinematics along);
 
 /* A state in those axes, from the integration's frame, and back. New names start with `name`. */
-tb_kinematics tb_write_into(tb_script *script, const char *name, tb_axes axes, tb_kinematics state);
-tb_kinematics tb_write_out_of(tb_script *script, const char *name, tb_axes axes,
+tb_kinematics tb_write_into(tb_builder *builder, const char *name, tb_axes axes,
+                            tb_kinematics state);
+tb_kinematics tb_write_out_of(tb_builder *builder, const char *name, tb_axes axes,
                               tb_kinematics state);
 
 /* The names of the six components. */
-const char *const *tb_components(tb_script *script, tb_kinematics state);
+const char *const *tb_components(tb_builder *builder, tb_kinematics state);
 
 #endif

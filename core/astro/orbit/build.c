@@ -11,10 +11,10 @@ tb_axes tb_orbit_axes(tb_orbit_problem *built, const char *name, tb_frame frame,
                       tb_kinematics along)
 {
     built->uses_orientation |= frame == TB_ITRF;
-    if (tb_frame_needs_signals(frame) && !isfinite(held)) {
+    if (tb_frame_needs_ephemeris(frame) && !isfinite(held)) {
         built->sky.frames |= 1U << frame;
     }
-    return tb_write_axes(&built->script, name, &built->orbit, frame, held, along);
+    return tb_write_axes(&built->builder, name, &built->orbit, frame, held, along);
 }
 
 static tb_status settle_frames(tb_orbit *orbit, tb_error *error)
@@ -57,16 +57,16 @@ static tb_status settle_field(tb_orbit_problem *built, tb_error *error)
                          orbit->degree);
     }
     if (built_in && orbit->degree > 1) {
-        tb_script_warn(
-            &built->script,
+        tb_builder_warn(
+            &built->builder,
             &(tb_warning){"default_data",
                           "With no gravity `file`, the Earth's field is a few built-in terms of "
                           "low degree. Upload an ICGEM file and name it for a full field."});
     }
     const double mu = orbit->field && orbit->field->mu > 0
-                          ? tb_script_offer(&built->script, "mu", orbit->field->mu)
-                          : tb_script_require(&built->script, "mu",
-                                              "the body's gravitational parameter in km^3/s^2");
+                          ? tb_builder_offer(&built->builder, "mu", orbit->field->mu)
+                          : tb_builder_require(&built->builder, "mu",
+                                               "the body's gravitational parameter in km^3/s^2");
     return mu > 0 ? TB_OK : TB_REFUSE(error, "/parameters/mu", "mu must be positive, in km^3/s^2.");
 }
 
@@ -74,11 +74,11 @@ static void offer_spin(tb_orbit_problem *built)
 {
     const tb_orbit *orbit = &built->orbit;
     if (orbit->order > 0 || orbit->frame == TB_BODY || orbit->output_frame == TB_BODY) {
-        tb_script_require(&built->script, "spin",
-                          "the body's rate of turning about z, in degrees per second");
+        tb_builder_require(&built->builder, "spin",
+                           "the body's rate of turning about z, in degrees per second");
     }
-    tb_script_offer(&built->script, "spin", 0);
-    tb_script_offer(&built->script, "spin_angle", 0);
+    tb_builder_offer(&built->builder, "spin", 0);
+    tb_builder_offer(&built->builder, "spin_angle", 0);
 }
 
 static void find_span(tb_orbit_problem *built)
@@ -95,11 +95,11 @@ static void find_span(tb_orbit_problem *built)
 
 static tb_status add_sky(tb_orbit_problem *built, tb_error *error)
 {
-    tb_sky_request sky = built->sky;
+    tb_ephemeris_request sky = built->sky;
     tb_warning warning;
     if (built->uses_orientation &&
         tb_orientation_warning(&warning, &built->orbit, sky.from, sky.to)) {
-        tb_script_warn(&built->script, &warning);
+        tb_builder_warn(&built->builder, &warning);
     }
     if (!sky.frames && !sky.sun && !sky.moon) {
         return TB_OK;
@@ -109,47 +109,47 @@ static tb_status add_sky(tb_orbit_problem *built, tb_error *error)
         sky.from += sky.from - built->base->start;
         sky.to += sky.to - built->base->start;
     }
-    built->extras.signals = &built->signals;
-    TB_TRY_AT(tb_sky_signals(&built->signals, &built->arena, &built->orbit, &sky, error), error,
+    built->extras.ephemeris = &built->ephemeris;
+    TB_TRY_AT(tb_ephemeris_fit(&built->ephemeris, &built->arena, &built->orbit, &sky, error), error,
               "%s", built->base->event ? "/event/until" : "/times");
     return TB_OK;
 }
 
 static void assemble(tb_orbit_problem *built)
 {
-    const tb_script *script = &built->script;
+    const tb_builder *builder = &built->builder;
     tb_problem *problem = &built->problem;
     struct tb_dynamics_extras *extras = &built->extras;
-    extras->switches = script->switches;
-    extras->switch_count = script->switch_count;
-    extras->natives = script->natives;
-    extras->native_count = script->native_count;
+    extras->switches = builder->switches;
+    extras->switch_count = builder->switch_count;
+    extras->natives = builder->natives;
+    extras->native_count = builder->native_count;
     extras->central_body = &built->central_body;
-    extras->views = script->views;
-    extras->view_count = script->view_count;
-    extras->warnings = script->warnings;
-    extras->warning_count = script->warning_count;
+    extras->views = builder->views;
+    extras->view_count = builder->view_count;
+    extras->warnings = builder->warnings;
+    extras->warning_count = builder->warning_count;
     extras->definitions = built->base->dynamics.definitions;
     extras->definition_count = built->base->dynamics.definition_count;
     problem->dynamics.states = states;
     problem->dynamics.state_count = sizeof states / sizeof *states;
-    problem->dynamics.definitions = script->definitions;
-    problem->dynamics.definition_count = script->definition_count;
+    problem->dynamics.definitions = builder->definitions;
+    problem->dynamics.definition_count = builder->definition_count;
     problem->dynamics.extras = extras;
     problem->state = built->given;
-    problem->parameters = script->parameters;
-    problem->parameter_count = script->parameter_count;
+    problem->parameters = builder->parameters;
+    problem->parameter_count = builder->parameter_count;
 }
 
 static tb_status build(tb_orbit_problem *built, tb_error *error)
 {
     const tb_problem *base = built->base;
-    tb_script *script = &built->script;
+    tb_builder *builder = &built->builder;
     if ((base->state != NULL) == (built->orbit.element_count > 0)) {
         return TB_REFUSE(error, "/state", "Give either a `state` or `elements`.");
     }
     for (size_t i = 0; i < base->parameter_count; i++) {
-        tb_script_offer(script, base->parameters[i].name, base->parameters[i].value);
+        tb_builder_offer(builder, base->parameters[i].name, base->parameters[i].value);
     }
     TB_TRY(settle_frames(&built->orbit, error));
     TB_TRY(settle_field(built, error));
@@ -158,17 +158,17 @@ static tb_status build(tb_orbit_problem *built, tb_error *error)
     }
     find_span(built);
     tb_orbit_offer_harmonics(built);
-    tb_define_vector(script, tb_integrated.r, "#");
-    tb_define_vector(script, tb_integrated.v, "v#");
+    tb_define_vector(builder, tb_integrated.r, "#");
+    tb_define_vector(builder, tb_integrated.v, "v#");
     tb_orbit_write_start(built);
     tb_orbit_write_sources(built);
-    TB_TRY(tb_script_status(script, error));
+    TB_TRY(tb_builder_status(builder, error));
     tb_orbit_write_motion(built);
     tb_orbit_write_views(built);
-    TB_TRY(tb_script_status(script, error));
+    TB_TRY(tb_builder_status(builder, error));
     TB_TRY(add_sky(built, error));
     assemble(built);
-    return tb_script_status(script, error);
+    return tb_builder_status(builder, error);
 }
 
 tb_status tb_orbit_problem_create(tb_orbit_problem **built, const tb_problem *base,
@@ -178,7 +178,7 @@ tb_status tb_orbit_problem_create(tb_orbit_problem **built, const tb_problem *ba
     if (!made) {
         return TB_FAIL_MEMORY(error);
     }
-    made->script.arena = &made->arena;
+    made->builder.arena = &made->arena;
     made->base = base;
     made->orbit = *orbit;
     made->problem = *base;
@@ -198,7 +198,7 @@ const tb_problem *tb_orbit_problem_get(const tb_orbit_problem *built)
 void tb_orbit_problem_free(tb_orbit_problem *built)
 {
     if (built) {
-        tb_script_release(&built->script);
+        tb_builder_release(&built->builder);
         tb_arena_free(&built->arena);
         free(built);
     }

@@ -10,15 +10,15 @@
 
 struct tb_orbit_problem {
     tb_arena arena;
-    tb_script script;
+    tb_builder builder;
     const tb_problem *base;
     tb_orbit orbit; /* with its frames and its field filled in */
     tb_problem problem;
     struct tb_dynamics_extras extras;
-    tb_sky_request sky; /* what the script has come to need, and the span of the points */
+    tb_ephemeris_request sky; /* what the builder has come to need, and the span of the points */
     bool uses_orientation;
     bool keeps_period; /* so that a trajectory's energy tells how far it has drifted */
-    tb_signals signals;
+    tb_ephemeris ephemeris;
     tb_central_body central_body;
     double given[6];  /* the problem's state: zeros if elements stand for it */
     tb_axes job_axes; /* of the state's frame, at the start */
@@ -27,7 +27,7 @@ struct tb_orbit_problem {
 
 static const tb_kinematics tb_integrated = {"_r", "_v"};
 
-/* The stages, in order. The first two define nothing that tb_script_evaluate cannot take. */
+/* The stages, in order. The first two define nothing that tb_builder_evaluate cannot take. */
 
 /* The initial map, and the check that elements asked for as outputs exist. */
 void tb_orbit_write_start(tb_orbit_problem *built);

@@ -15,14 +15,14 @@ static const tb_harmonic *find_harmonic(tb_orbit_problem *built, const char *nam
     const tb_orbit *orbit = &built->orbit;
     unsigned n = 0;
     unsigned m = 0;
-    if (!tb_read_harmonic_name(&built->script, name, &n, &m)) {
+    if (!tb_read_harmonic_name(&built->builder, name, &n, &m)) {
         return NULL;
     }
     if (n == 0 || n > orbit->degree || m > n || m > orbit->order || (m == 0 && name[0] == 'S')) {
-        tb_script_refuse(&built->script, place,
-                         "%s is not a term of the field, which is used to degree %u and order %u. "
-                         "Raise those in `gravity`, or leave it out.",
-                         name, orbit->degree, orbit->order);
+        tb_builder_refuse(&built->builder, place,
+                          "%s is not a term of the field, which is used to degree %u and order %u. "
+                          "Raise those in `gravity`, or leave it out.",
+                          name, orbit->degree, orbit->order);
         return NULL;
     }
     return &orbit->field->harmonics[n * (n + 1) / 2 + m];
@@ -32,7 +32,7 @@ static void offer_harmonic(tb_orbit_problem *built, const char *name, const char
 {
     const tb_harmonic *term = find_harmonic(built, name, place);
     if (term) {
-        tb_script_offer(&built->script, name, name[0] == 'C' ? term->c : term->s);
+        tb_builder_offer(&built->builder, name, name[0] == 'C' ? term->c : term->s);
     }
 }
 
@@ -46,7 +46,7 @@ void tb_orbit_offer_harmonics(tb_orbit_problem *built)
         offer_harmonic(built, base->expand_in[i], "/expand_in");
     }
     for (size_t s = 0; s < base->source_count; s++) {
-        const char *place = tb_text(&built->script, "/uncertainty/%zu/on", s);
+        const char *place = tb_text(&built->builder, "/uncertainty/%zu/on", s);
         for (size_t i = 0; i < base->sources[s].on_count; i++) {
             offer_harmonic(built, base->sources[s].on[i], place);
         }
@@ -58,8 +58,8 @@ static void scale_by_sigmas(tb_orbit_problem *built, tb_source *source, const ch
     const size_t count = source->on_count;
     double *axes = count <= MOST_SIGMAS ? TB_NEW(&built->arena, double, count *count) : NULL;
     if (count > MOST_SIGMAS) {
-        tb_script_refuse(
-            &built->script, place,
+        tb_builder_refuse(
+            &built->builder, place,
             "One source may scale %d coefficients by their sigmas. Use several, or fewer.",
             MOST_SIGMAS);
     }
@@ -72,10 +72,11 @@ static void scale_by_sigmas(tb_orbit_problem *built, tb_source *source, const ch
                              : name[0] == 'C' ? term->c_sigma
                                               : term->s_sigma;
         if (!(sigma > 0)) {
-            tb_script_refuse(&built->script, place,
-                             "The gravity field gives no sigma for '%s'. Put it in a source of its "
-                             "own, with its spread.",
-                             name);
+            tb_builder_refuse(
+                &built->builder, place,
+                "The gravity field gives no sigma for '%s'. Put it in a source of its "
+                "own, with its spread.",
+                name);
         }
         axes[i * count + i] = sigma;
     }
@@ -97,25 +98,25 @@ static size_t cartesian_index(const char *name)
  * The frames are held at the nominal, so this is linear. */
 static void map_axes(double image[STATES][STATES], tb_orbit_problem *built, tb_frame frame)
 {
-    tb_script *script = &built->script;
-    const char *name = tb_text(script, "_source%u", script->definition_count);
+    tb_builder *builder = &built->builder;
+    const char *name = tb_text(builder, "_source%u", builder->definition_count);
     const tb_axes axes = tb_orbit_axes(built, name, frame, built->base->start, built->initial);
     const char *entries[STATES * STATES];
     for (int from = 0; from < STATES; from++) {
         const double step[2 * STATES] = {[STATES - 1] = 1};
-        const tb_kinematics unit = {tb_text(script, "%s_%d_dr", name, from),
-                                    tb_text(script, "%s_%d_dv", name, from)};
-        tb_define_constant_vector(script, unit.r, step + STATES - 1 - from);
-        tb_define_constant_vector(script, unit.v, step + STATES - 1 - from + 3);
+        const tb_kinematics unit = {tb_text(builder, "%s_%d_dr", name, from),
+                                    tb_text(builder, "%s_%d_dv", name, from)};
+        tb_define_constant_vector(builder, unit.r, step + STATES - 1 - from);
+        tb_define_constant_vector(builder, unit.v, step + STATES - 1 - from + 3);
         const tb_kinematics inertial =
-            tb_write_out_of(script, tb_text(script, "%s_%d_out", name, from), axes, unit);
-        const tb_kinematics in_job = tb_write_into(script, tb_text(script, "%s_%d_in", name, from),
-                                                   built->job_axes, inertial);
-        memcpy(entries + (size_t)from * STATES, tb_components(script, in_job),
+            tb_write_out_of(builder, tb_text(builder, "%s_%d_out", name, from), axes, unit);
+        const tb_kinematics in_job = tb_write_into(
+            builder, tb_text(builder, "%s_%d_in", name, from), built->job_axes, inertial);
+        memcpy(entries + (size_t)from * STATES, tb_components(builder, in_job),
                STATES * sizeof *entries);
     }
-    tb_script_evaluate(image[0], script, entries, (size_t)STATES * STATES, built->given,
-                       built->base->start);
+    tb_builder_evaluate(image[0], builder, entries, (size_t)STATES * STATES, built->given,
+                        built->base->start);
 }
 
 static void turn(tb_orbit_problem *built, tb_source *source, double image[STATES][STATES],
@@ -129,18 +130,18 @@ static void turn(tb_orbit_problem *built, tb_source *source, double image[STATES
         for (size_t j = 0; j < count; j++) {
             const size_t from = cartesian_index(source->on[j]);
             if (from == STATES) {
-                tb_script_refuse(&built->script, place,
-                                 "Only a source on x, y, z, vx, vy and vz has a frame, and this "
-                                 "one is on '%s'. Give that a source of its own.",
-                                 source->on[j]);
+                tb_builder_refuse(&built->builder, place,
+                                  "Only a source on x, y, z, vx, vy and vz has a frame, and this "
+                                  "one is on '%s'. Give that a source of its own.",
+                                  source->on[j]);
                 return;
             }
             row[j] = image[from][to];
         }
         if (!tb_all_finite(row, count)) {
-            tb_script_refuse(&built->script, place,
-                             "The state has no orbital plane, so this frame has no axes. Use an "
-                             "inertial frame.");
+            tb_builder_refuse(&built->builder, place,
+                              "The state has no orbital plane, so this frame has no axes. Use an "
+                              "inertial frame.");
         }
         /* A quantity that it leaves alone need not be a variable of the map. */
         if (tb_largest(row, count) > 0) {
@@ -155,7 +156,7 @@ void tb_orbit_write_sources(tb_orbit_problem *built)
 {
     const tb_problem *base = built->base;
     const tb_orbit *orbit = &built->orbit;
-    tb_script *script = &built->script;
+    tb_builder *builder = &built->builder;
     tb_source *sources = tb_arena_copy(&built->arena, base->sources, base->source_count,
                                        base->source_count, sizeof *sources);
     double images[TB_RTN_ROTATING + 1][STATES][STATES];
@@ -165,13 +166,13 @@ void tb_orbit_write_sources(tb_orbit_problem *built)
         const tb_source_setting setting = orbit->source_settings[s];
         const bool turned = setting.frame != TB_JOB_FRAME && setting.frame != orbit->frame;
         const char *place =
-            tb_text(script, "/uncertainty/%zu/%s", s, turned ? "frame" : "by_sigma");
+            tb_text(builder, "/uncertainty/%zu/%s", s, turned ? "frame" : "by_sigma");
         if (turned + setting.by_sigma + sources[s].relative > 1) {
-            tb_script_refuse(script, place,
-                             "A source takes only one of `frame`, `by_sigma` and `relative`.");
+            tb_builder_refuse(builder, place,
+                              "A source takes only one of `frame`, `by_sigma` and `relative`.");
         } else if (!tb_frame_suits(setting.frame, orbit->body)) {
-            tb_script_refuse(script, place, "%s is not a frame of this body.",
-                             tb_frame_name(setting.frame));
+            tb_builder_refuse(builder, place, "%s is not a frame of this body.",
+                              tb_frame_name(setting.frame));
         } else if (turned) {
             if (!(mapped >> setting.frame & 1U)) {
                 map_axes(images[setting.frame], built, setting.frame);

@@ -44,8 +44,8 @@ static void check_element_outputs(tb_orbit_problem *built, double eccentricity, 
         const size_t output = find_use(built->base, names[k]);
         const char *fault = tb_element_fault(names[k], eccentricity, inclination);
         if (fault && output < built->base->output_count && tb_orbit_shows(built, names[k])) {
-            tb_script_refuse(&built->script, tb_text(&built->script, "/outputs/%zu", output),
-                             "The element '%s' is singular here: %s.", names[k], fault);
+            tb_builder_refuse(&built->builder, tb_text(&built->builder, "/outputs/%zu", output),
+                              "The element '%s' is singular here: %s.", names[k], fault);
         }
     }
 }
@@ -53,7 +53,7 @@ static void check_element_outputs(tb_orbit_problem *built, double eccentricity, 
 /* A manoeuvre may change the orbit altogether, so with any the run itself must tell. */
 static void study_first_orbit(tb_orbit_problem *built)
 {
-    tb_script *script = &built->script;
+    tb_builder *builder = &built->builder;
     const tb_problem *base = built->base;
     const tb_orbit *orbit = &built->orbit;
     if (orbit->manoeuvre_count > 0 || base->output_count + base->condition_count == 0) {
@@ -61,12 +61,12 @@ static void study_first_orbit(tb_orbit_problem *built)
     }
     const tb_axes axes = tb_orbit_axes(built, "_first_axes", tb_orbit_element_frame(orbit),
                                        base->start, built->initial);
-    tb_write_elements(script, "_first", tb_write_into(script, "_first_in", axes, built->initial),
+    tb_write_elements(builder, "_first", tb_write_into(builder, "_first_in", axes, built->initial),
                       NULL, NULL);
     double shape[3];
-    tb_script_evaluate(shape, script,
-                       (const char *const[]){"_first_e", "_first_i", "_first_a*(1+_first_e)"}, 3,
-                       built->given, base->start);
+    tb_builder_evaluate(shape, builder,
+                        (const char *const[]){"_first_e", "_first_i", "_first_a*(1+_first_e)"}, 3,
+                        built->given, base->start);
     check_element_outputs(built, shape[0], shape[1]);
     built->keeps_period = orbit->body == TB_EARTH && !orbit->drag && !base->event && shape[0] < 1 &&
                           shape[2] < clear_of_the_moon;
@@ -74,27 +74,27 @@ static void study_first_orbit(tb_orbit_problem *built)
 
 void tb_orbit_write_start(tb_orbit_problem *built)
 {
-    tb_script *script = &built->script;
+    tb_builder *builder = &built->builder;
     const tb_orbit *orbit = &built->orbit;
     tb_kinematics given = tb_integrated;
     built->job_axes = tb_orbit_axes(built, "_job_axes", orbit->frame, built->base->start, given);
     if (built->base->state) {
         memcpy(built->given, built->base->state, sizeof built->given);
     } else if (built->job_axes.turns) {
-        tb_script_refuse(script, "/elements",
-                         "Elements need a frame that does not spin. Give a Cartesian `state`, or "
-                         "another `frame`.");
+        tb_builder_refuse(builder, "/elements",
+                          "Elements need a frame that does not spin. Give a Cartesian `state`, or "
+                          "another `frame`.");
     } else {
         /* The Cartesian quantities start as zero, and carry only their own sources. */
         const tb_kinematics conic =
-            tb_write_from_elements(script, orbit->elements, orbit->element_count);
+            tb_write_from_elements(builder, orbit->elements, orbit->element_count);
         given = (tb_kinematics){"_given_r", "_given_v"};
-        tb_define_vector(script, given.r, "%s_#+#", conic.r);
-        tb_define_vector(script, given.v, "%s_#+v#", conic.v);
+        tb_define_vector(builder, given.r, "%s_#+#", conic.r);
+        tb_define_vector(builder, given.v, "%s_#+v#", conic.v);
     }
-    built->initial = tb_write_out_of(script, "_initial", built->job_axes, given);
+    built->initial = tb_write_out_of(builder, "_initial", built->job_axes, given);
     if (built->job_axes.name || !built->base->state) {
-        built->extras.initial = tb_components(script, built->initial);
+        built->extras.initial = tb_components(builder, built->initial);
     }
     study_first_orbit(built);
 }

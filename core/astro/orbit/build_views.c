@@ -43,7 +43,7 @@ static void show(tb_orbit_problem *built, const char *name, const char *expressi
                  const char *in_event)
 {
     if (tb_orbit_shows(built, name)) {
-        tb_script_view(&built->script, (struct tb_view){name, expression, in_event});
+        tb_builder_view(&built->builder, (struct tb_view){name, expression, in_event});
     }
 }
 
@@ -51,16 +51,16 @@ static void show(tb_orbit_problem *built, const char *name, const char *expressi
  * state's. */
 static void show_cartesian(tb_orbit_problem *built)
 {
-    tb_script *script = &built->script;
+    tb_builder *builder = &built->builder;
     const tb_axes output =
         tb_orbit_axes(built, "_output_axes", built->orbit.output_frame, NAN, anchor);
     const char *const *in_output =
-        tb_components(script, tb_write_into(script, "_output", output, tb_integrated));
+        tb_components(builder, tb_write_into(builder, "_output", output, tb_integrated));
     const char *const *in_event = in_output;
     if (built->base->event) {
         const tb_axes job =
             tb_orbit_axes(built, "_event_axes", built->orbit.frame, NAN, tb_integrated);
-        in_event = tb_components(script, tb_write_into(script, "_event", job, tb_integrated));
+        in_event = tb_components(builder, tb_write_into(builder, "_event", job, tb_integrated));
     }
     for (int i = 0; i < 6; i++) {
         show(built, cartesian[i], in_output[i], in_event[i]);
@@ -72,43 +72,43 @@ static const char *mean_motion(tb_orbit_problem *built, const char *set)
 {
     const tb_gravity_field *field = built->orbit.field;
     const double j2 = built->orbit.degree < 2 ? 0 : -sqrt(5) * field->harmonics[3].c;
-    return tb_text(&built->script, "sqrt(mu*(1/%s_a-%s*(3*(%s_r_z/%s_radius)^2-1)/%s_radius^3)^3)",
-                   set, tb_number(&built->script, j2 * field->radius * field->radius), set, set,
+    return tb_text(&built->builder, "sqrt(mu*(1/%s_a-%s*(3*(%s_r_z/%s_radius)^2-1)/%s_radius^3)^3)",
+                   set, tb_number(&built->builder, j2 * field->radius * field->radius), set, set,
                    set);
 }
 
 static const char *write_drift(tb_orbit_problem *built)
 {
-    tb_define(&built->script, "_drift", "(%s-%s)*(t-%s)", mean_motion(built, "_near"),
-              mean_motion(built, "_nominal"), tb_number(&built->script, built->base->start));
+    tb_define(&built->builder, "_drift", "(%s-%s)*(t-%s)", mean_motion(built, "_near"),
+              mean_motion(built, "_nominal"), tb_number(&built->builder, built->base->start));
     return "_drift";
 }
 
 static void show_elements(tb_orbit_problem *built)
 {
-    tb_script *script = &built->script;
+    tb_builder *builder = &built->builder;
     const tb_axes axes = tb_orbit_axes(built, "_element_axes",
                                        tb_orbit_element_frame(&built->orbit), NAN, tb_integrated);
-    const tb_kinematics state = tb_write_into(script, "_element", axes, tb_integrated);
-    tb_write_elements(script, "_nominal", tb_write_into(script, "_nominal_in", axes, anchor), NULL,
-                      NULL);
-    tb_write_elements(script, "_near", state, "_nominal",
+    const tb_kinematics state = tb_write_into(builder, "_element", axes, tb_integrated);
+    tb_write_elements(builder, "_nominal", tb_write_into(builder, "_nominal_in", axes, anchor),
+                      NULL, NULL);
+    tb_write_elements(builder, "_near", state, "_nominal",
                       built->keeps_period ? write_drift(built) : NULL);
     if (built->base->event) {
-        tb_write_elements(script, "_plain", state, NULL, NULL);
+        tb_write_elements(builder, "_plain", state, NULL, NULL);
     }
     size_t count = 0;
     const char *const *names = tb_element_names(&count);
     for (size_t k = 0; k < count; k++) {
-        show(built, names[k], tb_text(script, "_near_%s", names[k]),
-             built->base->event ? tb_text(script, "_plain_%s", names[k]) : NULL);
+        show(built, names[k], tb_text(builder, "_near_%s", names[k]),
+             built->base->event ? tb_text(builder, "_plain_%s", names[k]) : NULL);
     }
 }
 
 void tb_orbit_write_views(tb_orbit_problem *built)
 {
-    tb_script *script = &built->script;
-    built->extras.anchors = tb_components(script, anchor);
+    tb_builder *builder = &built->builder;
+    built->extras.anchors = tb_components(builder, anchor);
     show_cartesian(built);
     show_elements(built);
     if (built->orbit.body == TB_EARTH) {
@@ -117,8 +117,8 @@ void tb_orbit_write_views(tb_orbit_problem *built)
     }
     const tb_axes body = tb_orbit_axes(built, "_surface_axes", TB_BODY, NAN, tb_integrated);
     const char *const *fixed =
-        tb_components(script, tb_write_into(script, "_surface", body, tb_integrated));
+        tb_components(builder, tb_write_into(builder, "_surface", body, tb_integrated));
     for (int i = 0; i < 6; i++) {
-        show(built, tb_text(script, "body_%s", cartesian[i]), fixed[i], NULL);
+        show(built, tb_text(builder, "body_%s", cartesian[i]), fixed[i], NULL);
     }
 }

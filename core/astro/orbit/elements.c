@@ -66,64 +66,64 @@ static const char *find_set(const tb_parameter *elements, size_t count)
     return NULL;
 }
 
-static void check_shape(tb_script *script, bool keplerian, bool mean)
+static void check_shape(tb_builder *builder, bool keplerian, bool mean)
 {
-    const double a = tb_script_offer(script, "a", 0);
+    const double a = tb_builder_offer(builder, "a", 0);
     const double e =
-        keplerian ? tb_script_offer(script, "e", 0)
-                  : hypot(tb_script_offer(script, "ex", 0), tb_script_offer(script, "ey", 0));
+        keplerian ? tb_builder_offer(builder, "e", 0)
+                  : hypot(tb_builder_offer(builder, "ex", 0), tb_builder_offer(builder, "ey", 0));
     const char *place = keplerian ? "/elements/e" : "/elements/ex";
     if (e < 0) {
-        tb_script_refuse(script, place, "The eccentricity cannot be negative.");
+        tb_builder_refuse(builder, place, "The eccentricity cannot be negative.");
     } else if (!(a * (1 - e * e) > 0)) {
-        tb_script_refuse(script, "/elements/a",
-                         "An ellipse has a > 0 and e < 1, and a hyperbola a < 0 and e > 1; here a "
-                         "= %g and e = %g.",
-                         a, e);
+        tb_builder_refuse(builder, "/elements/a",
+                          "An ellipse has a > 0 and e < 1, and a hyperbola a < 0 and e > 1; here a "
+                          "= %g and e = %g.",
+                          a, e);
     } else if (mean && e >= 1) {
-        tb_script_refuse(
-            script, place,
+        tb_builder_refuse(
+            builder, place,
             "A mean anomaly or longitude needs an ellipse. Give the true one instead.");
     }
 }
 
-static void check_angles(tb_script *script, bool keplerian, const char *phase)
+static void check_angles(tb_builder *builder, bool keplerian, const char *phase)
 {
-    const double angle = tb_script_offer(script, phase, 0) * M_PI / 180;
-    const double inclination = keplerian ? tb_script_offer(script, "i", 0) : 0;
-    const double k = tb_script_offer(script, keplerian ? "e" : "ex", 0);
-    const double h = keplerian ? 0 : tb_script_offer(script, "ey", 0);
+    const double angle = tb_builder_offer(builder, phase, 0) * M_PI / 180;
+    const double inclination = keplerian ? tb_builder_offer(builder, "i", 0) : 0;
+    const double k = tb_builder_offer(builder, keplerian ? "e" : "ex", 0);
+    const double h = keplerian ? 0 : tb_builder_offer(builder, "ey", 0);
     if (inclination < 0 || inclination > 180) {
-        tb_script_refuse(script, "/elements/i", "The inclination runs from 0 to 180 degrees.");
+        tb_builder_refuse(builder, "/elements/i", "The inclination runs from 0 to 180 degrees.");
     } else if (1 + k * cos(angle) + h * sin(angle) <= 0) {
-        tb_script_refuse(script, tb_text(script, "/elements/%s", phase),
-                         "This angle is beyond the hyperbola's asymptotes. Give one nearer "
-                         "periapsis, in degrees.");
+        tb_builder_refuse(builder, tb_text(builder, "/elements/%s", phase),
+                          "This angle is beyond the hyperbola's asymptotes. Give one nearer "
+                          "periapsis, in degrees.");
     }
 }
 
 /* Kepler's equation in the eccentric longitude, by a fixed number of Newton's steps from Danby's
  * start, smoothed. Each step doubles the degrees of the map that are exact. */
-static void solve_kepler(tb_script *script)
+static void solve_kepler(tb_builder *builder)
 {
-    tb_define(script, "_el_es", "_el_k*sin(_el_mean)-_el_h*cos(_el_mean)");
-    tb_define(script, "_el_ec", "_el_k*cos(_el_mean)+_el_h*sin(_el_mean)");
-    tb_define(script, "_el_f0", "_el_mean+_el_es/sqrt(1-2*_el_ec+_el_k^2+_el_h^2)");
+    tb_define(builder, "_el_es", "_el_k*sin(_el_mean)-_el_h*cos(_el_mean)");
+    tb_define(builder, "_el_ec", "_el_k*cos(_el_mean)+_el_h*sin(_el_mean)");
+    tb_define(builder, "_el_f0", "_el_mean+_el_es/sqrt(1-2*_el_ec+_el_k^2+_el_h^2)");
     for (int step = 0; step < KEPLER_STEPS; step++) {
-        const char *f = tb_text(script, "_el_f%d", step);
-        tb_define(script, tb_text(script, "_el_f%d", step + 1),
+        const char *f = tb_text(builder, "_el_f%d", step);
+        tb_define(builder, tb_text(builder, "_el_f%d", step + 1),
                   "%s-(%s-_el_k*sin(%s)+_el_h*cos(%s)-_el_mean)/(1-_el_k*cos(%s)-_el_h*sin(%s))", f,
                   f, f, f, f, f);
     }
-    tb_define(script, "_el_f", "_el_f%d", KEPLER_STEPS);
-    tb_define(script, "_el_true",
+    tb_define(builder, "_el_f", "_el_f%d", KEPLER_STEPS);
+    tb_define(builder, "_el_true",
               "_el_f+2*atan((_el_k*sin(_el_f)-_el_h*cos(_el_f))/"
               "(1+sqrt(1-_el_k^2-_el_h^2)-_el_k*cos(_el_f)-_el_h*sin(_el_f)))");
 }
 
 /* Unit vectors _el_p and _el_q in the orbit's plane, and the eccentricity (_el_k, _el_h) on them.
  */
-static void write_plane(tb_script *script, bool keplerian)
+static void write_plane(tb_builder *builder, bool keplerian)
 {
     static const char *const from_keplerian[][2] = {
         {"_el_k", "e"},
@@ -150,87 +150,90 @@ static void write_plane(tb_script *script, bool keplerian)
                                                       {NULL, NULL}};
     for (const char *const(*row)[2] = keplerian ? from_keplerian : from_equinoctial; (*row)[0];
          row++) {
-        tb_define(script, (*row)[0], "%s", (*row)[1]);
+        tb_define(builder, (*row)[0], "%s", (*row)[1]);
     }
 }
 
-tb_kinematics tb_write_from_elements(tb_script *script, const tb_parameter *elements, size_t count)
+tb_kinematics tb_write_from_elements(tb_builder *builder, const tb_parameter *elements,
+                                     size_t count)
 {
     const tb_kinematics state = {"_el_r", "_el_v"};
     const char *set = find_set(elements, count);
     if (!set) {
-        tb_script_refuse(script, "/elements",
-                         "Give a, e, i, raan, argp and true_anomaly or mean_anomaly; or a, ex, ey, "
-                         "hx, hy and true_longitude or mean_longitude.");
+        tb_builder_refuse(
+            builder, "/elements",
+            "Give a, e, i, raan, argp and true_anomaly or mean_anomaly; or a, ex, ey, "
+            "hx, hy and true_longitude or mean_longitude.");
         return state;
     }
     for (size_t k = 0; k < count; k++) {
-        if (tb_script_find(script, elements[k].name)) {
-            tb_script_refuse(script, tb_text(script, "/parameters/%s", elements[k].name),
-                             "'%s' is one of the elements. Give the parameter another name.",
-                             elements[k].name);
+        if (tb_builder_find(builder, elements[k].name)) {
+            tb_builder_refuse(builder, tb_text(builder, "/parameters/%s", elements[k].name),
+                              "'%s' is one of the elements. Give the parameter another name.",
+                              elements[k].name);
         }
-        tb_script_offer(script, elements[k].name, elements[k].value);
+        tb_builder_offer(builder, elements[k].name, elements[k].value);
     }
     const bool keplerian = is_among("e", set);
     const char *phase = strrchr(set, ' ') + 1;
     const bool mean = phase[0] == 'm';
-    check_shape(script, keplerian, mean);
-    check_angles(script, keplerian, phase);
-    write_plane(script, keplerian);
-    tb_define(script, mean ? "_el_mean" : "_el_true", "pi/180*%s", phase);
+    check_shape(builder, keplerian, mean);
+    check_angles(builder, keplerian, phase);
+    write_plane(builder, keplerian);
+    tb_define(builder, mean ? "_el_mean" : "_el_true", "pi/180*%s", phase);
     if (mean) {
-        solve_kepler(script);
+        solve_kepler(builder);
     }
-    tb_define(script, "_el_latus", "a*(1-_el_k^2-_el_h^2)");
-    tb_define(script, "_el_radius", "_el_latus/(1+_el_k*cos(_el_true)+_el_h*sin(_el_true))");
-    tb_define_vector(script, state.r, "_el_radius*(cos(_el_true)*_el_p_#+sin(_el_true)*_el_q_#)");
+    tb_define(builder, "_el_latus", "a*(1-_el_k^2-_el_h^2)");
+    tb_define(builder, "_el_radius", "_el_latus/(1+_el_k*cos(_el_true)+_el_h*sin(_el_true))");
+    tb_define_vector(builder, state.r, "_el_radius*(cos(_el_true)*_el_p_#+sin(_el_true)*_el_q_#)");
     tb_define_vector(
-        script, state.v,
+        builder, state.v,
         "sqrt(mu/_el_latus)*((_el_k+cos(_el_true))*_el_q_#-(_el_h+sin(_el_true))*_el_p_#)");
     return state;
 }
 
 /* Defines NAME_part as `text`, in which each @ stands for NAME_. */
-static void define_part(tb_script *script, const char *name, const char *part, const char *text)
+static void define_part(tb_builder *builder, const char *name, const char *part, const char *text)
 {
     const char *expression = "";
     for (const char *at = NULL; (at = strchr(text, '@')) != NULL; text = at + 1) {
-        expression = tb_text(script, "%s%.*s%s_", expression, (int)(at - text), text, name);
+        expression = tb_text(builder, "%s%.*s%s_", expression, (int)(at - text), text, name);
     }
-    tb_define(script, tb_text(script, "%s_%s", name, part), "%s%s", expression, text);
+    tb_define(builder, tb_text(builder, "%s_%s", name, part), "%s%s", expression, text);
 }
 
 /* From NAME_ANGLE_c and _s, which are as its cosine and its sine. */
-static void define_angle(tb_script *script, const char *name, const char *angle, const char *about)
+static void define_angle(tb_builder *builder, const char *name, const char *angle,
+                         const char *about)
 {
-    const char *own = tb_text(script, "%s_%s", name, angle);
+    const char *own = tb_text(builder, "%s_%s", name, angle);
     if (!about) {
         /* The cut lies a hair below 0, so that rounding does not turn 0 into 360. */
-        tb_define(script, own, "180/pi*(pi-1e-12+atan2(-%s_s-1e-12*%s_c,1e-12*%s_s-%s_c))", own,
+        tb_define(builder, own, "180/pi*(pi-1e-12+atan2(-%s_s-1e-12*%s_c,1e-12*%s_s-%s_c))", own,
                   own, own, own);
         return;
     }
-    const char *base = tb_text(script, "%s_%s", about, angle);
-    tb_define(script, own, "%s+180/pi*atan2(%s_s*%s_c-%s_c*%s_s,%s_c*%s_c+%s_s*%s_s)", base, own,
+    const char *base = tb_text(builder, "%s_%s", about, angle);
+    tb_define(builder, own, "%s+180/pi*atan2(%s_s*%s_c-%s_c*%s_s,%s_c*%s_c+%s_s*%s_s)", base, own,
               base, own, base, own, base, own, base);
 }
 
 /* The mean angle within 180 of where the drift puts it, and the true angle from that. */
-static void define_phase(tb_script *script, const char *name, const char *phase, const char *about,
-                         const char *drift)
+static void define_phase(tb_builder *builder, const char *name, const char *phase,
+                         const char *about, const char *drift)
 {
-    const char *own = tb_text(script, "%s_mean_%s", name, phase);
-    const char *base = tb_text(script, "%s_mean_%s", about, phase);
-    const char *rest = tb_text(script, "%s_rest", own);
-    tb_define(script, rest, "atan2(%s_s,%s_c)-pi/180*%s-%s", own, own, base, drift);
-    tb_define(script, own, "%s+180/pi*(%s+atan2(sin(%s),cos(%s)))", base, drift, rest, rest);
-    tb_define(script, tb_text(script, "%s_true_%s", name, phase),
+    const char *own = tb_text(builder, "%s_mean_%s", name, phase);
+    const char *base = tb_text(builder, "%s_mean_%s", about, phase);
+    const char *rest = tb_text(builder, "%s_rest", own);
+    tb_define(builder, rest, "atan2(%s_s,%s_c)-pi/180*%s-%s", own, own, base, drift);
+    tb_define(builder, own, "%s+180/pi*(%s+atan2(sin(%s),cos(%s)))", base, drift, rest, rest);
+    tb_define(builder, tb_text(builder, "%s_true_%s", name, phase),
               "%s_true_%s+(%s-%s)+180/pi*(%s_lead-%s_lead)", about, phase, own, base, name, about);
 }
 
-void tb_write_elements(tb_script *script, const char *name, tb_kinematics state, const char *about,
-                       const char *drift)
+void tb_write_elements(tb_builder *builder, const char *name, tb_kinematics state,
+                       const char *about, const char *drift)
 {
     static const char *const parts[][2] = {
         {"radius", "sqrt(@r_x^2+@r_y^2+@r_z^2)"},
@@ -263,20 +266,20 @@ void tb_write_elements(tb_script *script, const char *name, tb_kinematics state,
         {"mean_longitude_s", "@true_longitude_s*cos(@lead)-@true_longitude_c*sin(@lead)"},
     };
     static const char *const phases[] = {"anomaly", "longitude"};
-    tb_define_vector(script, tb_text(script, "%s_r", name), "%s_#", state.r);
-    tb_define_vector(script, tb_text(script, "%s_v", name), "%s_#", state.v);
-    tb_define_cross(script, tb_text(script, "%s_h", name), state.r, state.v);
+    tb_define_vector(builder, tb_text(builder, "%s_r", name), "%s_#", state.r);
+    tb_define_vector(builder, tb_text(builder, "%s_v", name), "%s_#", state.v);
+    tb_define_cross(builder, tb_text(builder, "%s_h", name), state.r, state.v);
     for (size_t p = 0; p < sizeof parts / sizeof *parts; p++) {
-        define_part(script, name, parts[p][0], parts[p][1]);
+        define_part(builder, name, parts[p][0], parts[p][1]);
     }
-    define_angle(script, name, "raan", about);
-    define_angle(script, name, "argp", about);
+    define_angle(builder, name, "raan", about);
+    define_angle(builder, name, "argp", about);
     for (size_t k = 0; k < sizeof phases / sizeof *phases; k++) {
         if (drift) {
-            define_phase(script, name, phases[k], about, drift);
+            define_phase(builder, name, phases[k], about, drift);
         } else {
-            define_angle(script, name, tb_text(script, "true_%s", phases[k]), about);
-            define_angle(script, name, tb_text(script, "mean_%s", phases[k]), about);
+            define_angle(builder, name, tb_text(builder, "true_%s", phases[k]), about);
+            define_angle(builder, name, tb_text(builder, "mean_%s", phases[k]), about);
         }
     }
 }

@@ -8,7 +8,7 @@
 enum { MOST_MANOEUVRES = 100, LONGEST_NAME = 32, UNDO_STEPS = 24 };
 
 typedef struct {
-    tb_script *script;
+    tb_builder *builder;
     const tb_orbit *orbit;
     const tb_manoeuvre *given;
     const char *name;  /* of its parameters */
@@ -17,41 +17,41 @@ typedef struct {
 
 static const char *part(const burn *b, const char *suffix)
 {
-    return tb_text(b->script, "%s_%s", b->inner, suffix);
+    return tb_text(b->builder, "%s_%s", b->inner, suffix);
 }
 
 static double offer(const burn *b, const char *suffix, double value)
 {
-    return tb_script_offer(b->script, tb_text(b->script, "%s_%s", b->name, suffix), value);
+    return tb_builder_offer(b->builder, tb_text(b->builder, "%s_%s", b->name, suffix), value);
 }
 
 static void check(const burn *b, size_t index)
 {
-    tb_script *script = b->script;
+    tb_builder *builder = b->builder;
     const tb_manoeuvre *given = b->given;
-    const char *place = tb_text(script, "/manoeuvres/%zu", index);
+    const char *place = tb_text(builder, "/manoeuvres/%zu", index);
     tb_error ignored;
     if (tb_check_name(b->name, &ignored) != TB_OK || strlen(b->name) > LONGEST_NAME) {
-        tb_script_refuse(script, tb_text(script, "%s/name", place),
-                         "A manoeuvre's name is up to %d letters, digits and underscores, as it "
-                         "starts the names of its parameters.",
-                         LONGEST_NAME);
-    } else if (tb_script_find(script, tb_text(script, "%s_time", b->name))) {
-        tb_script_refuse(script, place,
-                         "There is a parameter or a manoeuvre with the time `%s_time` already. "
-                         "Give this one another name.",
-                         b->name);
-    } else if (tb_script_find(script, tb_text(script, "%s_duration", b->name))) {
-        tb_script_refuse(script, tb_text(script, "/parameters/%s_duration", b->name),
-                         "Give this as the manoeuvre's `duration`, which sets the parameter.");
+        tb_builder_refuse(builder, tb_text(builder, "%s/name", place),
+                          "A manoeuvre's name is up to %d letters, digits and underscores, as it "
+                          "starts the names of its parameters.",
+                          LONGEST_NAME);
+    } else if (tb_builder_find(builder, tb_text(builder, "%s_time", b->name))) {
+        tb_builder_refuse(builder, place,
+                          "There is a parameter or a manoeuvre with the time `%s_time` already. "
+                          "Give this one another name.",
+                          b->name);
+    } else if (tb_builder_find(builder, tb_text(builder, "%s_duration", b->name))) {
+        tb_builder_refuse(builder, tb_text(builder, "/parameters/%s_duration", b->name),
+                          "Give this as the manoeuvre's `duration`, which sets the parameter.");
     } else if (!isfinite(given->time + given->delta_mass) || !tb_all_finite(given->delta_v, 3)) {
-        tb_script_refuse(script, place, "A manoeuvre's numbers must be finite.");
+        tb_builder_refuse(builder, place, "A manoeuvre's numbers must be finite.");
     } else if (!(given->duration >= 0 && isfinite(given->duration))) {
-        tb_script_refuse(script, tb_text(script, "%s/duration", place),
-                         "The duration must be 0, for an impulse, or more.");
+        tb_builder_refuse(builder, tb_text(builder, "%s/duration", place),
+                          "The duration must be 0, for an impulse, or more.");
     } else if (!tb_frame_suits(given->frame, b->orbit->body)) {
-        tb_script_refuse(script, tb_text(script, "%s/frame", place),
-                         "%s is not a frame of this body.", tb_frame_name(given->frame));
+        tb_builder_refuse(builder, tb_text(builder, "%s/frame", place),
+                          "%s is not a frame of this body.", tb_frame_name(given->frame));
     }
 }
 
@@ -70,7 +70,7 @@ static void find_sides(double side[2][3], const double *v)
 /* Defines the vector INNER_dv, in the manoeuvre's own frame. */
 static void write_delta_v(const burn *b)
 {
-    tb_script *script = b->script;
+    tb_builder *builder = b->builder;
     const char *n = b->name;
     double side[2][3];
     double delta_v[3];
@@ -78,12 +78,12 @@ static void write_delta_v(const burn *b)
     offer(b, "yaw", 0);
     offer(b, "pitch", 0);
     for (int i = 0; i < 3; i++) {
-        delta_v[i] = offer(b, tb_text(script, "dv%c", tb_axis[i]), b->given->delta_v[i]);
+        delta_v[i] = offer(b, tb_text(builder, "dv%c", tb_axis[i]), b->given->delta_v[i]);
     }
     find_sides(side, delta_v);
-    tb_define_constant_vector(script, part(b, "across"), side[0]);
-    tb_define_constant_vector(script, part(b, "up"), side[1]);
-    tb_define_vector(script, part(b, "dv"),
+    tb_define_constant_vector(builder, part(b, "across"), side[0]);
+    tb_define_constant_vector(builder, part(b, "up"), side[1]);
+    tb_define_vector(builder, part(b, "dv"),
                      "%s_scale*(cos(pi/180*%s_pitch)*(cos(pi/180*%s_yaw)*%s_dv#+sin(pi/"
                      "180*%s_yaw)*%s_across_#)+sin(pi/180*%s_pitch)*%s_up_#)",
                      n, n, n, n, n, b->inner, n, b->inner);
@@ -95,32 +95,32 @@ static const char *write_direction(const burn *b, const char *name, const char *
 {
     const tb_frame frame = b->given->frame == TB_JOB_FRAME ? b->orbit->frame : b->given->frame;
     const double held = frame == TB_ITRF || frame == TB_BODY ? NAN : b->given->time;
-    const tb_axes axes = tb_write_axes(b->script, tb_text(b->script, "%s_axes", name), b->orbit,
+    const tb_axes axes = tb_write_axes(b->builder, tb_text(b->builder, "%s_axes", name), b->orbit,
                                        frame, held, (tb_kinematics){"_r", velocity});
     if (!axes.name) {
         return part(b, "dv");
     }
-    tb_define_turned(b->script, name, axes.name, true, part(b, "dv"));
+    tb_define_turned(b->builder, name, axes.name, true, part(b, "dv"));
     return name;
 }
 
 static void write_impulse(const burn *b, bool backward)
 {
-    tb_script *script = b->script;
-    tb_switch change = {part(b, "done"), tb_text(script, "t-%s_time", b->name), NULL, NULL};
-    tb_define_vector(script, part(b, "after"), "_v_#+%s_#",
+    tb_builder *builder = b->builder;
+    tb_switch change = {part(b, "done"), tb_text(builder, "t-%s_time", b->name), NULL, NULL};
+    tb_define_vector(builder, part(b, "after"), "_v_#+%s_#",
                      write_direction(b, part(b, "kick"), "_v"));
-    change.on_rise = tb_components(script, (tb_kinematics){"_r", part(b, "after")});
+    change.on_rise = tb_components(builder, (tb_kinematics){"_r", part(b, "after")});
     /* Local axes are those before the impulse, which going backward are found by iteration. */
     const int steps = !backward ? 0 : tb_frame_is_local(b->given->frame) ? UNDO_STEPS : 1;
     const char *before = "_v";
     for (int step = 0; step < steps; step++) {
-        const char *kick = write_direction(b, part(b, tb_text(script, "kick%d", step)), before);
-        before = part(b, tb_text(script, "before%d", step));
-        tb_define_vector(script, before, "_v_#-%s_#", kick);
+        const char *kick = write_direction(b, part(b, tb_text(builder, "kick%d", step)), before);
+        before = part(b, tb_text(builder, "before%d", step));
+        tb_define_vector(builder, before, "_v_#-%s_#", kick);
     }
-    change.on_fall = backward ? tb_components(script, (tb_kinematics){"_r", before}) : NULL;
-    tb_script_switch(script, change);
+    change.on_fall = backward ? tb_components(builder, (tb_kinematics){"_r", before}) : NULL;
+    tb_builder_switch(builder, change);
 }
 
 /* The share of a manoeuvre that is over by a time. */
@@ -132,7 +132,7 @@ static double share_by(const tb_manoeuvre *given, double time)
 
 static double mass_at(const burn *b, double start, double time)
 {
-    double mass = tb_script_offer(b->script, "mass", 0);
+    double mass = tb_builder_offer(b->builder, "mass", 0);
     for (size_t k = 0; k < b->orbit->manoeuvre_count; k++) {
         const tb_manoeuvre *other = &b->orbit->manoeuvres[k];
         mass -= fabs(other->delta_mass) * (share_by(other, time) - share_by(other, start));
@@ -144,63 +144,63 @@ static double mass_at(const burn *b, double start, double time)
  * Returns the text of its acceleration. */
 static const char *write_finite(const burn *b, double start)
 {
-    tb_script *script = b->script;
+    tb_builder *builder = b->builder;
     const char *n = b->name;
     const double lost = fabs(b->given->delta_mass);
-    const char *duration = tb_number(script, offer(b, "duration", b->given->duration));
-    tb_script_switch(script,
-                     (tb_switch){part(b, "lit"), tb_text(script, "t-%s_time", n), NULL, NULL});
-    tb_script_switch(
-        script,
-        (tb_switch){part(b, "out"), tb_text(script, "t-%s_time-%s_duration", n, n), NULL, NULL});
-    tb_define(script, part(b, "done"), "(%s_lit*(t-%s_time)-%s_out*(t-%s_time-%s_duration))/%s",
+    const char *duration = tb_number(builder, offer(b, "duration", b->given->duration));
+    tb_builder_switch(builder,
+                      (tb_switch){part(b, "lit"), tb_text(builder, "t-%s_time", n), NULL, NULL});
+    tb_builder_switch(
+        builder,
+        (tb_switch){part(b, "out"), tb_text(builder, "t-%s_time-%s_duration", n, n), NULL, NULL});
+    tb_define(builder, part(b, "done"), "(%s_lit*(t-%s_time)-%s_out*(t-%s_time-%s_duration))/%s",
               b->inner, n, b->inner, n, n, duration);
     const char *lightening = "1";
-    if (lost > 0 && tb_script_find(script, "mass")) {
+    if (lost > 0 && tb_builder_find(builder, "mass")) {
         const double mean_mass = -lost / log1p(-lost / mass_at(b, start, b->given->time));
         lightening =
-            isfinite(mean_mass) ? tb_text(script, "%s/_mass", tb_number(script, mean_mass)) : "1";
+            isfinite(mean_mass) ? tb_text(builder, "%s/_mass", tb_number(builder, mean_mass)) : "1";
     }
-    return tb_text(script, "(%s_lit-%s_out)/%s*%s*%s_#", b->inner, b->inner, duration, lightening,
+    return tb_text(builder, "(%s_lit-%s_out)/%s*%s*%s_#", b->inner, b->inner, duration, lightening,
                    write_direction(b, part(b, "push"), "_v"));
 }
 
-void tb_write_manoeuvres(tb_script *script, const tb_orbit *orbit, double start, bool backward)
+void tb_write_manoeuvres(tb_builder *builder, const tb_orbit *orbit, double start, bool backward)
 {
     if (orbit->manoeuvre_count > MOST_MANOEUVRES) {
-        tb_script_refuse(
-            script, "/manoeuvres",
+        tb_builder_refuse(
+            builder, "/manoeuvres",
             "There are %zu manoeuvres, and the most is %d. Split the span into several jobs.",
             orbit->manoeuvre_count, MOST_MANOEUVRES);
         return;
     }
-    const bool has_mass = tb_script_find(script, "mass") != NULL;
+    const bool has_mass = tb_builder_find(builder, "mass") != NULL;
     const char *thrust = "0";
     const char *mass = "mass";
     for (size_t k = 0; k < orbit->manoeuvre_count; k++) {
         const tb_manoeuvre *given = &orbit->manoeuvres[k];
-        const burn b = {script, orbit, given,
-                        given->name ? given->name : tb_text(script, "burn%zu", k + 1),
-                        tb_text(script, "_burn%zu", k + 1)};
+        const burn b = {builder, orbit, given,
+                        given->name ? given->name : tb_text(builder, "burn%zu", k + 1),
+                        tb_text(builder, "_burn%zu", k + 1)};
         check(&b, k);
         offer(&b, "time", given->time);
         write_delta_v(&b);
         if (given->duration > 0) {
-            thrust = tb_text(script, "%s+%s", thrust, write_finite(&b, start));
+            thrust = tb_text(builder, "%s+%s", thrust, write_finite(&b, start));
         } else {
             write_impulse(&b, backward);
         }
-        mass = tb_text(script, "%s-%s*%s_scale*(%s_done-%s)", mass,
-                       tb_number(script, fabs(given->delta_mass)), b.name, b.inner,
-                       tb_number(script, share_by(given, start)));
+        mass = tb_text(builder, "%s-%s*%s_scale*(%s_done-%s)", mass,
+                       tb_number(builder, fabs(given->delta_mass)), b.name, b.inner,
+                       tb_number(builder, share_by(given, start)));
         if (has_mass && given->delta_mass != 0 &&
             !(mass_at(&b, start, nextafter(given->time + given->duration, INFINITY)) > 0)) {
-            tb_script_refuse(script, tb_text(script, "/manoeuvres/%zu/delta_mass", k),
-                             "This manoeuvre leaves no mass. Check it and `mass`, both in kg.");
+            tb_builder_refuse(builder, tb_text(builder, "/manoeuvres/%zu/delta_mass", k),
+                              "This manoeuvre leaves no mass. Check it and `mass`, both in kg.");
         }
     }
-    tb_define_vector(script, "_thrust", "%s", thrust);
+    tb_define_vector(builder, "_thrust", "%s", thrust);
     if (has_mass) {
-        tb_define(script, "_mass", "%s", mass);
+        tb_define(builder, "_mass", "%s", mass);
     }
 }

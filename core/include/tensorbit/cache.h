@@ -1,5 +1,5 @@
 /* Somewhere to keep what is costly to make and the same for many problems: the derivative tables of
- * gravity fields, the fits of the sky, and whatever the caller adds. Threads may share one. It
+ * gravity fields, the fitted ephemerides, and whatever the caller adds. Threads may share one. It
  * changes no digit of any result. */
 #ifndef TENSORBIT_CACHE_H
 #define TENSORBIT_CACHE_H

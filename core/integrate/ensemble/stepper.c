@@ -199,12 +199,12 @@ static void drop(tb_stepper *stepper, tb_lane_set lanes)
 
 static void settle_step(tb_stepper *stepper)
 {
-    const tb_signals *signals = stepper->flight->tape.signals;
+    const tb_ephemeris *ephemeris = stepper->flight->tape.ephemeris;
     const tb_taylor_step step = {.time = &stepper->time,
                                  .scale = &stepper->scale,
                                  .start = stepper->start,
                                  .end = stepper->end,
-                                 .longest = signals ? signals->length / 4 : INFINITY,
+                                 .longest = ephemeris ? ephemeris->length / 4 : INFINITY,
                                  .lockstep = stepper->lockstep};
     drop(stepper, stepper->kernels->taylor->end_step(&stepper->next_time, &stepper->reach, &step,
                                                      stepper->active));

@@ -1,6 +1,6 @@
 #include "kernels/isa/values.h"
 
-/* Where the lanes' times lie among the signals' segments. It is the same for every signal. */
+/* Where the lanes' times lie among the ephemeris segments. It is the same for every component. */
 typedef struct {
     size_t count; /* 0 until they are located */
     struct {
@@ -8,22 +8,22 @@ typedef struct {
         uint32_t lanes; /* a bit for each that it serves */
     } segments[TB_LANES];
     tb_lanes offset; /* from the segment's middle, in its length; NaN outside them all */
-} signal_times;
+} segment_times;
 
-static void locate(signal_times *times, const tb_signals *signals, const tb_lanes *time)
+static void locate(segment_times *times, const tb_ephemeris *ephemeris, const tb_lanes *time)
 {
     EACH_VECTOR (k) {
-        V(times->offset)[k] = (V(*time)[k] - signals->start) / signals->length;
+        V(times->offset)[k] = (V(*time)[k] - ephemeris->start) / ephemeris->length;
     }
     /* A segment holds a quarter beyond its ends, so that of the middle lane mostly serves all. */
     const double middle = times->offset.at[TB_LANES / 2];
-    if (middle >= 0 && middle < (double)signals->segments) {
+    if (middle >= 0 && middle < (double)ephemeris->segments) {
         const size_t number = (size_t)middle;
         tb_lanes offset;
         EACH_VECTOR (k) {
             V(offset)[k] = V(times->offset)[k] - (double)number - 0.5;
         }
-        const bool outermost = number == 0 || number + 1 == signals->segments;
+        const bool outermost = number == 0 || number + 1 == ephemeris->segments;
         if (lanes_peak(&offset) < (outermost ? 0.5 : 0.75)) {
             lanes_copy(&times->offset, &offset);
             times->segments[times->count++].number = number;
@@ -32,7 +32,7 @@ static void locate(signal_times *times, const tb_signals *signals, const tb_lane
     }
     for (int l = 0; l < TB_LANES; l++) {
         const double place = times->offset.at[l];
-        const bool inside = place >= 0 && place < (double)signals->segments;
+        const bool inside = place >= 0 && place < (double)ephemeris->segments;
         const size_t number = inside ? (size_t)place : 0;
         times->offset.at[l] = inside ? place - (double)number - 0.5 : NAN;
         if (l == 0 || times->segments[times->count - 1].number != number) {
@@ -43,16 +43,16 @@ static void locate(signal_times *times, const tb_signals *signals, const tb_lane
     }
 }
 
-INLINE void sum_signal(tb_lanes *out, const tb_signals *signals, size_t signal, size_t segment,
-                       const tb_lanes *offset)
+INLINE void sum_ephemeris(tb_lanes *out, const tb_ephemeris *ephemeris, size_t component,
+                          size_t segment, const tb_lanes *offset)
 {
-    const double *c =
-        signals->coefficients + (segment * signals->count + signal) * (signals->degree + 1);
+    const double *c = ephemeris->coefficients +
+                      (segment * ephemeris->count + component) * (ephemeris->degree + 1);
     vec sum[VECTORS];
     EACH_VECTOR (k) {
-        sum[k] = splat(c[signals->degree]);
+        sum[k] = splat(c[ephemeris->degree]);
     }
-    for (size_t j = signals->degree; j > 0; j--) {
+    for (size_t j = ephemeris->degree; j > 0; j--) {
         const vec coefficient = splat(c[j - 1]);
         EACH_VECTOR (k) {
             sum[k] = sum[k] * V(*offset)[k] + coefficient;
@@ -63,20 +63,20 @@ INLINE void sum_signal(tb_lanes *out, const tb_signals *signals, size_t signal, 
     }
 }
 
-static void evaluate_signal(tb_lanes *out, const tb_signals *signals, size_t signal,
-                            const signal_times *times)
+static void evaluate_ephemeris(tb_lanes *out, const tb_ephemeris *ephemeris, size_t component,
+                               const segment_times *times)
 {
-    sum_signal(out, signals, signal, times->segments[0].number, &times->offset);
+    sum_ephemeris(out, ephemeris, component, times->segments[0].number, &times->offset);
     for (size_t i = 1; i < times->count; i++) {
         tb_lanes own;
-        sum_signal(&own, signals, signal, times->segments[i].number, &times->offset);
+        sum_ephemeris(&own, ephemeris, component, times->segments[i].number, &times->offset);
         for (int l = 0; l < TB_LANES; l++) {
             out->at[l] = times->segments[i].lanes >> l & 1U ? own.at[l] : out->at[l];
         }
     }
 }
 
-INLINE void evaluate_slot(const tb_tape *tape, tb_lanes *value, uint32_t s, signal_times *times,
+INLINE void evaluate_slot(const tb_tape *tape, tb_lanes *value, uint32_t s, segment_times *times,
                           unsigned field_degree)
 {
     const tb_op *op = &tape->ops[s];
@@ -84,12 +84,12 @@ INLINE void evaluate_slot(const tb_tape *tape, tb_lanes *value, uint32_t s, sign
         if (op->constant == 0) {
             EXPORTED(tb_native).evaluate(&value[s], tape, op, value, field_degree);
         }
-    } else if (op->kind == TB_OP_FUNCTION && op->function == TB_NODE_SIGNAL &&
-               op->constant < (double)tape->signals->count) {
+    } else if (op->kind == TB_OP_FUNCTION && op->function == TB_NODE_EPHEMERIS &&
+               op->constant < (double)tape->ephemeris->count) {
         if (times->count == 0) {
-            locate(times, tape->signals, &value[tape->arguments[op->first].slot]);
+            locate(times, tape->ephemeris, &value[tape->arguments[op->first].slot]);
         }
-        evaluate_signal(&value[s], tape->signals, (size_t)op->constant, times);
+        evaluate_ephemeris(&value[s], tape->ephemeris, (size_t)op->constant, times);
     } else {
         evaluate_op(&value[s], tape, op, value, 1);
     }
@@ -97,7 +97,7 @@ INLINE void evaluate_slot(const tb_tape *tape, tb_lanes *value, uint32_t s, sign
 
 static void evaluate(const tb_tape *tape, tb_lanes *value, const bool *wanted)
 {
-    signal_times times;
+    segment_times times;
     times.count = 0;
     for (uint32_t s = tape->input_count; s < tape->slot_count; s++) {
         if (!wanted || wanted[s]) {
@@ -109,7 +109,7 @@ static void evaluate(const tb_tape *tape, tb_lanes *value, const bool *wanted)
 static void evaluate_listed(const tb_tape *tape, tb_lanes *value, tb_slot_list list,
                             unsigned field_degree)
 {
-    signal_times times;
+    segment_times times;
     times.count = 0;
     for (uint32_t i = 0; i < list.count; i++) {
         evaluate_slot(tape, value, list.slots[i], &times, field_degree);

@@ -58,14 +58,14 @@ INLINE void extend(const tb_taylor *job, const tb_lanes *step, int j)
     extend_positions(job, j + 1, &integral[1]);
 }
 
-/* Time is linear, so a signal's whole series is known at once. */
-static void expand_signal(tb_lanes *out, const tb_taylor *job, size_t signal)
+/* Time is linear, so an ephemeris component's whole series is known at once. */
+static void expand_ephemeris(tb_lanes *out, const tb_taylor *job, size_t component)
 {
     const tb_lanes *time = job->series + job->states * job->stride;
     for (int l = 0; l < TB_LANES; l++) {
         if (l == 0 || time[0].at[l] != time[0].at[l - 1] || time[1].at[l] != time[1].at[l - 1]) {
-            tb_signal_series(out->at + l, TB_LANES, job->order - 1, job->tape->signals, signal,
-                             time[0].at[l], time[1].at[l]);
+            tb_ephemeris_series(out->at + l, TB_LANES, job->order - 1, job->tape->ephemeris,
+                                component, time[0].at[l], time[1].at[l]);
             continue;
         }
         for (unsigned j = 0; j < job->order; j++) {
@@ -81,8 +81,8 @@ static void begin(const tb_taylor *job)
         const tb_op *op = &tape->ops[s];
         const tb_term *arguments = tape->arguments + op->first;
         tb_lanes *out = job->series + s * job->stride;
-        if (op->kind == TB_OP_FUNCTION && op->function == TB_NODE_SIGNAL) {
-            expand_signal(out, job, (size_t)op->constant);
+        if (op->kind == TB_OP_FUNCTION && op->function == TB_NODE_EPHEMERIS) {
+            expand_ephemeris(out, job, (size_t)op->constant);
             continue;
         }
         /* An operation has no top coefficient, so a power keeps its base's inverse there. */

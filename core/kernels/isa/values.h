@@ -70,14 +70,14 @@ INLINE void evaluate_op(tb_lanes *out, const tb_tape *tape, const tb_op *op, con
         }
     } else if (op->kind == TB_OP_POWER) {
         evaluate_power(out, a, op->constant);
-    } else if (op->function == TB_NODE_SIGNAL) {
+    } else if (op->function == TB_NODE_EPHEMERIS) {
         const size_t code = (size_t)op->constant;
-        const size_t count = tape->signals->count;
+        const size_t count = tape->ephemeris->count;
         for (int l = 0; l < TB_LANES; l++) {
             out->at[l] = l > 0 && a->at[l] == a->at[l - 1]
                              ? out->at[l - 1]
-                             : tb_signal_value(tape->signals, code % count,
-                                               (unsigned)(code / count), a->at[l]);
+                             : tb_ephemeris_value(tape->ephemeris, code % count,
+                                                  (unsigned)(code / count), a->at[l]);
         }
     } else {
         for (int l = 0; l < TB_LANES; l++) {
