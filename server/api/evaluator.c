@@ -4,7 +4,7 @@
 #include "api/kept_maps.h"
 #include "http/server.h"
 #include "job/evaluation.h"
-#include "queue/library.h"
+#include "queue/asset_reader.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -81,16 +81,16 @@ static void read_job_again(exchange *call)
     const service *app = item->owner->app;
     job_record record = {0};
     if (api_check(call, job_view_read(call, &item->id, JOB_WITH_REQUEST, &record), "job")) {
-        library source = {.db = app->db, .cache = app->cache, .job = &item->id};
+        asset_reader source = {.db = app->db, .cache = app->cache, .job = &item->id};
         fault problem;
-        item->work = library_read_job(&source, &record.text, &app->settings.limits, &problem);
+        item->work = asset_reader_read_job(&source, &record.text, &app->settings.limits, &problem);
         if (!item->work && (source.unavailable || problem.status >= 500)) {
             api_check(call, STORE_UNAVAILABLE, "job");
         } else if (!item->work) {
             reply_refuse(call, 409, "conflict", "This daemon would not accept the job now. %s",
                          problem.detail);
         }
-        library_clear(&source);
+        asset_reader_clear(&source);
     }
     job_record_clear(&record);
 }

@@ -26,7 +26,7 @@ typedef struct {
     bool submitted; /* the rest is for a submission */
     submission given;
     store_change addition;
-    letter added;
+    mailbox_entry added;
 } waiter;
 
 static waiter *waiter_create(exchange *call)
@@ -232,7 +232,7 @@ static void add(waiter *self)
                 .assets = given->source.used,
                 .asset_count = given->source.used_count},
         /* If the caller waits, a short job's addition and ending can share one commit. */
-        .unhurried = !self->expired,
+        .deferrable = !self->expired,
         .done = post_added,
         .user = self,
     };

@@ -81,7 +81,7 @@ bool submission_read(exchange *call, submission *self, job_record *record)
     fault refusal;
     self->source.db = app->db;
     self->source.cache = app->cache;
-    self->work = library_read_job(&self->source, &call->body, &app->settings.limits, &refusal);
+    self->work = asset_reader_read_job(&self->source, &call->body, &app->settings.limits, &refusal);
     if (self->source.unavailable) {
         return api_check(call, STORE_UNAVAILABLE, "job");
     }
@@ -96,5 +96,5 @@ void submission_clear(submission *self)
     if (self->work) {
         job_free(self->work);
     }
-    library_clear(&self->source);
+    asset_reader_clear(&self->source);
 }

@@ -3,14 +3,14 @@
 #define SERVER_API_SUBMISSION_H
 
 #include "api/api.h"
-#include "queue/library.h"
+#include "queue/asset_reader.h"
 
 /* Zero-initialise. */
 typedef struct {
     const char *retry_key; /* the Idempotency-Key, or NULL */
     bool repeated;         /* the job is stored already, and there is no work */
     job *work;
-    library source;
+    asset_reader source;
 } submission;
 
 /* Fills `record` for a new job. Of a repeated one it gives the id alone. */

@@ -3,8 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double longest = 1e9;
-
 bool duration_read(double *seconds, const char *text)
 {
     static const struct {
@@ -16,7 +14,7 @@ bool duration_read(double *seconds, const char *text)
     const double count = strtod(text, &unit);
     const bool plain = unit > text && unit == text + strspn(text, "0123456789.");
     for (size_t i = 0; plain && i < sizeof units / sizeof *units; i++) {
-        if (strcmp(unit, units[i].name) == 0 && count * units[i].seconds <= longest) {
+        if (strcmp(unit, units[i].name) == 0 && count * units[i].seconds <= DURATION_LONGEST) {
             *seconds = count * units[i].seconds;
             return true;
         }

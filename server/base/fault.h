@@ -10,7 +10,7 @@ typedef struct {
     unsigned status;   /* HTTP */
     const char *code;  /* static text, such as "invalid" */
     char pointer[256]; /* RFC 6901, into the request; "" for the whole of it */
-    char detail[768];  /* the cause and the mend */
+    char detail[768];  /* the cause, and how to fix it */
     int line, column;  /* of malformed text, from 1; otherwise 0 */
 } fault;
 

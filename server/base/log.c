@@ -13,7 +13,12 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { TEXT_SIZE = 1024, BACKLOG_BYTES = 1 << 20, PARTING_SECONDS = 2, GATHER_MILLISECONDS = 5 };
+enum {
+    TEXT_SIZE = 1024,        /* bytes of one field */
+    BACKLOG_BYTES = 1 << 20, /* some thousands of lines, beyond which they are dropped */
+    FLUSH_SECONDS = 2,       /* the longest that a blocked standard error delays an exit */
+    GATHER_MILLISECONDS = 5, /* under load, many lines then share one wake-up */
+};
 
 /* Callers fill one while the writer empties the other. */
 static char pages[2][BACKLOG_BYTES];
@@ -57,7 +62,7 @@ static void *empty_backlog(void *unused)
         backlog.size = 0;
         pthread_mutex_unlock(&backlog.lock);
         write_out(page, size);
-        poll(NULL, 0, GATHER_MILLISECONDS); /* under load, many lines then share one wake-up */
+        poll(NULL, 0, GATHER_MILLISECONDS);
         pthread_mutex_lock(&backlog.lock);
     }
     backlog.running = false;
@@ -124,7 +129,7 @@ void log_stop(void)
 {
     struct timespec deadline;
     clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec += PARTING_SECONDS;
+    deadline.tv_sec += FLUSH_SECONDS;
     pthread_mutex_lock(&backlog.lock);
     const bool started = backlog.running;
     backlog.stopping = true;

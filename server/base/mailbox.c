@@ -4,13 +4,13 @@ static void deliver_all(uv_async_t *wake)
 {
     mailbox *box = wake->data;
     pthread_mutex_lock(&box->lock);
-    letter *item = box->first;
+    mailbox_entry *item = box->first;
     box->first = NULL;
     box->end = &box->first;
     pthread_mutex_unlock(&box->lock);
 
     while (item) {
-        letter *next = item->next; /* delivery may free the letter */
+        mailbox_entry *next = item->next; /* delivery may free the entry */
         item->deliver(item->user);
         item = next;
     }
@@ -22,13 +22,13 @@ bool mailbox_open(mailbox *box, uv_loop_t *loop)
     return uv_async_init(loop, &box->wake, deliver_all) == 0;
 }
 
-void mailbox_post(mailbox *box, letter *item, void (*deliver)(void *user), void *user)
+void mailbox_post(mailbox *box, mailbox_entry *item, void (*deliver)(void *user), void *user)
 {
-    *item = (letter){.deliver = deliver, .user = user};
+    *item = (mailbox_entry){.deliver = deliver, .user = user};
     pthread_mutex_lock(&box->lock);
     *box->end = item;
     box->end = &item->next;
-    /* Under the lock, or the loop could deliver this letter and close the handle first. */
+    /* Under the lock, or the loop could deliver this entry and close the handle first. */
     uv_async_send(&box->wake);
     pthread_mutex_unlock(&box->lock);
 }

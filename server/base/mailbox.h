@@ -7,21 +7,21 @@
 #include <uv.h>
 
 /* The sender's storage, which must last until `deliver` is called. Posting thus cannot fail. */
-typedef struct letter {
+typedef struct mailbox_entry {
     void (*deliver)(void *user);
     void *user;
-    struct letter *next;
-} letter;
+    struct mailbox_entry *next;
+} mailbox_entry;
 
 typedef struct {
     uv_async_t wake;
     pthread_mutex_t lock;
-    letter *first, **end;
+    mailbox_entry *first, **end;
 } mailbox;
 
 bool mailbox_open(mailbox *box, uv_loop_t *loop);
-/* Letters are delivered in the order posted. */
-void mailbox_post(mailbox *box, letter *item, void (*deliver)(void *user), void *user);
+/* Entries are delivered in the order posted. */
+void mailbox_post(mailbox *box, mailbox_entry *item, void (*deliver)(void *user), void *user);
 /* Nothing may be posted afterwards. `box` must last until the loop has run again. */
 void mailbox_close(mailbox *box);
 

@@ -8,7 +8,7 @@
 enum { FOR_SERVE = 1, FOR_RUN = 2, FOR_TOKEN = 4, FOR_BACKUP = 8, FOR_HEALTH = 16, FOR_COPY = 32 };
 
 typedef struct {
-    const char *name, *twin;
+    const char *name, *variable;
     unsigned commands;
     const char *value_name; /* or NULL for a switch, whose text is then "true" */
     const char *fallback;   /* or NULL, if flags_set_defaults works it out */

@@ -8,24 +8,24 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-enum { PATIENCE_SECONDS = 2 };
+enum { TIMEOUT_SECONDS = 2 };
 
-static const char question[] =
+static const char request[] =
     "GET /healthz HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n";
-static const char good_answer[] = "HTTP/1.1 200";
+static const char healthy_status[] = "HTTP/1.1 200";
 
 static bool ask_plainly(int peer)
 {
-    char answer[sizeof good_answer] = "";
-    return send(peer, question, strlen(question), 0) > 0 &&
+    char answer[sizeof healthy_status] = "";
+    return send(peer, request, strlen(request), 0) > 0 &&
            recv(peer, answer, sizeof answer - 1, MSG_WAITALL) > 0 &&
-           strcmp(answer, good_answer) == 0;
+           strcmp(answer, healthy_status) == 0;
 }
 
 /* The certificate is not verified: it names the public host, and nothing secret is sent. */
 static bool ask_securely(int peer)
 {
-    char answer[sizeof good_answer] = "";
+    char answer[sizeof healthy_status] = "";
     gnutls_certificate_credentials_t none = NULL;
     gnutls_session_t tls = NULL;
     bool ok = gnutls_certificate_allocate_credentials(&none) == 0 &&
@@ -34,24 +34,23 @@ static bool ask_securely(int peer)
               gnutls_credentials_set(tls, GNUTLS_CRD_CERTIFICATE, none) == 0;
     if (ok) {
         gnutls_transport_set_int(tls, peer);
-        ok = gnutls_handshake(tls) == 0 &&
-             gnutls_record_send(tls, question, strlen(question)) > 0 &&
+        ok = gnutls_handshake(tls) == 0 && gnutls_record_send(tls, request, strlen(request)) > 0 &&
              gnutls_record_recv(tls, answer, sizeof answer - 1) > 0;
     }
     gnutls_deinit(tls);
     if (none) {
         gnutls_certificate_free_credentials(none);
     }
-    return ok && strcmp(answer, good_answer) == 0;
+    return ok && strcmp(answer, healthy_status) == 0;
 }
 
 static bool probe(const listen_address *address, bool (*ask)(int peer), const char **reason)
 {
-    const struct timeval patience = {.tv_sec = PATIENCE_SECONDS};
+    const struct timeval timeout = {.tv_sec = TIMEOUT_SECONDS};
     const int peer = socket(address->any.sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
     const bool connected =
-        peer >= 0 && setsockopt(peer, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0 &&
-        setsockopt(peer, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0 &&
+        peer >= 0 && setsockopt(peer, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout) == 0 &&
+        setsockopt(peer, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout) == 0 &&
         connect(peer, &address->any, listen_address_size(address)) == 0;
     *reason = connected ? "/healthz did not answer 200" : strerror(errno);
     const bool healthy = connected && ask(peer);

@@ -53,7 +53,7 @@ static void print_usage(const command *verb)
             char form[64];
             snprintf(form, sizeof form, "%s %s", item->name,
                      item->value_name ? item->value_name : "");
-            printf("  %-22s  %s\n%26s%s%s%s\n", form, item->help, "", item->twin,
+            printf("  %-22s  %s\n%26s%s%s%s\n", form, item->help, "", item->variable,
                    item->fallback ? ", default " : "", item->fallback ? item->fallback : "");
         }
     }
@@ -154,8 +154,8 @@ static bool apply(options *out, const flag *item, const char *text, fault *probl
 {
     const char *source = item->name;
     if (!text) {
-        source = item->twin;
-        text = getenv(item->twin);
+        source = item->variable;
+        text = getenv(item->variable);
         if (!text || !*text) {
             return true;
         }

@@ -1,4 +1,4 @@
-/* The command line: commands, their flags, and each flag's TENSORBIT_* twin. */
+/* The command line: commands, their flags, and each flag's TENSORBIT_* variable. */
 #ifndef SERVER_CLI_OPTIONS_H
 #define SERVER_CLI_OPTIONS_H
 
@@ -31,7 +31,7 @@ typedef struct options {
     bool admin, allow_anonymous;
 } options;
 
-/* Reads the arguments after the program's name. A flag overrides its twin. */
+/* Reads the arguments after the program's name. A flag overrides its variable. */
 bool options_read(options *out, int count, char *const *arguments, fault *problem);
 
 int command_serve(const options *given);

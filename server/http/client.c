@@ -8,9 +8,9 @@
 #include <sys/epoll.h>
 
 enum {
-    SLOWEST_BYTES_PER_MILLISECOND = 16,
-    CROWDED_MILLISECONDS = 1000, /* the timeout for clients that only take up scarce room */
-    HELD_MILLISECONDS = 500,     /* until then, a client may have closed only its sending side */
+    SLOWEST_BYTES_PER_MILLISECOND = 16, /* 128 kbit/s; a slower transfer runs out of time */
+    OVERLOAD_MILLISECONDS = 1000,       /* the timeout for clients that only take up scarce room */
+    HELD_MILLISECONDS = 500, /* until then, a client may have closed only its sending side */
 };
 
 static client *client_create(http_server *server, struct MHD_Connection *connection)
@@ -79,7 +79,7 @@ static uint64_t allowance(const http_server *server, const client *peer)
 {
     const bool spare = peer->phase == CLIENT_AWAITED || peer->phase == CLIENT_REFUSED;
     if (spare && server->client_count > server->settings.connections) {
-        return CROWDED_MILLISECONDS;
+        return OVERLOAD_MILLISECONDS;
     }
     return (uint64_t)(server->settings.client_timeout * 1000) +
            peer->bytes / SLOWEST_BYTES_PER_MILLISECOND;

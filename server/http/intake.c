@@ -49,8 +49,8 @@ const char *exchange_header(const exchange *call, const char *name)
     return NULL;
 }
 
-/* Open routes answer at once, so they need no seat: probes get through a full daemon. */
-static bool take_seat(request *self)
+/* Open routes answer at once, so they are not counted: probes get through a full daemon. */
+static bool count_connection(request *self)
 {
     http_server *server = self->server;
     exchange *call = &self->call;
@@ -60,14 +60,14 @@ static bool take_seat(request *self)
     if (server->closed) {
         return reply_unavailable(call, "The daemon is stopping. Try again shortly.");
     }
-    if (server->seated >= server->settings.connections) {
+    if (server->counted >= server->settings.connections) {
         reply_unavailable(call, "The daemon is serving all the connections that it may. Try again "
                                 "shortly, or start it with a larger --max-connections.");
         reply_header(call, "Connection", "close");
         return false;
     }
-    server->seated++;
-    self->seated = true;
+    server->counted++;
+    self->counted = true;
     return true;
 }
 
@@ -80,7 +80,7 @@ void intake_begin(request *self, const char *method, const char *path)
     if (self->headers.failed || self->parameters.failed) {
         reply_out_of_memory(call);
     } else if (router_match(call, settings->routes, method, path) &&
-               origin_check(call, method, settings->allowed_hosts) && take_seat(self)) {
+               origin_check(call, method, settings->allowed_hosts) && count_connection(self)) {
         settings->admit(call);
     }
 }
@@ -118,14 +118,14 @@ static bool check_room(request *self, size_t size)
                             "daemon with a larger --max-body.",
                             settings->body_bytes);
     }
-    const size_t others = self->server->body_bytes - self->charged;
+    const size_t others = self->server->body_bytes - self->body_counted;
     return size <= SMALL_BODY_BYTES || others == 0 || others + size <= settings->total_body_bytes ||
            reply_unavailable(&self->call,
                              "Too many large bodies are arriving at once. Try again "
                              "shortly, or start the daemon with a larger --total-body.");
 }
 
-bool intake_screen(request *self)
+bool intake_check_head(request *self)
 {
     exchange *call = &self->call;
     const char *length = exchange_header(call, "Content-Length");
@@ -138,10 +138,10 @@ bool intake_screen(request *self)
     return exchange_header(call, "Expect") || announced > MAX_DISCARDED_BYTES;
 }
 
-void intake_discharge(request *self)
+void intake_release_body(request *self)
 {
-    self->server->body_bytes -= self->charged;
-    self->charged = 0;
+    self->server->body_bytes -= self->body_counted;
+    self->body_counted = 0;
 }
 
 bool intake_receive(request *self, const char *bytes, size_t size)
@@ -150,7 +150,7 @@ bool intake_receive(request *self, const char *bytes, size_t size)
     self->received += size;
     self->peer->bytes = self->received;
     if (!reply_is_refusal(call) && check_room(self, self->received)) {
-        self->charged += size;
+        self->body_counted += size;
         self->server->body_bytes += size;
         buffer_append(&call->body, bytes, size);
         if (!call->body.failed) {
@@ -160,7 +160,7 @@ bool intake_receive(request *self, const char *bytes, size_t size)
     }
     self->peer->phase = CLIENT_REFUSED;
     buffer_free(&call->body);
-    intake_discharge(self);
+    intake_release_body(self);
     return self->received <= MAX_DISCARDED_BYTES ||
            self->received - MAX_DISCARDED_BYTES <= self->server->settings.body_bytes;
 }

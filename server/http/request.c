@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 enum {
-    MAX_ABANDONED = 10000, /* bounds their memory; further ones keep their seats until they end */
+    MAX_ABANDONED = 10000, /* bounds their memory; further ones stay connected until they end */
     STATUS_TIMED_OUT = 408,
     STATUS_HUNG_UP = 499, /* as nginx logs it */
 };
@@ -16,7 +16,7 @@ enum {
 static void request_free(request *self)
 {
     self->server->abandoned -= self->abandoned;
-    intake_discharge(self);
+    intake_release_body(self);
     buffer_free(&self->call.body);
     buffer_free(&self->headers);
     buffer_free(&self->parameters);
@@ -80,7 +80,7 @@ static void run_on_loop(uv_work_t *task, int status)
 {
     (void)status;
     request *self = task->data;
-    intake_discharge(self);
+    intake_release_body(self);
     if (self->on_loop) {
         self->on_loop(&self->call);
     }
@@ -116,7 +116,7 @@ static void dispatch(request *self)
     } else if (call->matched->on_pool) {
         exchange_offload(call, call->matched->on_pool, take_loop_step);
     } else {
-        intake_discharge(self);
+        intake_release_body(self);
         take_loop_step(call);
     }
 }
@@ -157,8 +157,8 @@ static request *request_create(http_server *server, struct MHD_Connection *conne
 
 static enum MHD_Result finish_head(request *self)
 {
-    self->screened = true;
-    if (intake_screen(self)) {
+    self->head_checked = true;
+    if (intake_check_head(self)) {
         return respond(self);
     }
     client_enter(self->peer, self->server,
@@ -178,7 +178,7 @@ enum MHD_Result request_advance(void *user, struct MHD_Connection *connection, c
     if (!self || self->abandoned) {
         return MHD_NO;
     }
-    if (!self->screened) {
+    if (!self->head_checked) {
         return self->holds == 0 ? finish_head(self) : suspend(self);
     }
     if (*upload_size > 0) {
@@ -199,7 +199,7 @@ static void record(const request *self, enum MHD_RequestTerminationCode why)
     const unsigned status = late ? STATUS_TIMED_OUT : self->status ? self->status : STATUS_HUNG_UP;
     const uint64_t microseconds = (uv_hrtime() - self->began) / 1000;
     const route *matched = self->call.matched;
-    const bool named = self->screened && self->call.caller.known;
+    const bool named = self->head_checked && self->call.caller.known;
     metrics_count_request(self->server->settings.metrics, matched ? matched->method : "other",
                           matched ? matched->path : "other", status, (double)microseconds / 1e6);
     log_event("request", LOG_TEXT("method", self->method), LOG_TEXT("path", self->path),
@@ -221,7 +221,7 @@ void request_complete(void *user, struct MHD_Connection *connection, void **slot
     *slot = NULL;
     record(self, why);
     server->requests--;
-    server->seated -= self->seated;
+    server->counted -= self->counted;
     client_enter(self->peer, server, CLIENT_AWAITED);
     self->peer->current = NULL;
     self->peer = NULL;

@@ -14,7 +14,7 @@ struct http_server {
     client *clients;
     size_t client_count;
     size_t requests;   /* that have a connection */
-    size_t seated;     /* of those, the ones that count against the limit on connections */
+    size_t counted;    /* of those, the ones that count against the limit on connections */
     size_t abandoned;  /* requests that a route still holds though their clients left */
     size_t suspended;  /* connections */
     size_t body_bytes; /* of the bodies that no route has read yet */
@@ -31,10 +31,11 @@ typedef struct request {
     buffer headers, parameters;
     char method[16], path[256]; /* for the log, and so perhaps cut */
     uint64_t began;             /* nanoseconds */
-    size_t received, charged;   /* bytes of the body: all, and those in the server's body_bytes */
+    size_t received,
+        body_counted; /* bytes of the body: all, and those in the server's body_bytes */
     size_t reply_bytes;
     unsigned holds, status;
-    bool seated, screened, dispatched, suspended, abandoned, query_has_nul;
+    bool counted, head_checked, dispatched, suspended, abandoned, query_has_nul;
     uv_work_t task;
     exchange_step *on_pool, *on_loop;
 } request;
@@ -59,11 +60,11 @@ void request_abandon(request *self);
 /* Takes in the head, finds the route and starts admission. Any of these may refuse. */
 void intake_begin(request *self, const char *method, const char *path);
 /* Judges the rest of the head after admission. True if the refusal should not wait for the body. */
-bool intake_screen(request *self);
+bool intake_check_head(request *self);
 /* Takes part of the body. False if the connection should be dropped. */
 bool intake_receive(request *self, const char *bytes, size_t size);
 /* Stops counting the body against the limit on all bodies. */
-void intake_discharge(request *self);
+void intake_release_body(request *self);
 
 /* Queues a reply, and takes its buffers. */
 enum MHD_Result response_send(struct MHD_Connection *connection, http_reply *reply);

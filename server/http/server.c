@@ -3,7 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { SWEEP_MILLISECONDS = 250, CLOSING_MILLISECONDS = 2000 };
+enum {
+    SWEEP_MILLISECONDS = 250,    /* the precision of clients' timeouts */
+    CLOSING_MILLISECONDS = 2000, /* for clients to take their replies from a stopping daemon */
+};
 
 static void on_timer(uv_timer_t *timer);
 
@@ -49,7 +52,7 @@ static int epoll_descriptor(struct MHD_Daemon *daemon)
 static void on_sweep(uv_timer_t *timer)
 {
     clients_sweep(timer->data);
-    http_wake(timer->data); /* after a full house, only a further run listens again */
+    http_wake(timer->data); /* at the limit on connections, only a further run listens again */
 }
 
 static struct MHD_Daemon *start_daemon(http_server *server)

@@ -1,59 +1,10 @@
-/* Opening, migrating and closing a PostgreSQL store, and its pool of sessions. */
+/* Opening, migrating and closing a PostgreSQL store. */
 #include "postgres/database.h"
 
 #include "base/embedded.h"
-#include "base/log.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <uv.h>
-
-enum { RECONNECT_NANOSECONDS = 250 * 1000 * 1000 };
-
-static pg_session *take_idle(database *db, bool *may_connect)
-{
-    pthread_mutex_lock(&db->lock);
-    pg_session *link = db->idle;
-    db->idle = link ? link->next : NULL;
-    *may_connect = uv_hrtime() >= db->next_try;
-    pthread_mutex_unlock(&db->lock);
-    return link;
-}
-
-pg_session *pg_borrow(database *db)
-{
-    bool may_connect = false;
-    pg_session *link = take_idle(db, &may_connect);
-    for (; link && !pg_is_idle(link); link = take_idle(db, &may_connect)) {
-        pg_disconnect(link);
-    }
-    if (link || !may_connect) {
-        return link;
-    }
-    fault problem;
-    link = pg_connect(db->address, &problem);
-    if (!link) {
-        log_line("store: %s", problem.detail);
-        pthread_mutex_lock(&db->lock);
-        db->next_try = uv_hrtime() + RECONNECT_NANOSECONDS;
-        pthread_mutex_unlock(&db->lock);
-    }
-    return link;
-}
-
-store_status pg_give_back(database *db, pg_session *link, bool found)
-{
-    if (link->failed) {
-        pg_disconnect(link); /* which also rolls back */
-        return STORE_UNAVAILABLE;
-    }
-    pg_forget(link);
-    pthread_mutex_lock(&db->lock);
-    link->next = db->idle;
-    db->idle = link;
-    pthread_mutex_unlock(&db->lock);
-    return found ? STORE_OK : STORE_MISSING;
-}
 
 static bool refuse(fault *problem, const char *reason)
 {
@@ -62,43 +13,41 @@ static bool refuse(fault *problem, const char *reason)
 
 /* The version of a store is the number of migrations that it has had. Replicas that start together
  * take turns, and all but the first find nothing to do. */
-static bool migrate(pg_session *link, store_purpose purpose, fault *problem)
+static bool migrate(sql_connection *conn, store_purpose purpose, fault *problem)
 {
-    const char *encoding = PQparameterStatus(link->handle, "server_encoding");
+    const char *encoding = PQparameterStatus(pg_handle(conn), "server_encoding");
     if (!encoding || strcmp(encoding, "UTF8") != 0) {
         return refuse(problem, "its encoding is not UTF8; make one with createdb -E UTF8");
     }
     size_t count = 0;
     const embedded_file *migrations = embedded_under("migrations/postgres/", &count);
-    pg_script(link, "BEGIN ISOLATION LEVEL READ COMMITTED;"
+    pg_script(conn, "BEGIN ISOLATION LEVEL READ COMMITTED;"
                     "SELECT pg_advisory_xact_lock(" PG_LOCK_MIGRATIONS ");"
                     "CREATE TABLE IF NOT EXISTS migrations (number bigint PRIMARY KEY)");
-    PG_RUN(link, "SELECT coalesce(max(number), $1) FROM migrations", PG_INTEGER(0));
-    const size_t version = pg_row(link) ? (size_t)pg_integer(link, 0) : 0;
+    SQL_RUN(conn, "SELECT coalesce(max(number), $1) FROM migrations", SQL_INTEGER(0));
+    const size_t version = sql_row(conn) ? (size_t)sql_integer(conn, 0) : 0;
     if (version > count) {
         return refuse(problem, "a newer version of tensorbit wrote it; upgrade this one");
     }
-    if (!link->failed && version == 0 && purpose == STORE_FOR_UPKEEP) {
+    if (!conn->failed && version == 0 && purpose == STORE_FOR_UPKEEP) {
         return refuse(problem, "that database holds none; give --store the daemon's store");
     }
     for (size_t i = version; i < count; i++) {
-        pg_script(link, migrations[i].text);
-        PG_RUN(link, "INSERT INTO migrations VALUES ($1)", PG_INTEGER(i + 1));
+        pg_script(conn, migrations[i].text);
+        SQL_RUN(conn, "INSERT INTO migrations VALUES ($1)", SQL_INTEGER(i + 1));
     }
-    return pg_script(link, "COMMIT") || pg_explain(link, "cannot open the store", problem);
+    return pg_script(conn, "COMMIT") || pg_explain(conn, "cannot open the store", problem);
 }
 
 static void close_database(database *db)
 {
-    pg_session *link = db->lease > 0 ? pg_borrow(db) : NULL;
-    if (link) {
-        pg_release_jobs(db, link);
-        pg_disconnect(link);
+    sql_connection *conn = db->lease > 0 ? pg_acquire(db) : NULL;
+    if (conn) {
+        pg_release_jobs(db, conn);
+        pg_disconnect(conn);
     }
-    while (db->idle) {
-        link = db->idle;
-        db->idle = link->next;
-        pg_disconnect(link);
+    while (db->connections.idle) {
+        pg_disconnect(sql_pool_take(&db->connections));
     }
     free(db->address);
     free(db);
@@ -106,21 +55,21 @@ static void close_database(database *db)
 
 static database *open_database(const char *address, store_purpose purpose, fault *problem)
 {
-    pg_session *link = pg_connect(address, problem);
-    if (!link || !migrate(link, purpose, problem)) {
-        pg_disconnect(link);
+    sql_connection *conn = pg_connect(address, problem);
+    if (!conn || !migrate(conn, purpose, problem)) {
+        pg_disconnect(conn);
         return NULL;
     }
     database *db = malloc(sizeof *db);
     if (db) {
-        *db =
-            (database){.address = strdup(address), .lock = PTHREAD_MUTEX_INITIALIZER, .idle = link};
+        *db = (database){.address = strdup(address),
+                         .connections = {.lock = PTHREAD_MUTEX_INITIALIZER, .idle = conn}};
         if (db->address && id_create(&db->replica)) {
             return db;
         }
         close_database(db);
     } else {
-        pg_disconnect(link);
+        pg_disconnect(conn);
     }
     fault_out_of_memory(problem);
     return NULL;
@@ -133,14 +82,7 @@ const store_backend postgres_backend = {
     .join = pg_join,
     .leave = pg_leave,
     .commit = pg_commit,
-    .get_job = pg_get_job,
-    .list_jobs = pg_list_jobs,
-    .get_table = pg_get_table,
-    .list_tables = pg_list_tables,
-    .find_job = pg_find_job,
-    .count_pending = pg_count_pending,
-    .get_asset = pg_get_asset,
-    .list_assets = pg_list_assets,
-    .get_token = pg_get_token,
-    .list_tokens = pg_list_tokens,
+    .acquire = pg_acquire,
+    .release = pg_release,
+    .queries = &pg_queries,
 };

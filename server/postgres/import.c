@@ -24,42 +24,42 @@ static const char begin[] = "BEGIN ISOLATION LEVEL READ COMMITTED;"
                             "SELECT FROM jobs UNION ALL SELECT FROM moment_tables UNION ALL"
                             " SELECT FROM assets UNION ALL SELECT FROM tokens LIMIT 1";
 
-#define GO_ON_COUNTING(table)                                                                      \
+#define ADVANCE_SEQUENCE(table)                                                                    \
     "SELECT setval(pg_get_serial_sequence('" table "', 'position'), max(position)) FROM " table ";"
 
 static const char finish[] =
-    GO_ON_COUNTING("jobs") GO_ON_COUNTING("moment_tables") GO_ON_COUNTING("assets") "COMMIT";
+    ADVANCE_SEQUENCE("jobs") ADVANCE_SEQUENCE("moment_tables") ADVANCE_SEQUENCE("assets") "COMMIT";
 
 /* The tables are strict, so a column's values all have its declared type. */
-static pg_value value_of(sqlite3_stmt *row, int column)
+static sql_value value_of(sqlite3_stmt *row, int column)
 {
     const char *declared = sqlite3_column_decltype(row, column);
     if (strcmp(declared, "TEXT") == 0) {
-        return PG_TEXT((const char *)sqlite3_column_text(row, column));
+        return SQL_TEXT((const char *)sqlite3_column_text(row, column));
     }
     if (strcmp(declared, "BLOB") == 0) {
         const char *bytes = sqlite3_column_blob(row, column);
-        return (pg_value){PG_BYTEA, bytes ? bytes : "", sqlite3_column_bytes(row, column)};
+        return (sql_value){SQL_BLOB, bytes ? bytes : "", sqlite3_column_bytes(row, column)};
     }
     return sqlite3_column_type(row, column) == SQLITE_NULL
-               ? (pg_value){PG_BIGINT, NULL, 0}
-               : PG_INTEGER(sqlite3_column_int64(row, column));
+               ? (sql_value){SQL_BIGINT, NULL, 0}
+               : SQL_INTEGER(sqlite3_column_int64(row, column));
 }
 
-static bool copy_rows(pg_session *link, const char *insert, sqlite3_stmt *rows)
+static bool copy_rows(sql_connection *conn, const char *insert, sqlite3_stmt *rows)
 {
     int status = SQLITE_DONE;
-    while (!link->failed && (status = sqlite3_step(rows)) == SQLITE_ROW) {
-        pg_value values[PG_MAX_VALUES + 1] = {0};
+    while (!conn->failed && (status = sqlite3_step(rows)) == SQLITE_ROW) {
+        sql_value values[SQL_MAX_VALUES + 1] = {0};
         for (int i = 0; i < sqlite3_column_count(rows); i++) {
             values[i] = value_of(rows, i);
         }
-        pg_run(link, insert, values);
+        sql_run(conn, insert, values);
     }
     return status == SQLITE_DONE;
 }
 
-static bool copy_table(pg_session *link, sqlite3 *source, size_t table, fault *problem)
+static bool copy_table(sql_connection *conn, sqlite3 *source, size_t table, fault *problem)
 {
     buffer select = {0}, insert = {0};
     sqlite3_stmt *rows = NULL;
@@ -71,7 +71,7 @@ static bool copy_table(pg_session *link, sqlite3 *source, size_t table, fault *p
     for (int i = 1; i <= sqlite3_column_count(rows); i++) {
         buffer_printf(&insert, "$%d%s", i, i < sqlite3_column_count(rows) ? ", " : ")");
     }
-    ok = ok && !insert.failed && copy_rows(link, insert.data, rows);
+    ok = ok && !insert.failed && copy_rows(conn, insert.data, rows);
     if (select.failed || insert.failed) {
         fault_out_of_memory(problem);
     } else if (!ok) {
@@ -84,33 +84,33 @@ static bool copy_table(pg_session *link, sqlite3 *source, size_t table, fault *p
     return ok;
 }
 
-static bool copy_all(pg_session *link, sqlite3 *source, fault *problem)
+static bool copy_all(sql_connection *conn, sqlite3 *source, fault *problem)
 {
-    bool ok = pg_script(link, begin);
-    if (pg_row(link)) {
+    bool ok = pg_script(conn, begin);
+    if (sql_row(conn)) {
         return fault_set(problem, 409, "conflict", "",
                          "the PostgreSQL store is not empty; give --store a new database");
     }
     for (size_t table = 0; ok && table < sizeof tables / sizeof *tables; table++) {
-        ok = copy_table(link, source, table, problem);
+        ok = copy_table(conn, source, table, problem);
     }
-    ok = ok && pg_script(link, finish);
-    return link->failed ? pg_explain(link, "nothing was copied", problem) : ok;
+    ok = ok && pg_script(conn, finish);
+    return conn->failed ? pg_explain(conn, "nothing was copied", problem) : ok;
 }
 
 bool pg_import(database *db, const char *path, fault *problem)
 {
     sqlite3 *source = NULL;
-    pg_session *link = NULL;
+    sql_connection *conn = NULL;
     if (sqlite3_open_v2(path, &source, SQLITE_OPEN_READONLY, NULL) != SQLITE_OK ||
         sqlite3_exec(source, "BEGIN", NULL, NULL, NULL) != SQLITE_OK) {
         fault_set(problem, 503, "unavailable", "", "cannot open %s: %s", path,
                   sqlite3_errmsg(source));
     } else {
-        link = pg_connect(db->address, problem);
+        conn = pg_connect(db->address, problem);
     }
-    const bool done = link && copy_all(link, source, problem);
-    pg_disconnect(link);
+    const bool done = conn && copy_all(conn, source, problem);
+    pg_disconnect(conn);
     sqlite3_close(source);
     return done;
 }

@@ -1,4 +1,4 @@
-/* A thread that hears what the other replicas commit. */
+/* A thread that is notified of what the other replicas commit. */
 #include "postgres/database.h"
 
 #include <errno.h>
@@ -7,8 +7,6 @@
 #include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
-
-enum { RECONNECT_MILLISECONDS = 250 };
 
 struct pg_listener {
     const database *db;
@@ -31,16 +29,16 @@ static void pass_on(const pg_listener *self, const char *notice)
 {
     const size_t sender = sizeof self->db->replica.text - 1;
     if (strlen(notice) > sender && memcmp(notice, self->db->replica.text, sender) != 0) {
-        self->member.hear(self->member.user,
-                          notice[sender] == PG_NOTICE_QUEUED ? NEWS_QUEUED : NEWS_ENDED,
-                          notice + sender + 1);
+        self->member.notify(self->member.user,
+                            notice[sender] == PG_NOTICE_QUEUED ? NOTICE_QUEUED : NOTICE_ENDED,
+                            notice + sender + 1);
     }
 }
 
 /* Returns when the connection breaks, or the thread is to end. */
 static void follow(const pg_listener *self, PGconn *handle)
 {
-    self->member.hear(self->member.user, NEWS_MISSED, "");
+    self->member.notify(self->member.user, NOTICE_MISSED, "");
     do {
         for (PGnotify *notice = PQnotifies(handle); notice; notice = PQnotifies(handle)) {
             pass_on(self, notice->extra);
@@ -54,12 +52,12 @@ static void *listen_until_stopped(void *user)
     const pg_listener *self = user;
     do {
         fault problem; /* the heartbeat logs the same */
-        pg_session *link = pg_connect(self->db->address, &problem);
-        if (link && pg_script(link, "LISTEN " PG_CHANNEL)) {
-            follow(self, link->handle);
+        sql_connection *conn = pg_connect(self->db->address, &problem);
+        if (conn && pg_script(conn, "LISTEN " PG_CHANNEL)) {
+            follow(self, pg_handle(conn));
         }
-        pg_disconnect(link);
-    } while (await(self, -1, RECONNECT_MILLISECONDS));
+        pg_disconnect(conn);
+    } while (await(self, -1, PG_RECONNECT_MILLISECONDS));
     return NULL;
 }
 

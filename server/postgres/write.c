@@ -1,92 +1,75 @@
-/* Transactions on a PostgreSQL store, and the changes to its moment tables. */
+/* Transactions on a PostgreSQL store. */
 #include "postgres/database.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
-enum { SWEEP_JOBS = 200 };
+static const char upsert_table[] =
+    "INSERT INTO moment_tables AS old (id, key, degree, uses, created, data)"
+    " VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (md5(key)) DO UPDATE SET"
+    " uses = old.uses + $4, degree = greatest(old.degree, $3),"
+    " data = CASE WHEN $3 > old.degree THEN $6 ELSE old.data END WHERE old.key = $2";
+static const char use_table[] =
+    "INSERT INTO table_uses SELECT position FROM moment_tables WHERE " PG_HAS_KEY;
+static const char drop_table[] = "DELETE FROM moment_tables WHERE " PG_HAS_KEY;
+static const char probe[] = "INSERT INTO probes VALUES (1, 1) ON CONFLICT (position) DO UPDATE SET "
+                            "count = probes.count + 1";
 
-static store_status keep_table(database *db, pg_session *link, store_change *change)
+static store_status sweep(sql_connection *conn, const store_change *change)
 {
-    (void)db;
-    const table_record *record = change->table;
-    return store_found_if(
-        PG_RUN(link,
-               "INSERT INTO moment_tables AS old (id, key, degree, uses, created, data)"
-               " VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (md5(key)) DO UPDATE SET"
-               " uses = old.uses + $4, degree = greatest(old.degree, $3),"
-               " data = CASE WHEN $3 > old.degree THEN $6 ELSE old.data END WHERE old.key = $2",
-               PG_TEXT(record->id.text), PG_TEXT(record->key), PG_INTEGER(record->degree),
-               PG_INTEGER(record->uses), PG_INTEGER(record->created), PG_BYTES(&record->data)));
-}
-
-static store_status use_table(database *db, pg_session *link, store_change *change)
-{
-    (void)db;
-    return store_found_if(
-        PG_RUN(link, "INSERT INTO table_uses SELECT position FROM moment_tables WHERE " PG_HAS_KEY,
-               PG_TEXT(change->table->key)));
-}
-
-static store_status drop_table(database *db, pg_session *link, store_change *change)
-{
-    (void)db;
-    return store_found_if(
-        PG_RUN(link, "DELETE FROM moment_tables WHERE " PG_HAS_KEY, PG_TEXT(change->table->key)));
-}
-
-static store_status sweep(database *db, pg_session *link, store_change *change)
-{
-    (void)db;
-    if (!pg_script(link, "SELECT WHERE pg_try_advisory_xact_lock(" PG_LOCK_SWEEPS ")") ||
-        !pg_row(link)) {
+    if (!pg_script(conn, "SELECT WHERE pg_try_advisory_xact_lock(" PG_LOCK_SWEEPS ")") ||
+        !sql_row(conn)) {
         return STORE_MISSING; /* another replica is at it */
     }
-    pg_script(link, "WITH gone AS (DELETE FROM table_uses RETURNING used)"
+    pg_script(conn, "WITH gone AS (DELETE FROM table_uses RETURNING used)"
                     " UPDATE moment_tables SET uses = uses + more FROM"
                     " (SELECT used, count(*) AS more FROM gone GROUP BY used) AS counts"
                     " WHERE used = position");
-    const bool found = PG_RUN(link,
-                              "DELETE FROM jobs WHERE position = ANY (ARRAY (SELECT position"
-                              " FROM jobs WHERE finished < $1 LIMIT $2 FOR UPDATE SKIP LOCKED))",
-                              PG_INTEGER(change->sweep.jobs_before), PG_INTEGER(SWEEP_JOBS));
-    PG_RUN(link,
-           "DELETE FROM asset_bodies WHERE asset IN (SELECT position FROM assets"
-           " WHERE retired < $1 AND NOT EXISTS (SELECT FROM job_assets WHERE asset = position))",
-           PG_INTEGER(change->sweep.assets_before));
-    return store_found_if(found);
+    return change_sweep(conn,
+                        "DELETE FROM jobs WHERE position = ANY (ARRAY (SELECT position"
+                        " FROM jobs WHERE finished < $1 LIMIT $2 FOR UPDATE SKIP LOCKED))",
+                        change);
 }
 
-static store_status probe(database *db, pg_session *link, store_change *change)
+static store_status apply(database *db, sql_connection *conn, store_change *change)
 {
-    (void)db;
-    (void)change;
-    return store_found_if(pg_script(link, "INSERT INTO probes VALUES (1, 1) ON CONFLICT (position)"
-                                          " DO UPDATE SET count = probes.count + 1"));
+    switch (change->kind) {
+    case STORE_ADD_JOB:
+        return pg_add_job(db, conn, change);
+    case STORE_CLAIM_JOBS:
+        return pg_claim_jobs(db, conn, change);
+    case STORE_START_JOB:
+        return pg_start_job(db, conn, change);
+    case STORE_END_JOB:
+        return pg_end_job(db, conn, change);
+    case STORE_DELETE_JOB:
+        return pg_delete_job(db, conn, change);
+    case STORE_HEARTBEAT:
+        return pg_heartbeat(db, conn, change);
+    case STORE_KEEP_TABLE:
+        return change_keep_table(conn, upsert_table, change->table);
+    case STORE_USE_TABLE:
+        return store_found_if(SQL_RUN(conn, use_table, SQL_TEXT(change->table->key)));
+    case STORE_DROP_TABLE:
+        return store_found_if(SQL_RUN(conn, drop_table, SQL_TEXT(change->table->key)));
+    case STORE_SWEEP:
+        return sweep(conn, change);
+    case STORE_PROBE:
+        return store_found_if(pg_script(conn, probe));
+    case STORE_PUT_ASSET:
+    case STORE_DELETE_ASSET:
+        /* Replicas take turns from here to their commit, since a new name has no row to lock. */
+        pg_script(conn, "SELECT pg_advisory_xact_lock(" PG_LOCK_ASSETS ")");
+        return change_apply(conn, change);
+    default:
+        return change_apply(conn, change);
+    }
 }
-
-static pg_applier *const appliers[] = {
-    [STORE_ADD_JOB] = pg_add_job,
-    [STORE_CLAIM_JOBS] = pg_claim_jobs,
-    [STORE_START_JOB] = pg_start_job,
-    [STORE_END_JOB] = pg_end_job,
-    [STORE_DELETE_JOB] = pg_delete_job,
-    [STORE_KEEP_TABLE] = keep_table,
-    [STORE_USE_TABLE] = use_table,
-    [STORE_DROP_TABLE] = drop_table,
-    [STORE_PUT_ASSET] = pg_put_asset,
-    [STORE_DELETE_ASSET] = pg_delete_asset,
-    [STORE_ADD_TOKEN] = pg_add_token,
-    [STORE_REVOKE_TOKEN] = pg_revoke_token,
-    [STORE_SWEEP] = sweep,
-    [STORE_PROBE] = probe,
-    [STORE_PULSE] = pg_pulse,
-};
 
 bool pg_commit(database *db, store_change *changes)
 {
-    pg_session *link = pg_borrow(db);
-    if (!link) {
+    sql_connection *conn = pg_acquire(db);
+    if (!conn) {
         return false;
     }
     /* A replica that is paused here must lose its locks before others lose their leases. */
@@ -95,10 +78,10 @@ bool pg_commit(database *db, store_change *changes)
              "BEGIN ISOLATION LEVEL READ COMMITTED;"
              "SET LOCAL idle_in_transaction_session_timeout = %" PRId64,
              db->lease / 2);
-    pg_script(link, begin);
-    for (store_change *change = changes; change && !link->failed; change = change->next) {
-        change->status = appliers[change->kind](db, link, change);
+    pg_script(conn, begin);
+    for (store_change *change = changes; change && !conn->failed; change = change->next) {
+        change->status = apply(db, conn, change);
     }
-    pg_script(link, "COMMIT");
-    return pg_give_back(db, link, true) == STORE_OK;
+    pg_script(conn, "COMMIT");
+    return pg_release(db, conn);
 }

@@ -6,15 +6,15 @@ enum {
     MAX_WAITING_REQUEST_BYTES = 64 << 10, /* a larger job that must wait is read again later */
 };
 
-static void hold(job_queue *queue, ticket *item)
+static void hold(job_queue *queue, held_job *item)
 {
     pthread_mutex_lock(&queue->lock);
-    ticket **link = &queue->tickets;
+    held_job **link = &queue->held;
     while (*link) {
         link = &(*link)->next;
     }
     *link = item;
-    queue_line_up(queue, item);
+    queue_mark_waiting(queue, item);
     pthread_mutex_unlock(&queue->lock);
 }
 
@@ -41,7 +41,7 @@ static void post_claimed(void *user)
     mailbox_post(queue->settings.mail, &queue->claimed, on_claimed, queue);
 }
 
-static void claim(job_queue *queue, lane *share, size_t capacity)
+static void claim(job_queue *queue, owner_share *share, size_t capacity)
 {
     share->backlog = false;
     queue->claimant = share;
@@ -55,13 +55,13 @@ static void claim(job_queue *queue, lane *share, size_t capacity)
     store_submit(queue->settings.db, &queue->claim);
 }
 
-/* Gives tickets to the jobs last claimed. False if memory ran out first. */
+/* Holds the jobs last claimed. False if memory ran out first. */
 static bool hold_claimed(job_queue *queue)
 {
     for (; queue->claimant && queue->claimed_next < queue->claim.claim.count;
          queue->claimed_next++) {
-        ticket *item =
-            ticket_create(queue, queue->claimant, &queue->claimed_jobs[queue->claimed_next]);
+        held_job *item =
+            held_job_create(queue, queue->claimant, &queue->claimed_jobs[queue->claimed_next]);
         if (!item) {
             return false;
         }
@@ -71,15 +71,15 @@ static bool hold_claimed(job_queue *queue)
     return true;
 }
 
-/* Of the lanes with a backlog and room for a claim, the one nearest to running out. */
-static lane *hungriest(job_queue *queue)
+/* Of the owners with a backlog and room for a claim, the one nearest to running out. */
+static owner_share *next_to_refill(job_queue *queue)
 {
-    lane *found = NULL;
+    owner_share *found = NULL;
     pthread_mutex_lock(&queue->lock);
-    for (lane *share = queue->lanes; share; share = share->next) {
+    for (owner_share *share = queue->shares; share; share = share->next) {
         if (share->backlog && share->waiting + CLAIM_SIZE <= MAX_WAITING &&
             (!found || share->waiting < found->waiting ||
-             (share->waiting == found->waiting && lanes_goes_before(share, found)))) {
+             (share->waiting == found->waiting && share_goes_before(share, found)))) {
             found = share;
         }
     }
@@ -98,11 +98,11 @@ static size_t free_workers(job_queue *queue)
 /* A replica takes no more than it can start, and shares that among the owners who wait. */
 static size_t claim_size(job_queue *queue)
 {
-    if (!queue->sharing) {
+    if (!queue->replica) {
         return CLAIM_SIZE;
     }
     size_t owners = 0;
-    for (const lane *share = queue->lanes; share; share = share->next) {
+    for (const owner_share *share = queue->shares; share; share = share->next) {
         owners += share->backlog;
     }
     const size_t size = owners > 0 ? (free_workers(queue) + owners - 1) / owners : 0;
@@ -111,20 +111,20 @@ static size_t claim_size(job_queue *queue)
 
 void intake_advance(job_queue *queue)
 {
-    lane *share = !queue->claiming && hold_claimed(queue) ? hungriest(queue) : NULL;
+    owner_share *share = !queue->claiming && hold_claimed(queue) ? next_to_refill(queue) : NULL;
     const size_t size = share ? claim_size(queue) : 0;
     if (size > 0) {
         claim(queue, share, size);
     }
 }
 
-static bool can_hold(job_queue *queue, const lane *share, size_t request_size)
+static bool can_hold(job_queue *queue, const owner_share *share, size_t request_size)
 {
     if (queue->closed || share->backlog || queue->claimant == share) {
         return false; /* it would pass older jobs */
     }
     const bool worker_free = free_workers(queue) > 0;
-    if (queue->sharing) {
+    if (queue->replica) {
         return worker_free && !queue->claiming;
     }
     pthread_mutex_lock(&queue->lock);
@@ -137,8 +137,9 @@ void queue_submit(job_queue *queue, store_change *addition, job *work, size_t so
 {
     const job_record *record = addition->add.record;
     const job_stub stub = {.id = record->id, .memory = job_memory(work)};
-    lane *share = lanes_find(queue, record->owner);
-    ticket *item = can_hold(queue, share, source_bytes) ? ticket_create(queue, share, &stub) : NULL;
+    owner_share *share = shares_find(queue, record->owner);
+    held_job *item =
+        can_hold(queue, share, source_bytes) ? held_job_create(queue, share, &stub) : NULL;
     if (item) {
         item->work = work;
         item->record.created = record->created;

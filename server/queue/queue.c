@@ -4,24 +4,24 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { RETRY_MILLISECONDS = 1000 };
+enum { RETRY_MILLISECONDS = 1000 }; /* as long as a 503 asks clients to wait */
 
-void queue_line_up(job_queue *queue, ticket *item)
+void queue_mark_waiting(job_queue *queue, held_job *item)
 {
-    item->state = TICKET_WAITING;
+    item->state = HELD_WAITING;
     item->share->waiting++;
     queue->waiting++;
 }
 
-void queue_discard(job_queue *queue, ticket *item)
+void queue_discard(job_queue *queue, held_job *item)
 {
-    for (ticket **link = &queue->tickets; *link; link = &(*link)->next) {
+    for (held_job **link = &queue->held; *link; link = &(*link)->next) {
         if (*link == item) {
             *link = item->next;
             break;
         }
     }
-    ticket_free(item);
+    held_job_free(item);
 }
 
 void queue_advance(job_queue *queue)
@@ -38,12 +38,12 @@ void queue_advance(job_queue *queue)
 static void stop(job_queue *queue, const identifier *id, bool interrupt)
 {
     pthread_mutex_lock(&queue->lock);
-    for (ticket *item = queue->tickets, *next = NULL; item; item = next) {
+    for (held_job *item = queue->held, *next = NULL; item; item = next) {
         next = item->next;
         if (id && !id_equal(&item->record.id, id)) {
             continue;
         }
-        if (item->state == TICKET_WAITING) {
+        if (item->state == HELD_WAITING) {
             item->share->waiting--;
             queue->waiting--;
             queue_discard(queue, item);
@@ -66,13 +66,14 @@ void queue_count(job_queue *queue, size_t *queued, size_t *running)
     pthread_mutex_lock(&queue->lock);
     *running = queue->running;
     pthread_mutex_unlock(&queue->lock);
-    *queued = queue->pending > *running ? queue->pending - *running : 0;
+    const size_t pending = shares_pending(queue);
+    *queued = pending > *running ? pending - *running : 0;
 }
 
 double queue_progress(job_queue *queue, const identifier *id)
 {
     pthread_mutex_lock(&queue->lock);
-    ticket *item = queue->tickets;
+    held_job *item = queue->held;
     while (item && !id_equal(&item->record.id, id)) {
         item = item->next;
     }
@@ -86,11 +87,11 @@ static void retry(uv_timer_t *timer)
 {
     job_queue *queue = timer->data;
     pthread_mutex_lock(&queue->lock);
-    for (ticket *item = queue->tickets; item; item = item->next) {
-        if (item->state == TICKET_UNREAD) {
-            queue_line_up(queue, item);
-        } else if (item->state == TICKET_UNSAVED) {
-            item->state = TICKET_SAVING;
+    for (held_job *item = queue->held; item; item = item->next) {
+        if (item->state == HELD_UNREAD) {
+            queue_mark_waiting(queue, item);
+        } else if (item->state == HELD_UNSAVED) {
+            item->state = HELD_SAVING;
             workers_save(item);
         }
     }
@@ -106,13 +107,13 @@ job_queue *queue_create(const queue_settings *settings, fault *problem)
         return NULL;
     }
     *queue = (job_queue){.settings = *settings, .lock = PTHREAD_MUTEX_INITIALIZER};
-    bool ok = lanes_open(queue, problem);
+    bool ok = shares_open(queue, problem);
     if (ok && store_is_shared(settings->db)) {
-        queue->sharing = replica_create(queue);
-        ok = queue->sharing || fault_out_of_memory(problem);
+        queue->replica = replica_create(queue);
+        ok = queue->replica || fault_out_of_memory(problem);
     }
     if (!ok) {
-        lanes_free(queue);
+        shares_free(queue);
         free(queue);
         return NULL;
     }
@@ -144,10 +145,10 @@ bool queue_is_closed(const job_queue *queue)
 
 bool queue_is_busy(job_queue *queue)
 {
-    bool busy = queue->claiming || queue->pool_tasks > 0 || replica_is_busy(queue->sharing);
+    bool busy = queue->claiming || queue->pool_tasks > 0 || replica_is_busy(queue->replica);
     pthread_mutex_lock(&queue->lock);
-    for (const ticket *item = queue->tickets; item; item = item->next) {
-        busy |= item->state == TICKET_SAVING;
+    for (const held_job *item = queue->held; item; item = item->next) {
+        busy |= item->state == HELD_SAVING;
     }
     pthread_mutex_unlock(&queue->lock);
     return busy;
@@ -160,12 +161,12 @@ static void free_closed(uv_handle_t *timer)
 
 void queue_free(job_queue *queue)
 {
-    replica_free(queue->sharing);
-    while (queue->tickets) {
-        ticket *item = queue->tickets;
-        queue->tickets = item->next;
-        ticket_free(item);
+    replica_free(queue->replica);
+    while (queue->held) {
+        held_job *item = queue->held;
+        queue->held = item->next;
+        held_job_free(item);
     }
-    lanes_free(queue);
+    shares_free(queue);
     uv_close((uv_handle_t *)&queue->timer, free_closed);
 }

@@ -1,35 +1,36 @@
-/* Keeping in step with the other daemons on a shared store: their news, and a heartbeat that renews
- * this one's leases. News only saves time; the heartbeat makes up for any that is lost. */
+/* Keeping in step with the other daemons on a shared store: their notices, and a heartbeat that
+ * renews this one's leases. Notices only save time; the heartbeat makes up for any that is lost. */
 #include "queue/state.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { PULSES_PER_LEASE = 4 };
+/* A lease outlasts a few missed heartbeats, and progress and counts are at most a second old. */
+enum { HEARTBEATS_PER_LEASE = 4, LONGEST_PERIOD_SECONDS = 1 };
 
 typedef struct {
-    store_news kind;
+    store_notice kind;
     char subject[OWNER_SIZE];
-} news;
+} notice;
 
 struct replica {
     job_queue *queue;
     uv_timer_t timer;
     uv_async_t wake;
-    bool pulsing;
-    store_change pulse;
-    letter pulsed;
-    buffer leases, census; /* of job_lease and of owner_count */
+    bool heartbeat_pending;
+    store_change heartbeat;
+    mailbox_entry heartbeat_done;
+    buffer leases, counts; /* of job_lease and of owner_count */
 
     pthread_mutex_t lock; /* guards the rest */
-    buffer unread;        /* of news */
+    buffer unread;        /* of notice */
 };
 
-static void hear(void *user, store_news kind, const char *subject)
+static void post_notice(void *user, store_notice kind, const char *subject)
 {
     replica *self = user;
-    news item = {.kind = kind};
+    notice item = {.kind = kind};
     snprintf(item.subject, sizeof item.subject, "%s", subject);
     pthread_mutex_lock(&self->lock);
     buffer_append(&self->unread, &item, sizeof item);
@@ -37,7 +38,7 @@ static void hear(void *user, store_news kind, const char *subject)
     uv_async_send(&self->wake);
 }
 
-static void read_news(uv_async_t *wake)
+static void read_notices(uv_async_t *wake)
 {
     replica *self = wake->data;
     pthread_mutex_lock(&self->lock);
@@ -45,15 +46,18 @@ static void read_news(uv_async_t *wake)
     self->unread = (buffer){0};
     pthread_mutex_unlock(&self->lock);
 
-    const news *items = (const news *)(void *)unread.data;
+    const notice *items = (const notice *)(void *)unread.data;
     bool missed = unread.failed;
     for (size_t i = 0; i < unread.size / sizeof *items; i++) {
         identifier id;
-        missed |= items[i].kind == NEWS_MISSED;
-        if (items[i].kind == NEWS_ENDED && id_read(&id, items[i].subject)) {
+        missed |= items[i].kind == NOTICE_MISSED;
+        if (items[i].kind == NOTICE_ENDED && id_read(&id, items[i].subject)) {
             queue_withdraw(self->queue, &id);
-        } else if (items[i].kind == NEWS_QUEUED) {
-            lanes_note_backlog(self->queue, items[i].subject);
+        } else if (items[i].kind == NOTICE_QUEUED) {
+            owner_share *share = shares_obtain(self->queue, items[i].subject);
+            if (share) {
+                share->backlog = true;
+            }
         }
     }
     buffer_free(&unread);
@@ -63,62 +67,61 @@ static void read_news(uv_async_t *wake)
     queue_advance(self->queue);
 }
 
-static void on_pulsed(void *user)
+static void on_heartbeat_done(void *user)
 {
     replica *self = user;
-    self->pulsing = false;
-    if (self->pulse.status == STORE_OK) {
-        lanes_end_census(self->queue, (const owner_count *)(void *)self->census.data,
-                         self->census.size / sizeof(owner_count));
-        for (size_t i = 0; i < self->pulse.pulse.count; i++) {
-            if (self->pulse.pulse.leases[i].lost) {
-                queue_withdraw(self->queue, &self->pulse.pulse.leases[i].id);
+    self->heartbeat_pending = false;
+    if (self->heartbeat.status == STORE_OK) {
+        shares_end_count(self->queue, &self->counts);
+        for (size_t i = 0; i < self->heartbeat.heartbeat.count; i++) {
+            if (self->heartbeat.heartbeat.leases[i].lost) {
+                queue_withdraw(self->queue, &self->heartbeat.heartbeat.leases[i].id);
             }
         }
     }
     queue_advance(self->queue);
 }
 
-static void post_pulsed(void *user)
+static void post_heartbeat_done(void *user)
 {
     replica *self = user;
-    mailbox_post(self->queue->settings.mail, &self->pulsed, on_pulsed, self);
+    mailbox_post(self->queue->settings.mail, &self->heartbeat_done, on_heartbeat_done, self);
 }
 
-static void pulse(uv_timer_t *timer)
+static void send_heartbeat(uv_timer_t *timer)
 {
     replica *self = timer->data;
     job_queue *queue = self->queue;
-    if (self->pulsing || (queue->closed && !queue_is_busy(queue))) {
+    if (self->heartbeat_pending || (queue->closed && !queue_is_busy(queue))) {
         return;
     }
     buffer_free(&self->leases);
     pthread_mutex_lock(&queue->lock);
-    for (const ticket *item = queue->tickets; item; item = item->next) {
+    for (const held_job *item = queue->held; item; item = item->next) {
         const job_lease lease = {.id = item->stub.id,
                                  .progress = fmin(fmax(atomic_load(&item->progress), 0), 1)};
         buffer_append(&self->leases, &lease, sizeof lease);
     }
     pthread_mutex_unlock(&queue->lock);
 
-    lanes_begin_census(queue);
-    self->pulsing = true;
-    self->pulse = (store_change){
-        .kind = STORE_PULSE,
-        .pulse = {.leases = (job_lease *)(void *)self->leases.data,
-                  .count = self->leases.size / sizeof(job_lease),
-                  .census = &self->census},
-        .done = post_pulsed,
+    shares_begin_count(queue);
+    self->heartbeat_pending = true;
+    self->heartbeat = (store_change){
+        .kind = STORE_HEARTBEAT,
+        .heartbeat = {.leases = (job_lease *)(void *)self->leases.data,
+                      .count = self->leases.size / sizeof(job_lease),
+                      .counts = &self->counts},
+        .done = post_heartbeat_done,
         .user = self,
     };
-    store_submit(queue->settings.db, &self->pulse);
+    store_submit(queue->settings.db, &self->heartbeat);
 }
 
 static void free_closed(uv_handle_t *timer)
 {
     replica *self = timer->data;
     buffer_free(&self->leases);
-    buffer_free(&self->census);
+    buffer_free(&self->counts);
     buffer_free(&self->unread);
     free(self);
 }
@@ -137,25 +140,26 @@ replica *replica_create(job_queue *queue)
         return NULL;
     }
     *self = (replica){.queue = queue, .lock = PTHREAD_MUTEX_INITIALIZER};
-    if (uv_async_init(settings->loop, &self->wake, read_news) != 0) {
+    if (uv_async_init(settings->loop, &self->wake, read_notices) != 0) {
         free(self);
         return NULL;
     }
     uv_timer_init(settings->loop, &self->timer);
     self->wake.data = self->timer.data = self;
-    const store_membership member = {.lease = settings->lease, .hear = hear, .user = self};
+    const store_membership member = {.lease = settings->lease, .notify = post_notice, .user = self};
     if (!store_join(settings->db, &member)) {
         uv_close((uv_handle_t *)&self->wake, close_timer);
         return NULL;
     }
-    const uint64_t period = (uint64_t)(1000 * fmin(1, settings->lease / PULSES_PER_LEASE));
-    uv_timer_start(&self->timer, pulse, period, period);
+    const uint64_t period =
+        (uint64_t)(1000 * fmin(LONGEST_PERIOD_SECONDS, settings->lease / HEARTBEATS_PER_LEASE));
+    uv_timer_start(&self->timer, send_heartbeat, period, period);
     return self;
 }
 
 bool replica_is_busy(const replica *self)
 {
-    return self && self->pulsing;
+    return self && self->heartbeat_pending;
 }
 
 void replica_free(replica *self)

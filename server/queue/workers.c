@@ -1,4 +1,4 @@
-/* Pool tasks that run tickets. Each goes from one to the next without returning to the loop. */
+/* Pool tasks that run held jobs. Each goes from one to the next without returning to the loop. */
 #include "queue/state.h"
 
 #include <stdlib.h>
@@ -8,7 +8,7 @@ enum { MAX_UNSAVED_BYTES = 64 << 20 };
 
 static void on_saved(void *user)
 {
-    ticket *item = user;
+    held_job *item = user;
     job_queue *queue = item->queue;
     const store_status status = item->ending.status;
     const size_t size = item->record.text.size;
@@ -22,7 +22,7 @@ static void on_saved(void *user)
     }
     pthread_mutex_lock(&queue->lock);
     if (status == STORE_UNAVAILABLE) {
-        item->state = TICKET_UNSAVED;
+        item->state = HELD_UNSAVED;
     } else {
         queue->unsaved_bytes -= size;
         queue_discard(queue, item);
@@ -33,44 +33,44 @@ static void on_saved(void *user)
 
 static void post_saved(void *user)
 {
-    ticket *item = user;
+    held_job *item = user;
     mailbox_post(item->queue->settings.mail, &item->saved, on_saved, item);
 }
 
 /* A commit costs as much as a small job, so endings gather until they are as many as the jobs that
  * wait. Those keep the workers busy during the commit. With none waiting there is no delay. */
-void workers_save(ticket *item)
+void workers_save(held_job *item)
 {
     job_queue *queue = item->queue;
-    const bool unhurried = queue->gathered + 1 < queue->waiting;
-    queue->gathered = unhurried ? queue->gathered + 1 : 0;
+    const bool deferrable = queue->deferred + 1 < queue->waiting;
+    queue->deferred = deferrable ? queue->deferred + 1 : 0;
     item->ending = (store_change){.kind = STORE_END_JOB,
                                   .job = &item->record,
-                                  .unhurried = unhurried,
+                                  .deferrable = deferrable,
                                   .done = post_saved,
                                   .user = item};
     store_submit(queue->settings.db, &item->ending);
 }
 
-static ticket *next_ticket(job_queue *queue)
+static held_job *next_job(job_queue *queue)
 {
-    return queue->unsaved_bytes < MAX_UNSAVED_BYTES ? lanes_next_ticket(queue) : NULL;
+    return queue->unsaved_bytes < MAX_UNSAVED_BYTES ? shares_next_job(queue) : NULL;
 }
 
-/* The next ticket to run, or NULL, after which the worker must end. */
-static ticket *take(job_queue *queue)
+/* The next job to run, or NULL, after which the worker must end. */
+static held_job *take(job_queue *queue)
 {
     pthread_mutex_lock(&queue->lock);
-    ticket *item = next_ticket(queue);
+    held_job *item = next_job(queue);
     if (item) {
-        item->state = TICKET_RUNNING;
+        item->state = HELD_RUNNING;
         item->share->waiting--;
         item->share->running++;
         item->share->last_turn = ++queue->turns;
         queue->waiting--;
         queue->running++;
         queue->memory += item->stub.memory;
-        queue->alone = ticket_runs_alone(item);
+        queue->alone = held_job_runs_alone(item);
     } else {
         queue->workers--;
     }
@@ -78,7 +78,7 @@ static ticket *take(job_queue *queue)
     return item;
 }
 
-static void settle(job_queue *queue, ticket *item, store_status status)
+static void finish_run(job_queue *queue, held_job *item, store_status status)
 {
     pthread_mutex_lock(&queue->lock);
     item->share->running--;
@@ -86,13 +86,12 @@ static void settle(job_queue *queue, ticket *item, store_status status)
     queue->memory -= item->stub.memory;
     queue->alone = false;
     if (status == STORE_OK) {
-        item->state = TICKET_SAVING;
+        item->state = HELD_SAVING;
         queue->unsaved_bytes += item->record.text.size;
-        /* Under the lock, so that it is stored before the start of a job that may kill the daemon.
-         */
+        /* Under the lock, so that it is stored before a job that may kill the daemon starts. */
         workers_save(item);
     } else if (status == STORE_UNAVAILABLE) {
-        item->state = TICKET_UNREAD;
+        item->state = HELD_UNREAD;
     } else {
         queue_discard(queue, item);
     }
@@ -102,8 +101,8 @@ static void settle(job_queue *queue, ticket *item, store_status status)
 static void work(uv_work_t *task)
 {
     job_queue *queue = task->data;
-    for (ticket *item = take(queue); item; item = take(queue)) {
-        settle(queue, item, ticket_run(item, &queue->settings));
+    for (held_job *item = take(queue); item; item = take(queue)) {
+        finish_run(queue, item, held_job_run(item, &queue->settings));
     }
 }
 
@@ -120,7 +119,7 @@ void workers_start(job_queue *queue)
 {
     pthread_mutex_lock(&queue->lock);
     while (queue->workers < queue->settings.workers &&
-           queue->workers < queue->running + queue->waiting && next_ticket(queue)) {
+           queue->workers < queue->running + queue->waiting && next_job(queue)) {
         uv_work_t *task = malloc(sizeof *task);
         if (!task) {
             break; /* the retry timer comes back here */
@@ -137,7 +136,7 @@ static bool borrow(void *user)
 {
     job_queue *queue = user;
     pthread_mutex_lock(&queue->lock);
-    const bool idle = queue->running + queue->lent < queue->settings.workers && !next_ticket(queue);
+    const bool idle = queue->running + queue->lent < queue->settings.workers && !next_job(queue);
     queue->lent += idle;
     pthread_mutex_unlock(&queue->lock);
     return idle;

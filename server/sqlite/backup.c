@@ -18,16 +18,15 @@ static bool refuse(fault *problem, const char *path, const char *reason)
 /* This reads one snapshot, so the daemon's commits neither wait for it nor restart it. */
 static bool copy(database *db, const char *draft, const char *path, fault *problem)
 {
-    connection *link = sqlite_begin_query(db, "VACUUM INTO ?");
-    if (!link) {
+    sql_connection *conn = sqlite_acquire(db);
+    if (!conn) {
         return refuse(problem, path, "the store cannot be read");
     }
-    sql_bind_text(link, draft);
-    sql_row(link);
-    if (link->failed) {
-        refuse(problem, path, sqlite3_errmsg(link->handle));
+    SQL_RUN(conn, "VACUUM INTO $1", SQL_TEXT(draft));
+    if (conn->failed) {
+        refuse(problem, path, sqlite3_errmsg(sqlite_handle(conn)));
     }
-    return sqlite_end_query(db, link, true) == STORE_OK;
+    return sqlite_release(db, conn);
 }
 
 /* Overwrites `path`. */

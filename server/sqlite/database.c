@@ -28,8 +28,8 @@ static const char recover[] = "UPDATE jobs SET suspect = max(suspect, held), hel
                               " crashes = crashes + (status = 'running'), status = 'queued',"
                               " started = NULL WHERE status IN ('queued', 'running')";
 
-static const char give_back[] = "UPDATE jobs SET status = 'queued', held = 0, started = NULL"
-                                " WHERE status IN ('queued', 'running') AND held";
+static const char release_jobs[] = "UPDATE jobs SET status = 'queued', held = 0, started = NULL"
+                                   " WHERE status IN ('queued', 'running') AND held";
 
 static bool refuse(fault *problem, const char *path, const char *reason)
 {
@@ -38,7 +38,7 @@ static bool refuse(fault *problem, const char *path, const char *reason)
 
 static bool execute(database *db, const char *sql, fault *problem)
 {
-    sqlite3 *handle = db->writing->handle;
+    sqlite3 *handle = sqlite_handle(db->writing);
     return sqlite3_exec(handle, sql, NULL, NULL, NULL) == SQLITE_OK ||
            refuse(problem, db->path, sqlite3_errmsg(handle));
 }
@@ -46,12 +46,12 @@ static bool execute(database *db, const char *sql, fault *problem)
 static bool connect_writer(database *db, const char *path, fault *problem)
 {
     const char *reason = NULL;
-    db->writing = connection_open(path, true, &reason);
+    db->writing = sqlite_connect(path, true, &reason);
     if (!db->writing) {
         return refuse(problem, path, reason);
     }
     /* Links are resolved in this name, so every path to one file leads to one lock. */
-    const char *file = sqlite3_db_filename(db->writing->handle, "main");
+    const char *file = sqlite3_db_filename(sqlite_handle(db->writing), "main");
     if (!file || !*file) {
         return refuse(problem, path, "it is not a file; give --store the path of one");
     }
@@ -63,7 +63,7 @@ static bool connect_writer(database *db, const char *path, fault *problem)
     return db->path || fault_out_of_memory(problem);
 }
 
-bool sqlite_take_turn(database *db)
+bool sqlite_lock_writes(database *db)
 {
     while (lockf(db->lock_file, F_LOCK, 0) != 0) {
         if (errno != EINTR) {
@@ -73,16 +73,15 @@ bool sqlite_take_turn(database *db)
     return true;
 }
 
-void sqlite_end_turn(database *db)
+void sqlite_unlock_writes(database *db)
 {
     if (lockf(db->lock_file, F_ULOCK, 0) != 0) {
         log_line("store: cannot unlock: %s", strerror(errno));
     }
 }
 
-/* The locks are on a file of their own: closing a descriptor of the database would drop SQLite's.
- */
-static bool take_first_turn(database *db, fault *problem)
+/* Locks have a file of their own: closing a descriptor of the database would drop SQLite's. */
+static bool open_and_lock(database *db, fault *problem)
 {
     buffer name = {0};
     buffer_printf(&name, "%s.lock", db->path);
@@ -90,12 +89,12 @@ static bool take_first_turn(database *db, fault *problem)
         return fault_out_of_memory(problem);
     }
     db->lock_file = open(name.data, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    const int error = db->lock_file < 0 || !sqlite_take_turn(db) ? errno : 0;
+    const int error = db->lock_file < 0 || !sqlite_lock_writes(db) ? errno : 0;
     buffer_free(&name);
     return error == 0 || refuse(problem, db->path, strerror(error));
 }
 
-/* This lock is independent of the one for turns. */
+/* This lock is independent of the one on writes. */
 static bool exclude_daemons(database *db, fault *problem)
 {
     if (flock(db->lock_file, LOCK_EX | LOCK_NB) == 0) {
@@ -108,11 +107,10 @@ static bool exclude_daemons(database *db, fault *problem)
 
 static bool read_version(database *db, int64_t *version, fault *problem)
 {
-    connection *link = db->writing;
-    sql_begin(link, "PRAGMA user_version");
-    *version = sql_row(link) ? sql_integer(link, 0) : 0;
-    sql_end(link);
-    return !link->failed || refuse(problem, db->path, sqlite3_errmsg(link->handle));
+    sql_connection *conn = db->writing;
+    sql_run(conn, "PRAGMA user_version", SQL_NO_VALUES);
+    *version = sql_row(conn) ? sql_integer(conn, 0) : 0;
+    return sqlite_finish(conn) || refuse(problem, db->path, sqlite3_errmsg(sqlite_handle(conn)));
 }
 
 /* The version of a store is the number of migrations that it has had. */
@@ -141,15 +139,13 @@ static bool migrate(database *db, fault *problem)
 static void close_database(database *db)
 {
     fault problem;
-    if (db->serving && sqlite_take_turn(db) && !execute(db, give_back, &problem)) {
-        log_line("store: %s", sqlite3_errmsg(db->writing->handle));
+    if (db->serving && sqlite_lock_writes(db) && !execute(db, release_jobs, &problem)) {
+        log_line("store: %s", sqlite3_errmsg(sqlite_handle(db->writing)));
     }
-    while (db->idle) {
-        connection *link = db->idle;
-        db->idle = link->next;
-        connection_close(link);
+    while (db->readers.idle) {
+        sqlite_disconnect(sql_pool_take(&db->readers));
     }
-    connection_close(db->writing); /* last, so that it folds the log into the main file */
+    sqlite_disconnect(db->writing); /* last, so that it folds the log into the main file */
     if (db->lock_file >= 0) {
         close(db->lock_file);
     }
@@ -168,15 +164,15 @@ static database *open_database(const char *path, store_purpose purpose, fault *p
         fault_out_of_memory(problem);
         return NULL;
     }
-    *db = (database){.lock_file = -1, .idle_lock = PTHREAD_MUTEX_INITIALIZER};
-    if (connect_writer(db, path, problem) && take_first_turn(db, problem) && migrate(db, problem) &&
+    *db = (database){.lock_file = -1, .readers.lock = PTHREAD_MUTEX_INITIALIZER};
+    if (connect_writer(db, path, problem) && open_and_lock(db, problem) && migrate(db, problem) &&
         (purpose != STORE_FOR_DAEMON ||
          (exclude_daemons(db, problem) && execute(db, recover, problem)))) {
         db->serving = purpose == STORE_FOR_DAEMON;
         if (!db->serving) {
             flock(db->lock_file, LOCK_UN);
         }
-        sqlite_end_turn(db);
+        sqlite_unlock_writes(db);
         return db;
     }
     close_database(db);
@@ -188,14 +184,7 @@ const store_backend sqlite_backend = {
     .close = close_database,
     .backup = sqlite_backup,
     .commit = sqlite_commit,
-    .get_job = sqlite_get_job,
-    .list_jobs = sqlite_list_jobs,
-    .get_table = sqlite_get_table,
-    .list_tables = sqlite_list_tables,
-    .find_job = sqlite_find_job,
-    .count_pending = sqlite_count_pending,
-    .get_asset = sqlite_get_asset,
-    .list_assets = sqlite_list_assets,
-    .get_token = sqlite_get_token,
-    .list_tokens = sqlite_list_tokens,
+    .acquire = sqlite_acquire,
+    .release = sqlite_release,
+    .queries = &sqlite_queries,
 };

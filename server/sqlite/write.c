@@ -6,62 +6,39 @@
 #include <errno.h>
 #include <string.h>
 
-enum { SWEEP_JOBS = 200, LOOK_AHEAD = 64 };
+enum { LOOK_AHEAD = 64 }; /* changes searched for a job's end; keeps a commit's cost linear */
 
-static store_status add_job(connection *link, store_change *change)
+static store_status add_job(sql_connection *conn, const store_change *change)
 {
     const job_record *record = change->add.record;
-    sql_begin(link, "INSERT INTO jobs (id, owner, retry_key, name, status, memory, held, created)"
-                    " VALUES (?, ?, ?, ?, 'queued', ?, ?, ?)"
-                    " ON CONFLICT (owner, retry_key) WHERE retry_key IS NOT NULL DO NOTHING");
-    sql_bind_text(link, record->id.text);
-    sql_bind_text(link, record->owner);
-    sql_bind_text(link, change->add.retry_key);
-    sql_bind_text(link, record->name);
-    sql_bind_integer(link, (int64_t)change->add.memory);
-    sql_bind_integer(link, change->add.held);
-    sql_bind_integer(link, record->created);
-    if (!sql_execute(link)) {
+    if (!SQL_RUN(conn,
+                 "INSERT INTO jobs (id, owner, retry_key, name, status, memory, held, created)"
+                 " VALUES ($1, $2, $3, $4, 'queued', $5, $6, $7)"
+                 " ON CONFLICT (owner, retry_key) WHERE retry_key IS NOT NULL DO NOTHING",
+                 SQL_TEXT(record->id.text), SQL_TEXT(record->owner),
+                 SQL_TEXT(change->add.retry_key), SQL_TEXT(record->name),
+                 SQL_INTEGER(change->add.memory), SQL_INTEGER(change->add.held),
+                 SQL_INTEGER(record->created))) {
         return STORE_CONFLICT;
     }
-    const int64_t position = sqlite3_last_insert_rowid(link->handle);
-    for (size_t i = 0; i < change->add.asset_count; i++) {
-        sql_begin(link, "INSERT INTO job_assets (job, asset) VALUES (?, ?)");
-        sql_bind_integer(link, position);
-        sql_bind_integer(link, change->add.assets[i]);
-        sql_execute(link);
-    }
-    sql_begin(link, "INSERT INTO job_requests (job, body) VALUES (?, ?)");
-    sql_bind_integer(link, position);
-    sql_bind_bytes(link, change->add.request);
-    return store_found_if(sql_execute(link));
+    const int64_t position = sqlite3_last_insert_rowid(sqlite_handle(conn));
+    change_keep_assets(conn, position, change);
+    return store_found_if(SQL_RUN(conn, "INSERT INTO job_requests (job, body) VALUES ($1, $2)",
+                                  SQL_INTEGER(position), SQL_BYTES(change->add.request)));
 }
 
-#define UNHELD " INDEXED BY jobs_to_claim "
-#define OF_OWNER "WHERE status = 'queued' AND NOT held AND owner = ?"
+#define CLAIMABLE                                                                                  \
+    " FROM jobs INDEXED BY jobs_to_claim WHERE status = 'queued' AND NOT held AND owner = $1"      \
+    " ORDER BY position LIMIT $2"
 
-static store_status claim_jobs(connection *link, store_change *change)
+static store_status claim_jobs(sql_connection *conn, store_change *change)
 {
-    int64_t last = 0;
-    change->claim.count = 0;
-    sql_begin(link, "SELECT id, position, memory, suspect, crashes FROM jobs" UNHELD OF_OWNER
-                    " ORDER BY position LIMIT ?");
-    sql_bind_text(link, change->claim.owner);
-    sql_bind_integer(link, (int64_t)change->claim.capacity);
-    while (sql_row(link)) {
-        job_stub *stub = &change->claim.jobs[change->claim.count++];
-        sql_text_into(link, 0, stub->id.text, sizeof stub->id.text);
-        last = sql_integer(link, 1);
-        stub->memory = (size_t)sql_integer(link, 2);
-        stub->suspect = sql_integer(link, 3) != 0;
-        stub->crashes = (unsigned)sql_integer(link, 4);
-    }
-    sql_end(link);
-
-    sql_begin(link, "UPDATE jobs" UNHELD "SET held = 1 " OF_OWNER " AND position <= ?");
-    sql_bind_text(link, change->claim.owner);
-    sql_bind_integer(link, last);
-    sql_execute(link);
+    const sql_value *values =
+        SQL_VALUES(SQL_TEXT(change->claim.owner), SQL_INTEGER(change->claim.capacity));
+    sql_run(conn, "SELECT " CLAIMED_COLUMNS CLAIMABLE, values);
+    rows_read_claim(conn, change);
+    sql_run(conn, "UPDATE jobs SET held = 1 WHERE position IN (SELECT position" CLAIMABLE ")",
+            values);
     return STORE_OK;
 }
 
@@ -77,142 +54,87 @@ static bool ends_soon(const store_change *start)
     return false;
 }
 
-static store_status start_job(connection *link, store_change *change)
+static store_status start_job(sql_connection *conn, const store_change *change)
 {
-    if (ends_soon(change)) {
-        return STORE_OK;
-    }
-    sql_begin(link, "UPDATE jobs SET status = 'running', started = ?"
-                    " WHERE id = ? AND status IN ('queued', 'running')");
-    sql_bind_integer(link, change->job->started);
-    sql_bind_text(link, change->job->id.text);
-    return store_found_if(sql_execute(link));
+    return store_found_if(ends_soon(change) ||
+                          SQL_RUN(conn,
+                                  "UPDATE jobs SET status = 'running', started = $1"
+                                  " WHERE id = $2 AND status IN ('queued', 'running')",
+                                  SQL_INTEGER(change->job->started),
+                                  SQL_TEXT(change->job->id.text)));
 }
 
-static store_status end_job(connection *link, store_change *change)
+static store_status end_job(sql_connection *conn, const job_record *record)
 {
-    const job_record *record = change->job;
-    sql_begin(link, "UPDATE jobs SET status = ?, started = coalesce(nullif(?, 0), started),"
-                    " finished = ? WHERE id = ? AND status IN ('queued', 'running')");
-    sql_bind_text(link, job_status_names[record->status]);
-    sql_bind_integer(link, record->started);
-    sql_bind_integer(link, record->finished);
-    sql_bind_text(link, record->id.text);
-    const bool found = sql_execute(link);
+    const bool found =
+        SQL_RUN(conn,
+                "UPDATE jobs SET status = $1, started = coalesce(nullif($2, 0), started),"
+                " finished = $3 WHERE id = $4 AND status IN ('queued', 'running')",
+                SQL_TEXT(job_status_names[record->status]), SQL_INTEGER(record->started),
+                SQL_INTEGER(record->finished), SQL_TEXT(record->id.text));
     if (found && record->text.size > 0) {
-        sql_begin(link, "INSERT INTO job_outcomes (job, body)"
-                        " VALUES ((SELECT position FROM jobs WHERE id = ?), ?)");
-        sql_bind_text(link, record->id.text);
-        sql_bind_bytes(link, &record->text);
-        sql_execute(link);
+        SQL_RUN(conn,
+                "INSERT INTO job_outcomes (job, body)"
+                " VALUES ((SELECT position FROM jobs WHERE id = $1), $2)",
+                SQL_TEXT(record->id.text), SQL_BYTES(&record->text));
     }
     return store_found_if(found);
 }
 
-static store_status execute_on(connection *link, const char *sql, const char *subject)
-{
-    sql_begin(link, sql);
-    sql_bind_text(link, subject);
-    return store_found_if(sql_execute(link));
-}
-
-static store_status delete_job(connection *link, store_change *change)
-{
-    sql_begin(link, "DELETE FROM jobs WHERE id = ? RETURNING finished IS NULL");
-    sql_bind_text(link, change->deletion.id->text);
-    const bool found = sql_row(link);
-    *change->deletion.pending = found && sql_integer(link, 0) != 0;
-    sql_end(link);
-    return store_found_if(found);
-}
-
-static store_status keep_table(connection *link, store_change *change)
-{
-    const table_record *record = change->table;
-    sql_begin(link, "INSERT INTO moment_tables (id, key, degree, uses, created, data)"
-                    " VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (key) DO UPDATE SET"
-                    " uses = uses + excluded.uses, degree = max(degree, excluded.degree),"
-                    " data = iif(excluded.degree > degree, excluded.data, data)");
-    sql_bind_text(link, record->id.text);
-    sql_bind_text(link, record->key);
-    sql_bind_integer(link, record->degree);
-    sql_bind_integer(link, record->uses);
-    sql_bind_integer(link, record->created);
-    sql_bind_bytes(link, &record->data);
-    return store_found_if(sql_execute(link));
-}
-
-static store_status use_table(connection *link, store_change *change)
-{
-    return execute_on(link, "UPDATE moment_tables SET uses = uses + 1 WHERE key = ?",
-                      change->table->key);
-}
-
-static store_status drop_table(connection *link, store_change *change)
-{
-    return execute_on(link, "DELETE FROM moment_tables WHERE key = ?", change->table->key);
-}
-
-static store_status sweep(connection *link, store_change *change)
-{
-    sql_begin(link, "DELETE FROM jobs WHERE position IN"
-                    " (SELECT position FROM jobs WHERE finished < ? LIMIT ?)");
-    sql_bind_integer(link, change->sweep.jobs_before);
-    sql_bind_integer(link, SWEEP_JOBS);
-    const bool found = sql_execute(link);
-
-    sql_begin(
-        link,
-        "DELETE FROM asset_bodies WHERE asset IN (SELECT position FROM assets"
-        " WHERE retired < ? AND NOT EXISTS (SELECT 1 FROM job_assets WHERE asset = position))");
-    sql_bind_integer(link, change->sweep.assets_before);
-    sql_execute(link);
-    return store_found_if(found);
-}
-
+static const char upsert_table[] =
+    "INSERT INTO moment_tables (id, key, degree, uses, created, data)"
+    " VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (key) DO UPDATE SET"
+    " uses = uses + $4, degree = max(degree, $3), data = iif($3 > degree, $6, data)";
+static const char use_table[] = "UPDATE moment_tables SET uses = uses + 1 WHERE key = $1";
+static const char drop_table[] = "DELETE FROM moment_tables WHERE key = $1";
+static const char delete_expired[] =
+    "DELETE FROM jobs WHERE position IN (SELECT position FROM jobs WHERE finished < $1 LIMIT $2)";
 /* It writes about as many pages as a job does. */
-static store_status probe(connection *link, store_change *change)
-{
-    (void)change;
-    sql_begin(link, "REPLACE INTO probes VALUES (1, randomblob(131072))");
-    return store_found_if(sql_execute(link));
-}
+static const char probe[] = "REPLACE INTO probes VALUES (1, randomblob(131072))";
 
-static sqlite_applier *const appliers[] = {
-    [STORE_ADD_JOB] = add_job,
-    [STORE_CLAIM_JOBS] = claim_jobs,
-    [STORE_START_JOB] = start_job,
-    [STORE_END_JOB] = end_job,
-    [STORE_DELETE_JOB] = delete_job,
-    [STORE_KEEP_TABLE] = keep_table,
-    [STORE_USE_TABLE] = use_table,
-    [STORE_DROP_TABLE] = drop_table,
-    [STORE_PUT_ASSET] = sqlite_put_asset,
-    [STORE_DELETE_ASSET] = sqlite_delete_asset,
-    [STORE_ADD_TOKEN] = sqlite_add_token,
-    [STORE_REVOKE_TOKEN] = sqlite_revoke_token,
-    [STORE_SWEEP] = sweep,
-    [STORE_PROBE] = probe,
-};
+static store_status apply(sql_connection *conn, store_change *change)
+{
+    switch (change->kind) {
+    case STORE_ADD_JOB:
+        return add_job(conn, change);
+    case STORE_CLAIM_JOBS:
+        return claim_jobs(conn, change);
+    case STORE_START_JOB:
+        return start_job(conn, change);
+    case STORE_END_JOB:
+        return end_job(conn, change->job);
+    case STORE_KEEP_TABLE:
+        return change_keep_table(conn, upsert_table, change->table);
+    case STORE_USE_TABLE:
+        return store_found_if(SQL_RUN(conn, use_table, SQL_TEXT(change->table->key)));
+    case STORE_DROP_TABLE:
+        return store_found_if(SQL_RUN(conn, drop_table, SQL_TEXT(change->table->key)));
+    case STORE_SWEEP:
+        return change_sweep(conn, delete_expired, change);
+    case STORE_PROBE:
+        return store_found_if(sql_run(conn, probe, SQL_NO_VALUES));
+    default:
+        return change_apply(conn, change);
+    }
+}
 
 bool sqlite_commit(database *db, store_change *changes)
 {
-    if (!sqlite_take_turn(db)) {
+    if (!sqlite_lock_writes(db)) {
         log_line("store: cannot lock: %s", strerror(errno));
         return false;
     }
-    connection *link = db->writing;
-    link->failed = false;
-    sql_begin(link, "BEGIN IMMEDIATE");
-    sql_execute(link);
-    for (store_change *change = changes; change && !link->failed; change = change->next) {
-        change->status = appliers[change->kind](link, change);
+    sql_connection *conn = db->writing;
+    conn->failed = false;
+    sql_run(conn, "BEGIN IMMEDIATE", SQL_NO_VALUES);
+    for (store_change *change = changes; change && !conn->failed; change = change->next) {
+        change->status = apply(conn, change);
     }
-    sql_begin(link, "COMMIT");
-    sql_execute(link);
-    if (!sqlite3_get_autocommit(link->handle)) {
-        sqlite3_exec(link->handle, "ROLLBACK", NULL, NULL, NULL);
+    sql_run(conn, "COMMIT", SQL_NO_VALUES);
+    const bool committed = sqlite_finish(conn);
+    if (!sqlite3_get_autocommit(sqlite_handle(conn))) {
+        sqlite3_exec(sqlite_handle(conn), "ROLLBACK", NULL, NULL, NULL);
     }
-    sqlite_end_turn(db);
-    return !link->failed;
+    sqlite_unlock_writes(db);
+    return committed;
 }

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 enum {
-    TICK_MILLISECONDS = 1000,
-    SWEEP_MILLISECONDS = 60 * 1000,
+    TICK_MILLISECONDS = 1000,       /* between tries on a failing store */
+    SWEEP_MILLISECONDS = 60 * 1000, /* the most by which a job outlasts its retention */
     /* A submission that has read an asset needs it to be there until the job is stored. */
     ASSET_LINGER_MILLISECONDS = 10 * 60 * 1000,
 };
@@ -19,7 +19,7 @@ struct housekeeper {
     uint64_t next_sweep; /* by uv_now */
     bool busy, stopped;
     store_change change;
-    letter finished;
+    mailbox_entry finished;
 };
 
 static void sweep(housekeeper *self);

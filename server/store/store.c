@@ -7,12 +7,6 @@
 #include <string.h>
 #include <uv.h>
 
-struct store {
-    const store_backend *backend;
-    database *data;
-    writer *changes;
-};
-
 bool store_address_is_shared(const char *address)
 {
     return strstr(address, "postgresql://") == address || strstr(address, "postgres://") == address;
@@ -89,58 +83,6 @@ bool store_is_failing(store *db)
     return writer_is_failing(db->changes);
 }
 
-store_status store_get_job(store *db, const identifier *id, job_part part, job_record *record)
-{
-    return db->backend->get_job(db->data, id, part, record);
-}
-
-store_status store_list_jobs(store *db, job_filter filter, store_page page, job_visitor *visit,
-                             void *user)
-{
-    return db->backend->list_jobs(db->data, filter, page, visit, user);
-}
-
-store_status store_get_table(store *db, table_index index, const char *value, table_record *record)
-{
-    return db->backend->get_table(db->data, index, value, record);
-}
-
-store_status store_list_tables(store *db, store_page page, table_visitor *visit, void *user)
-{
-    return db->backend->list_tables(db->data, page, visit, user);
-}
-
-store_status store_find_job(store *db, const char *owner, const char *retry_key, job_record *record)
-{
-    return db->backend->find_job(db->data, owner, retry_key, record);
-}
-
-store_status store_count_pending(store *db, pending_visitor *visit, void *user)
-{
-    return db->backend->count_pending(db->data, visit, user);
-}
-
-store_status store_get_asset(store *db, asset_key key, asset_record *record)
-{
-    return db->backend->get_asset(db->data, key, record);
-}
-
-store_status store_list_assets(store *db, asset_kind kind, store_page page, asset_visitor *visit,
-                               void *user)
-{
-    return db->backend->list_assets(db->data, kind, page, visit, user);
-}
-
-store_status store_get_token(store *db, const char *hash, token_record *record, bool *guarded)
-{
-    return db->backend->get_token(db->data, hash, record, guarded);
-}
-
-store_status store_list_tokens(store *db, token_visitor *visit, void *user)
-{
-    return db->backend->list_tokens(db->data, visit, user);
-}
-
 void store_submit(store *db, store_change *change)
 {
     writer_submit(db->changes, change);
@@ -177,7 +119,7 @@ static note *note_create(store_change_kind kind, size_t key_size)
 {
     note *item = calloc(1, sizeof *item + key_size);
     if (item) {
-        item->change = (store_change){.kind = kind, .unhurried = true, .done = free, .user = item};
+        item->change = (store_change){.kind = kind, .deferrable = true, .done = free, .user = item};
     }
     return item;
 }

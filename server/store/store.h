@@ -41,27 +41,27 @@ bool store_is_failing(store *db);
 /* Sharing. */
 
 typedef enum {
-    NEWS_QUEUED, /* the owner named has a job that nobody holds */
-    NEWS_ENDED,  /* the job with this id has ended */
-    NEWS_MISSED, /* anything may have happened */
-} store_news;
+    NOTICE_QUEUED, /* the owner named has a job that nobody holds */
+    NOTICE_ENDED,  /* the job with this id has ended */
+    NOTICE_MISSED, /* anything may have happened */
+} store_notice;
 
 typedef struct {
-    double lease; /* seconds for which a job stays held without a STORE_PULSE */
+    double lease; /* seconds for which a job stays held without a STORE_HEARTBEAT */
     /* Tells, on a thread of the store's, what other daemons have done. Must not block. */
-    void (*hear)(void *user, store_news kind, const char *subject);
+    void (*notify)(void *user, store_notice kind, const char *subject);
     void *user;
 } store_membership;
 
 bool store_is_shared(const store *db);
 /* A daemon joins a shared store before it holds any job. False for want of memory or threads. */
 bool store_join(store *db, const store_membership *member);
-/* Nothing is heard afterwards. Needed before store_close. */
+/* No notice comes afterwards. Needed before store_close. */
 void store_leave(store *db);
 
 /* Reading. A record must start zeroed, and be cleared afterwards whatever the status. */
 
-typedef enum { JOB_ALONE, JOB_WITH_OUTCOME, JOB_WITH_REQUEST } job_part;
+typedef enum { JOB_ALONE, JOB_WITH_OUTCOME, JOB_WITH_REQUEST, JOB_PARTS } job_part;
 
 /* Records are listed newest first. */
 typedef struct {
@@ -80,7 +80,6 @@ typedef void job_visitor(void *user, const job_record *record);
 typedef void table_visitor(void *user, const table_record *record);
 typedef void asset_visitor(void *user, const asset_record *record);
 typedef void token_visitor(void *user, const token_record *record);
-typedef void pending_visitor(void *user, const char *owner, size_t jobs);
 
 typedef struct {
     asset_kind kind;
@@ -92,8 +91,8 @@ store_status store_get_job(store *db, const identifier *id, job_part part, job_r
 /* The job that an owner submitted under an Idempotency-Key, with its request. */
 store_status store_find_job(store *db, const char *owner, const char *retry_key,
                             job_record *record);
-/* Counts each owner's jobs that have not ended. */
-store_status store_count_pending(store *db, pending_visitor *visit, void *user);
+/* Appends an owner_count for each owner who has jobs that have not ended. */
+store_status store_count_pending(store *db, buffer *counts);
 store_status store_list_jobs(store *db, job_filter filter, store_page page, job_visitor *visit,
                              void *user);
 store_status store_get_table(store *db, table_index index, const char *value, table_record *record);
@@ -101,8 +100,8 @@ store_status store_list_tables(store *db, store_page page, table_visitor *visit,
 store_status store_get_asset(store *db, asset_key key, asset_record *record);
 store_status store_list_assets(store *db, asset_kind kind, store_page page, asset_visitor *visit,
                                void *user);
-/* The token in force with that hash. `guarded` says whether the store has ever had any token. */
-store_status store_get_token(store *db, const char *hash, token_record *record, bool *guarded);
+/* The token in force with that hash. `has_tokens` says whether the store has ever had any token. */
+store_status store_get_token(store *db, const char *hash, token_record *record, bool *has_tokens);
 /* By name, revoked ones included. */
 store_status store_list_tokens(store *db, token_visitor *visit, void *user);
 
@@ -123,7 +122,7 @@ typedef enum {
     STORE_REVOKE_TOKEN, /* token: its name and revoked */
     STORE_SWEEP, /* sweep: drops a batch of what is no longer needed. Missing if it found no job */
     STORE_PROBE, /* writes something of no meaning */
-    STORE_PULSE, /* pulse, if shared: renews leases, and queues again the jobs of lapsed ones */
+    STORE_HEARTBEAT, /* heartbeat, if shared: renews leases, and requeues lapsed ones */
 } store_change_kind;
 
 /* The caller's storage, which must last, with all that it points to, until `done` is called. */
@@ -160,13 +159,13 @@ typedef struct store_change {
         struct {
             job_lease *leases;
             size_t count;
-            buffer *census; /* is filled with an owner_count for each owner who has jobs */
-        } pulse;
+            buffer *counts; /* is filled as by store_count_pending */
+        } heartbeat;
         const token_record *token;
         const job_record *job;
         const table_record *table;
     };
-    bool unhurried; /* may wait a few milliseconds to share the commit of a later change */
+    bool deferrable; /* may wait a few milliseconds to share the commit of a later change */
     /* Called on the store's thread, once the change is durable or has failed. Must not block. */
     void (*done)(void *user);
     void *user;
@@ -177,7 +176,7 @@ void store_submit(store *db, store_change *change);
 /* Submits a change and waits until it is done. */
 store_status store_apply(store *db, store_change change);
 
-/* Unhurried changes that nobody waits for. */
+/* Deferrable changes that nobody waits for. */
 void store_note_job_start(store *db, const identifier *id, int64_t started);
 void store_note_table_use(store *db, const char *key);
 

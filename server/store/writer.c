@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <uv.h>
 
-enum { UNHURRIED_NANOSECONDS = 10 * 1000 * 1000 };
+enum { DEFERRAL_NANOSECONDS = 10 * 1000 * 1000 }; /* about one sync of a slow disk */
 
 struct writer {
     bool (*commit)(database *db, store_change *changes);
@@ -26,7 +26,7 @@ static store_change *take_batch(writer *self)
         uv_cond_wait(&self->wake, &self->lock);
     }
     while (!self->urgent && !self->stopping &&
-           uv_cond_timedwait(&self->wake, &self->lock, UNHURRIED_NANOSECONDS) == 0) {
+           uv_cond_timedwait(&self->wake, &self->lock, DEFERRAL_NANOSECONDS) == 0) {
     }
     store_change *batch = self->first;
     self->first = NULL;
@@ -81,12 +81,12 @@ void writer_submit(writer *self, store_change *change)
 {
     change->next = NULL;
     uv_mutex_lock(&self->lock);
-    const bool news = !self->first || (!self->urgent && !change->unhurried);
-    self->urgent |= !change->unhurried;
+    const bool must_wake = !self->first || (!self->urgent && !change->deferrable);
+    self->urgent |= !change->deferrable;
     *self->end = change;
     self->end = &change->next;
     uv_mutex_unlock(&self->lock);
-    if (news) {
+    if (must_wake) {
         uv_cond_signal(&self->wake);
     }
 }

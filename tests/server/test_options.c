@@ -75,7 +75,7 @@ static void durations_take_units(void **state)
     }
 }
 
-static void a_twin_fills_in_for_its_flag(void **state)
+static void a_variable_fills_in_for_its_flag(void **state)
 {
     (void)state;
     options given;
@@ -95,7 +95,7 @@ int main(void)
         cmocka_unit_test(malformed_addresses_are_refused),
         cmocka_unit_test(sizes_take_binary_units),
         cmocka_unit_test(durations_take_units),
-        cmocka_unit_test(a_twin_fills_in_for_its_flag),
+        cmocka_unit_test(a_variable_fills_in_for_its_flag),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -47,7 +47,7 @@ static void submit_during_a_commit(store_change *changes, const store_change *un
     writer *thread = writer_start(commit, &fake);
     assert_non_null(thread);
     for (size_t i = 0; i < CHANGES; i++) {
-        changes[i] = (store_change){.unhurried = true, .done = note_done, .user = &changes[i]};
+        changes[i] = (store_change){.deferrable = true, .done = note_done, .user = &changes[i]};
         writer_submit(thread, &changes[i]);
         if (i == 0) {
             uv_sem_wait(&fake.entered);

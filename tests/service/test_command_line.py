@@ -62,10 +62,10 @@ def test_misuse_is_explained(arguments, mention):
     assert mention in done.stderr
 
 
-def test_a_flag_overrides_its_twin():
-    twin = {"TENSORBIT_KERNELS": "mmx"}
-    assert "TENSORBIT_KERNELS" in run("run", "-", stdin=JOB, env=twin).stderr
-    assert_decayed(json.loads(run("run", "--kernels", "baseline", "-", stdin=JOB, env=twin).stdout))
+def test_a_flag_overrides_its_variable():
+    env = {"TENSORBIT_KERNELS": "mmx"}
+    assert "TENSORBIT_KERNELS" in run("run", "-", stdin=JOB, env=env).stderr
+    assert_decayed(json.loads(run("run", "--kernels", "baseline", "-", stdin=JOB, env=env).stdout))
 
 
 def test_a_port_in_use_is_reported(daemon, tmp_path):

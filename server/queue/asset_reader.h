@@ -1,6 +1,6 @@
 /* Reading a job together with the stored distributions and files that it names. Blocks. */
-#ifndef SERVER_QUEUE_LIBRARY_H
-#define SERVER_QUEUE_LIBRARY_H
+#ifndef SERVER_QUEUE_ASSET_READER_H
+#define SERVER_QUEUE_ASSET_READER_H
 
 #include "job/job.h"
 #include "store/store.h"
@@ -13,10 +13,11 @@ typedef struct {
     int64_t *used;         /* positions of the versions that were read, each once */
     size_t used_count, used_bytes;
     bool unavailable; /* the store failed, so a refusal says nothing of the job */
-} library;
+} asset_reader;
 
 /* As job_read. */
-job *library_read_job(library *self, const buffer *text, const job_limits *limits, fault *refusal);
-void library_clear(library *self);
+job *asset_reader_read_job(asset_reader *self, const buffer *text, const job_limits *limits,
+                           fault *refusal);
+void asset_reader_clear(asset_reader *self);
 
 #endif

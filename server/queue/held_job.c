@@ -1,18 +1,19 @@
-#include "queue/ticket.h"
+#include "queue/held_job.h"
 
 #include "base/clock.h"
-#include "queue/library.h"
+#include "base/duration.h"
+#include "queue/asset_reader.h"
 #include "queue/state.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* A job is blamed only for the crashes between these counts, which it had no company for. */
+/* A job is blamed only for the crashes between these counts, during which it ran alone. */
 enum { CRASHES_BEFORE_ALONE = 2, MAX_CRASHES = 5 };
 
-ticket *ticket_create(job_queue *queue, lane *share, const job_stub *stub)
+held_job *held_job_create(job_queue *queue, owner_share *share, const job_stub *stub)
 {
-    ticket *item = calloc(1, sizeof *item);
+    held_job *item = calloc(1, sizeof *item);
     if (item) {
         item->queue = queue;
         item->share = share;
@@ -23,7 +24,7 @@ ticket *ticket_create(job_queue *queue, lane *share, const job_stub *stub)
     return item;
 }
 
-void ticket_free(ticket *item)
+void held_job_free(held_job *item)
 {
     if (item->work) {
         job_free(item->work);
@@ -32,26 +33,26 @@ void ticket_free(ticket *item)
     free(item);
 }
 
-bool ticket_runs_alone(const ticket *item)
+bool held_job_runs_alone(const held_job *item)
 {
     return item->stub.crashes >= CRASHES_BEFORE_ALONE && item->stub.crashes < MAX_CRASHES;
 }
 
-static bool is_overdue(const ticket *item)
+static bool is_overdue(const held_job *item)
 {
     return item->deadline && uv_hrtime() > item->deadline;
 }
 
 static bool proceed(void *user, double progress)
 {
-    ticket *item = user;
+    held_job *item = user;
     atomic_store_explicit(&item->progress, progress, memory_order_relaxed);
     return !atomic_load_explicit(&item->stop, memory_order_relaxed) && !is_overdue(item);
 }
 
 /* Only a suspect waits until its start is durable. Any other job that kills the daemon is either
  * not stored yet or held, and so becomes a suspect. */
-static store_status start(ticket *item, store *db)
+static store_status start(held_job *item, store *db)
 {
     job_record *record = &item->record;
     record->started = clock_now();
@@ -63,7 +64,7 @@ static store_status start(ticket *item, store *db)
 }
 
 /* With STORE_OK there may still be no work: the limits can have changed since it was accepted. */
-static store_status load(ticket *item, const queue_settings *settings, fault *refusal)
+static store_status load(held_job *item, const queue_settings *settings, fault *refusal)
 {
     job_record stored = {0};
     store_status status = store_get_job(settings->db, &item->record.id, JOB_WITH_REQUEST, &stored);
@@ -78,24 +79,24 @@ static store_status load(ticket *item, const queue_settings *settings, fault *re
                   "job smaller.",
                   MAX_CRASHES, MAX_CRASHES - CRASHES_BEFORE_ALONE);
     } else if (status == STORE_OK) {
-        library source = {.db = settings->db, .cache = settings->cache, .job = &stored.id};
-        item->work = library_read_job(&source, &stored.text, &settings->limits, refusal);
+        asset_reader source = {.db = settings->db, .cache = settings->cache, .job = &stored.id};
+        item->work = asset_reader_read_job(&source, &stored.text, &settings->limits, refusal);
         status = source.unavailable ? STORE_UNAVAILABLE : STORE_OK;
-        library_clear(&source);
+        asset_reader_clear(&source);
     }
     job_record_clear(&stored);
     return status;
 }
 
-static double time_limit(const ticket *item, const queue_settings *settings)
+static double time_limit(const held_job *item, const queue_settings *settings)
 {
     const double own = job_time_limit(item->work), most = settings->time_limit;
     return own > 0 && (most == 0 || own < most) ? own : most;
 }
 
-static bool compute(ticket *item, const queue_settings *settings, fault *failure)
+static bool compute(held_job *item, const queue_settings *settings, fault *failure)
 {
-    const double seconds = time_limit(item, settings), longest = 1e9;
+    const double seconds = time_limit(item, settings);
     const tb_context context = {
         .kernels = settings->kernels,
         .tables = settings->tables,
@@ -103,7 +104,8 @@ static bool compute(ticket *item, const queue_settings *settings, fault *failure
         .spare = workers_spare(item->queue),
         .time_limit = seconds,
     };
-    item->deadline = seconds > 0 && seconds < longest ? uv_hrtime() + (uint64_t)(seconds * 1e9) : 0;
+    item->deadline =
+        seconds > 0 && seconds < DURATION_LONGEST ? uv_hrtime() + (uint64_t)(seconds * 1e9) : 0;
     const bool succeeded = job_run(item->work, &context, &item->record.text, failure);
     if (!succeeded && is_overdue(item)) {
         fault_set(failure, 422, "time_limit", "",
@@ -119,7 +121,7 @@ static bool compute(ticket *item, const queue_settings *settings, fault *failure
     return succeeded;
 }
 
-store_status ticket_run(ticket *item, const queue_settings *settings)
+store_status held_job_run(held_job *item, const queue_settings *settings)
 {
     job_record *record = &item->record;
     fault failure = {0};

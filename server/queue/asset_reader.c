@@ -1,4 +1,4 @@
-#include "queue/library.h"
+#include "queue/asset_reader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +8,7 @@ static const asset_kind asset_kinds[] = {
 
 /* What has been read is kept, so that one name means one version throughout a job. */
 typedef struct {
-    library *source;
+    asset_reader *source;
     asset_record *records; /* as many as source->used */
 } reading;
 
@@ -24,7 +24,7 @@ static bool make_room(reading *self)
 
 static const asset_record *obtain(reading *self, asset_key key, fault *problem)
 {
-    library *source = self->source;
+    asset_reader *source = self->source;
     for (size_t i = 0; i < source->used_count; i++) {
         if (self->records[i].kind == key.kind && strcmp(self->records[i].name, key.name) == 0) {
             return &self->records[i];
@@ -61,7 +61,8 @@ static bool find(void *user, job_library_kind kind, const char *name, buffer *te
     return !text->failed || fault_out_of_memory(problem);
 }
 
-job *library_read_job(library *self, const buffer *text, const job_limits *limits, fault *refusal)
+job *asset_reader_read_job(asset_reader *self, const buffer *text, const job_limits *limits,
+                           fault *refusal)
 {
     reading state = {.source = self};
     job *work =
@@ -74,8 +75,8 @@ job *library_read_job(library *self, const buffer *text, const job_limits *limit
     return work;
 }
 
-void library_clear(library *self)
+void asset_reader_clear(asset_reader *self)
 {
     free(self->used);
-    *self = (library){0};
+    *self = (asset_reader){0};
 }
