@@ -8,7 +8,7 @@ FUZZ_BUILD := $(BUILD)/fuzz
 $(BUILD)/obj/tests/fuzz/%.o: LOCAL_FLAGS = $(SERVER_FLAGS) -Icore
 $(BUILD)/tidy/tests/fuzz/%: TIDY_FLAGS = $(SERVER_FLAGS) -Icore
 
-FUZZ_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard server/job/*.c server/format/*.c server/ccsds/*.c) \
+FUZZ_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard server/job/*.c server/result/*.c server/ccsds/*.c) \
 	$(addprefix server/base/,buffer.c clock.c duration.c fault.c number.c number_decimal.c text.c))
 
 $(BUILD)/fuzz-%.bin: $(BUILD)/obj/tests/fuzz/%.o $(FUZZ_OBJECTS) $(LIBRARY)

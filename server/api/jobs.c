@@ -3,7 +3,6 @@
 #include "api/job_wait.h"
 #include "api/listing.h"
 #include "base/clock.h"
-#include "format/format.h"
 #include "http/query.h"
 #include "http/server.h"
 #include "job/evaluation.h"
@@ -50,19 +49,23 @@ static void get_request(exchange *call)
     job_record_clear(&record);
 }
 
-static void reply_result(exchange *call, const char *format, job_record *record)
+static void reply_result(exchange *call, const report_format *format, job_record *record)
 {
-    if (strcmp(format, "json") == 0) {
-        reply_json(call, 200);
+    buffer *out = reply_json(call, 200);
+    if (format->kind == FORMAT_JSON) {
         reply_splice(call, &record->text, NULL);
         return;
     }
     fault problem;
-    buffer *out = reply_json(call, 200);
-    if (!job_format_result(record->text.data, record->text.size, format, out,
-                           &call->reply.content_type, &problem)) {
+    report stored;
+    const bool is_read = report_read(&stored, &record->text, false, &problem);
+    buffer_free(&record->text);
+    if (is_read && report_write(out, &stored, format, &problem)) {
+        call->reply.content_type = format->content_type;
+    } else {
         reply_fault(call, &problem);
     }
+    report_free(&stored);
 }
 
 static bool find_succeeded(exchange *call, job_part part, job_record *record)
@@ -82,7 +85,7 @@ static void get_result(exchange *call)
     job_record record = {0};
     if (query_choice(call, "format", formats, &format) &&
         find_succeeded(call, JOB_WITH_OUTCOME, &record)) {
-        reply_result(call, format, &record);
+        reply_result(call, report_find_format(format), &record);
     }
     job_record_clear(&record);
 }

@@ -74,8 +74,7 @@ void buffer_printf(buffer *out, const char *format, ...)
     out->size += (size_t)length;
 }
 
-/* The length of the UTF-8 character at `text`, or 0 if it is ill-formed (RFC 3629, section 4). */
-static size_t character_length(const unsigned char *text)
+size_t utf8_length(const unsigned char *text)
 {
     const unsigned lead = text[0];
     if (lead < 0x80) {
@@ -114,7 +113,7 @@ void buffer_append_json_string(buffer *out, const char *text)
     const unsigned char *at = plain;
     buffer_append(out, "\"", 1);
     while (*at) {
-        const size_t length = character_length(at);
+        const size_t length = utf8_length(at);
         if (length > 0 && *at >= ' ' && *at != '"' && *at != '\\' && *at != 0x7F) {
             at += length;
         } else {

@@ -24,4 +24,7 @@ void buffer_printf(buffer *out, const char *format, ...) __attribute__((format(p
 void buffer_append_json_string(buffer *out, const char *text);
 void buffer_free(buffer *out);
 
+/* The length of the UTF-8 character at `text`, or 0 if it is ill-formed (RFC 3629, section 4). */
+size_t utf8_length(const unsigned char *text);
+
 #endif

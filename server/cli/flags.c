@@ -2,7 +2,7 @@
 
 #include "base/duration.h"
 
-#include "format/format.h"
+#include "result/report.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -162,7 +162,7 @@ static const char *read_lease(options *out, const char *text)
 static const char *read_format(options *out, const char *text)
 {
     out->format = text;
-    return format_is_known(text) ? NULL : "json, table, csv, " OEM_FORMATS_TEXT;
+    return report_find_format(text) ? NULL : "json, table, csv, " OEM_FORMATS_TEXT;
 }
 
 static const char *read_files(options *out, const char *text)

@@ -23,7 +23,7 @@ typedef struct options {
     size_t total_memory, total_body_bytes, queue_depth, connections;
     double time_limit, retention;          /* seconds; 0 for no limit */
     double grace, client_timeout, lease;   /* seconds */
-    const char *format;                    /* one that format_is_known */
+    const char *format;                    /* for report_find_format */
     const char *allowed_hosts;             /* names between commas, or NULL */
     const char *tls_certificate, *tls_key; /* paths, or NULL */
     const char *files;                     /* a folder, or NULL */

@@ -94,32 +94,21 @@ static job *read_job(const options *given, fault *problem)
     return work;
 }
 
-static int report(int exit_status, const fault *problem)
+static int print_fault(int exit_status, const fault *problem)
 {
     fprintf(stderr, "tensorbit: %s%s%s: %s\n", problem->code, *problem->pointer ? " at " : "",
             problem->pointer, problem->detail);
     return exit_status;
 }
 
-static int print_result(const buffer *result, const char *format)
+static int print_result(const buffer *text, const report_format *format)
 {
-    buffer formatted = {0};
-    const char *content_type = NULL;
-    fault problem;
-    /* The JSON may be large, so it is not copied. */
-    const bool is_json = strcmp(format, "json") == 0;
-    const buffer *text = is_json ? result : &formatted;
-    int exit_status = EXIT_DONE;
-    if (!is_json && !job_format_result(result->data, result->size, format, &formatted,
-                                       &content_type, &problem)) {
-        exit_status = report(EXIT_FAILED, &problem);
-    } else if (fwrite(text->data, 1, text->size, stdout) != text->size ||
-               (is_json && putchar('\n') == EOF) || fflush(stdout) != 0) {
+    if (fwrite(text->data, 1, text->size, stdout) != text->size ||
+        (format->kind == FORMAT_JSON && putchar('\n') == EOF) || fflush(stdout) != 0) {
         fprintf(stderr, "tensorbit: cannot write the result: %s\n", strerror(errno));
-        exit_status = EXIT_FAILED;
+        return EXIT_FAILED;
     }
-    buffer_free(&formatted);
-    return exit_status;
+    return EXIT_DONE;
 }
 
 static bool borrow_core(void *user)
@@ -147,7 +136,8 @@ static bool run_watched(const job *work, const options *given, buffer *result, f
                                 .monitor = {progress_proceed, &watch},
                                 .spare = {borrow_core, give_core_back, &idle_cores},
                                 .time_limit = watch.limit};
-    const bool done = job_run(work, &context, result, failure);
+    const bool done =
+        job_run_as(work, &context, report_find_format(given->format), result, failure);
     progress_end(&watch);
     if (!done && watch.expired) {
         fault_set(failure, 422, "time_limit", own_binds ? "/time_limit" : "",
@@ -163,11 +153,11 @@ int command_run(const options *given)
     buffer result = {0};
     job *work = read_job(given, &problem);
     if (!work) {
-        return report(problem.status < 500 ? EXIT_INVALID : EXIT_FAILED, &problem);
+        return print_fault(problem.status < 500 ? EXIT_INVALID : EXIT_FAILED, &problem);
     }
     const int exit_status = run_watched(work, given, &result, &problem)
-                                ? print_result(&result, given->format)
-                                : report(EXIT_FAILED, &problem);
+                                ? print_result(&result, report_find_format(given->format))
+                                : print_fault(EXIT_FAILED, &problem);
     buffer_free(&result);
     job_free(work);
     return exit_status;

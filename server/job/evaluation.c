@@ -2,7 +2,6 @@
 
 #include "base/number.h"
 #include "job/read.h"
-#include "job/write.h"
 
 #include <math.h>
 
@@ -179,8 +178,7 @@ static bool write_reply(buffer *out, const evaluation *task, double time, fault 
 {
     const tb_surrogate_names *names = &task->names;
     write_number(out, "{\"t\":", time);
-    buffer_append_text(out, ",\"method\":");
-    buffer_append_json_string(out, method_names[names->method]);
+    write_string(out, ",\"method\":", method_names[names->method]);
     buffer_append_text(out, ",\"outputs\":");
     write_texts(out, names->outputs, names->output_count);
     buffer_append_text(out, ",\"variables\":");

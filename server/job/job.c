@@ -76,8 +76,8 @@ static bool blame(const job *work, const tb_error *error, fault *out)
 
 static double text_bytes(const job *work, const tb_plan_size *size, tensor_layout layout)
 {
-    return write_result_bytes(whole_problem(work), size, layout) +
-           write_orbit_bytes(&work->orbit, size->point_count);
+    return report_json_bytes(
+        &(report_shape){whole_problem(work), *size, layout, work->orbit.is_present});
 }
 
 typedef struct {
@@ -195,7 +195,8 @@ size_t job_result_bytes(const job *work)
     return work->result_bytes;
 }
 
-static bool write_answer(const job *work, const tb_result *answer, buffer *out, fault *failure)
+static bool write_answer(const job *work, const tb_result *answer, const report_format *format,
+                         buffer *out, fault *failure)
 {
     tb_plan_size size = tb_plan_measure(work->plan);
     size.term_count = size.piece_term_count = answer->term_count;
@@ -209,20 +210,32 @@ static bool write_answer(const job *work, const tb_result *answer, buffer *out, 
             bytes / MEBIBYTE, (double)work->result_bytes / MEBIBYTE);
     }
     /* Growing by doubling could take twice what job_memory promised. */
-    if (buffer_reserve(out, (size_t)bytes)) {
-        write_result(out, &work->problem, &work->orbit, answer, work->layout);
-    }
-    return !out->failed || fault_out_of_memory(failure);
+    buffer_reserve(out, format->kind == FORMAT_JSON ? (size_t)bytes : 0);
+    report content = {.result = *answer,
+                      .layout = work->layout,
+                      .at_event = work->problem.event != NULL,
+                      .quantile_levels = work->problem.quantiles};
+    const bool written = orbit_describe(&content.orbit, &work->orbit, answer)
+                             ? report_write(out, &content, format, failure)
+                             : fault_out_of_memory(failure);
+    free(content.orbit.dates);
+    return written;
 }
 
 bool job_run(const job *work, const tb_context *context, buffer *result, fault *failure)
+{
+    return job_run_as(work, context, report_find_format("json"), result, failure);
+}
+
+bool job_run_as(const job *work, const tb_context *context, const report_format *format,
+                buffer *result, fault *failure)
 {
     tb_result *answer = NULL;
     tb_error error;
     if (tb_propagate(&answer, work->plan, context, &error) != TB_OK) {
         return blame(work, &error, failure);
     }
-    const bool written = write_answer(work, answer, result, failure);
+    const bool written = write_answer(work, answer, format, result, failure);
     tb_result_free(answer);
     return written;
 }

@@ -3,7 +3,7 @@
 #ifndef SERVER_JOB_JOB_H
 #define SERVER_JOB_JOB_H
 
-#include "base/fault.h"
+#include "result/report.h"
 
 #include <tensorbit/cache.h>
 #include <tensorbit/surrogate.h>
@@ -45,6 +45,9 @@ size_t job_memory(const job *work);
 size_t job_result_bytes(const job *work);
 /* Appends the result JSON to `result`, or returns false with the reason in `failure`. */
 bool job_run(const job *work, const tb_context *context, buffer *result, fault *failure);
+/* The same, in any format. */
+bool job_run_as(const job *work, const tb_context *context, const report_format *format,
+                buffer *result, fault *failure);
 /* Builds the maps that job_run would, within job_memory. They must not outlive the job. */
 bool job_build_maps(const job *work, const tb_context *context, tb_surrogate **maps,
                     fault *failure);
@@ -76,11 +79,6 @@ typedef struct {
  * as it is, and must come with an empty schedule. */
 bool job_wrap_message(buffer *text, const job_schedule *schedule, const job_limits *limits,
                       fault *refusal);
-
-/* Appends the JSON that job_run wrote as "json", "csv" or "table", and gives the static content
- * type. */
-bool job_format_result(const char *json, size_t size, const char *format, buffer *out,
-                       const char **content_type, fault *refusal);
 
 /* Appends a JSON list of the built-in families, each {"name", "aliases", "fields", "required"}. */
 void job_write_families(buffer *out);

@@ -25,4 +25,7 @@ static inline bool orbit_has_epoch(const job_orbit *orbit)
     return orbit->is_present && orbit->setting.body == TB_EARTH;
 }
 
+/* Fills the zeroed `out`, whose `dates` are from malloc. False without memory. */
+bool orbit_describe(report_orbit *out, const job_orbit *orbit, const tb_result *result);
+
 #endif

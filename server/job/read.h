@@ -5,7 +5,8 @@
 
 #include "job/cursor.h"
 #include "job/job.h"
-#include "job/write.h"
+#include "job/orbit.h"
+#include "result/values.h"
 
 /* Beyond this, a JSON number no longer tells whole numbers apart. */
 #define LARGEST_EXACT ((uint64_t)1 << 53U)

@@ -1,5 +1,4 @@
 #include "job/read.h"
-#include "job/write.h"
 
 static bool read_positive(const cursor *at, double *number)
 {

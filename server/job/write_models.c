@@ -1,5 +1,6 @@
 #include "job/job.h"
-#include "job/write.h"
+#include "job/orbit.h"
+#include "result/values.h"
 
 static const char *const cartesian[] = {"x", "y", "z", "vx", "vy", "vz"};
 

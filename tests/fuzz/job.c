@@ -54,17 +54,27 @@ static bool proceed(void *user, double progress)
     return ++*polls < MOST_POLLS;
 }
 
-static void check_formats(const buffer *result)
+/* The stored JSON must give the CSV that the run gives directly. */
+static void check_formats(const job *work, const buffer *result)
 {
-    static const char *const formats[] = {"csv", "table"};
-    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
-        buffer text = {0};
-        const char *type = NULL;
-        fault problem;
-        require(job_format_result(result->data, result->size, formats[i], &text, &type, &problem),
-                "a result can be formatted");
-        buffer_free(&text);
-    }
+    unsigned polls = 0;
+    const tb_context context = {.monitor = {proceed, &polls}};
+    const report_format *csv = report_find_format("csv");
+    buffer direct = {0}, again = {0};
+    report stored;
+    fault problem;
+    require(report_read(&stored, result, true, &problem) &&
+                report_write(&again, &stored, csv, &problem),
+            "a result can be read");
+    require(job_run_as(work, &context, csv, &direct, &problem) &&
+                strcmp(direct.data, again.data) == 0,
+            "a result reads back as itself");
+    polls = 0;
+    require(job_run_as(work, &context, report_find_format("table"), &direct, &problem),
+            "a result makes a table");
+    report_free(&stored);
+    buffer_free(&direct);
+    buffer_free(&again);
 }
 
 static void run(const job *work)
@@ -76,7 +86,7 @@ static void run(const job *work)
     if (job_run(work, &context, &result, &failure)) {
         require(result.size <= job_result_bytes(work), "a result is within its estimate");
         check_json(&result, "a result is JSON");
-        check_formats(&result);
+        check_formats(work, &result);
     } else {
         check_fault(&failure);
     }

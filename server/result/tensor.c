@@ -1,7 +1,7 @@
 /* Fixing the first d indices of a symmetric tensor leaves a slice that does not depend on their
  * order, so a slice is known by its depth d and the packed position of those indices. Each distinct
  * slice, down to a single number, is formatted once; afterwards its text is copied. */
-#include "job/tensor.h"
+#include "result/tensor.h"
 
 #include "base/number.h"
 

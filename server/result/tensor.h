@@ -1,6 +1,6 @@
 /* Symmetric tensors as JSON text. Sizes are reals, since a refused one may be beyond size_t. */
-#ifndef SERVER_JOB_TENSOR_H
-#define SERVER_JOB_TENSOR_H
+#ifndef SERVER_RESULT_TENSOR_H
+#define SERVER_RESULT_TENSOR_H
 
 #include "base/buffer.h"
 

@@ -1,6 +1,6 @@
 #include "check.h"
 
-#include "job/tensor.h"
+#include "result/tensor.h"
 
 #include <tensorbit/result.h>
 

@@ -1,0 +1,95 @@
+#include "result/scan.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *scan_past_string(const char *string)
+{
+    const char *at = string + 1;
+    while (*at && *at != '"') {
+        at += at[0] == '\\' && at[1] ? 2 : 1;
+    }
+    return *at ? at + 1 : at;
+}
+
+/* The comma or bracket that follows a value, or the NUL. */
+static const char *past_value(const char *at)
+{
+    for (size_t depth = 0;;) {
+        at += strcspn(at, depth > 0 ? "\"[]{}" : "\"[]{},");
+        if (*at == '"') {
+            at = scan_past_string(at);
+        } else if (*at == '[' || *at == '{') {
+            depth++;
+            at++;
+        } else if (*at && depth > 0) {
+            depth--;
+            at++;
+        } else {
+            return at;
+        }
+    }
+}
+
+static const char *after(const char *at, char mark)
+{
+    return at && *at == mark && at[1] && at[1] != ']' && at[1] != '}' ? at + 1 : NULL;
+}
+
+const char *scan_first(const char *list)
+{
+    return after(list, list && *list == '{' ? '{' : '[');
+}
+
+const char *scan_next(const char *item)
+{
+    return after(item ? past_value(item) : NULL, ',');
+}
+
+size_t scan_count(const char *list)
+{
+    size_t count = 0;
+    for (const char *item = scan_first(list); item; item = scan_next(item)) {
+        count++;
+    }
+    return count;
+}
+
+const char *scan_member_value(const char *member)
+{
+    return after(member ? scan_past_string(member) : NULL, ':');
+}
+
+bool scan_equals(const char *value, const char *text)
+{
+    const size_t size = strlen(text);
+    return value && *value == '"' && strncmp(value + 1, text, size) == 0 && value[size + 1] == '"';
+}
+
+const char *scan_field(const char *object, const char *key)
+{
+    const char *member = scan_first(object);
+    while (member && !scan_equals(member, key)) {
+        member = scan_next(member);
+    }
+    return scan_member_value(member);
+}
+
+double scan_number(const char *value)
+{
+    const bool is_number = value && (*value == '-' || (*value >= '0' && *value <= '9'));
+    return is_number ? strtod(value, NULL) : NAN;
+}
+
+void scan_numbers(double *values, const char *item, size_t count)
+{
+    for (size_t i = 0; i < count; i++, item = scan_next(item)) {
+        values[i] = scan_number(item);
+    }
+}
+
+uint64_t scan_whole(const char *value)
+{
+    return value ? strtoull(value, NULL, 10) : 0;
+}
