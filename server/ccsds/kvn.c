@@ -1,5 +1,5 @@
 /* The syntax of KEYWORD = VALUE lines. */
-#include "ccsds/message.h"
+#include "ccsds/keywords.h"
 
 #include <string.h>
 #include <strings.h>
@@ -10,7 +10,7 @@ static bool starts_with_word(const char *text, const char *word)
     return strncasecmp(text, word, size) == 0 && (!text[size] || strchr(" \t=:", text[size]));
 }
 
-static bool read_line(opm_message *message, int line, char *text)
+static bool read_line(opm_keywords *message, int line, char *text)
 {
     /* The standard has no META_ lines in an OPM, but tools write them. */
     if (!*text || starts_with_word(text, "COMMENT") || strcasecmp(text, "META_START") == 0 ||
@@ -43,7 +43,7 @@ static void flatten_spaces(char *text)
     *out = '\0';
 }
 
-bool opm_read_kvn(opm_message *message, char *text)
+bool opm_read_kvn(opm_keywords *message, char *text)
 {
     flatten_spaces(text);
     for (int line = 1; text; line++) {

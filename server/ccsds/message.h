@@ -1,67 +1,36 @@
-/* What an OPM says, gathered keyword by keyword from either syntax. */
+/* What a message says of an orbit, whatever its kind and syntax. Units are those of tb_orbit. */
 #ifndef SERVER_CCSDS_MESSAGE_H
 #define SERVER_CCSDS_MESSAGE_H
 
-#include "base/fault.h"
+#include <tensorbit/orbit.h>
 
 enum {
-    OPM_LONGEST_VALUE = 254, /* bytes: the standard's limit on a whole line */
-    OPM_MOST_MANOEUVRES = 100,
-    OPM_COVARIANCE_SIZE = 21,
+    MESSAGE_LONGEST_VALUE = 254, /* bytes: the standard's limit on a whole line */
+    MESSAGE_MOST_PARAMETERS = 5,
+    MESSAGE_MOST_MANOEUVRES = 100,
 };
 
-typedef enum {
-    OPM_VERSION,
-    OPM_OBJECT_NAME,
-    OPM_OBJECT_ID,
-    OPM_CENTRE,
-    OPM_FRAME,
-    OPM_FRAME_EPOCH,
-    OPM_TIME_SYSTEM,
-    OPM_EPOCH,
-    OPM_STATE,                /* six */
-    OPM_MASS = OPM_STATE + 6, /* then the area and coefficient for radiation, and for drag */
-    OPM_ELEMENTS = OPM_MASS + 5,
-    OPM_COVARIANCE_FRAME = OPM_ELEMENTS + 8,
-    OPM_COVARIANCE, /* the lower triangle by rows */
-    /* The rest come once for each manoeuvre. */
-    OPM_IGNITION = OPM_COVARIANCE + OPM_COVARIANCE_SIZE,
-    OPM_DURATION,
-    OPM_DELTA_MASS,
-    OPM_BURN_FRAME,
-    OPM_DELTA_V, /* three */
-    OPM_KEY_COUNT = OPM_DELTA_V + 3,
-} opm_key;
-
+/* Zero-initialise. */
 typedef struct {
-    int line; /* from 1; 0 if the keyword is absent */
-    double number;
-    char text[OPM_LONGEST_VALUE + 1];
-} opm_value;
-
-/* Zero-initialise, and set `why`. Too large for the stack. */
-typedef struct {
-    opm_value values[OPM_IGNITION];
-    opm_value manoeuvres[OPM_MOST_MANOEUVRES][OPM_KEY_COUNT - OPM_IGNITION];
+    char object_name[MESSAGE_LONGEST_VALUE + 1], object_id[MESSAGE_LONGEST_VALUE + 1]; /* or "" */
+    tb_epoch epoch;
+    tb_time_scale scale;
+    tb_frame frame;
+    double state[6];
+    tb_parameter parameters[MESSAGE_MOST_PARAMETERS]; /* with static names */
+    size_t parameter_count;
+    tb_frame covariance_frame; /* TB_JOB_FRAME if there is no covariance */
+    double covariance[6 * 6];
+    tb_manoeuvre manoeuvres[MESSAGE_MOST_MANOEUVRES];
     size_t manoeuvre_count;
-    fault *why;
-} opm_message;
+} orbit_message;
 
-const char *opm_keyword(size_t key);
-
-/* Refuses the message as `invalid` at /opm. Always returns false. */
-bool opm_refuse(const opm_message *message, int line, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
-
-/* Cuts the white space off both ends, in place. */
-char *opm_trim(char *text);
-
-/* Checks and keeps one value, which it may alter. A number's unit is in brackets after it, or in
- * `unit`, which may be NULL. */
-bool opm_take(opm_message *message, int line, const char *keyword, char *value, const char *unit);
-
-/* Each takes UTF-8 with LF line ends, and the first alters it. */
-bool opm_read_kvn(opm_message *message, char *text);
-bool opm_read_xml(opm_message *message, const char *text);
+/* Its covariance as a normal source on the six `names`. It borrows both. */
+static inline tb_source message_source(const orbit_message *message, const char *const *names)
+{
+    const tb_law normal = {
+        .family = TB_MULTIVARIATE_NORMAL, .values = message->covariance, .value_count = 36};
+    return (tb_source){.law = normal, .on = names, .on_count = 6, .scale = 1};
+}
 
 #endif

@@ -1,27 +1,28 @@
 #include "ccsds/opm.h"
 
 #include "base/text.h"
-#include "ccsds/message.h"
+#include "ccsds/keywords.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <tensorbit/orbit.h>
 #include <tensorbit/propagate.h>
 
-enum { LONGEST_MESSAGE = 1 << 20, TRIAL_MEMORY = 1 << 30, DATE_SIZE = OPM_LONGEST_VALUE + 8 };
+enum {
+    LONGEST_MESSAGE = 1 << 20, /* bytes */
+    CHECK_MEMORY = 1 << 30,    /* bytes: ample for a plan that is never run */
+};
 
 /* Precession turns the axes by under 1e-11 rad in this many seconds. */
 static const double same_frame_epoch = 1;
 
 typedef struct {
-    const opm_message *message;
-    json_t *job;
-    tb_time_scale scale;
-    tb_frame frame;
-} expansion;
+    const opm_keywords *message;
+    const tb_leap_seconds *leaps;
+    orbit_message *out;
+} conversion;
 
 bool opm_recognise(const char *text, size_t size)
 {
@@ -37,46 +38,9 @@ bool opm_recognise(const char *text, size_t size)
            strcasecmp(start, "COMMENT") == 0;
 }
 
-/* Takes `value`, which is NULL if making it failed. */
-static bool set(const expansion *to, json_t *object, const char *key, json_t *value)
-{
-    return json_object_set_new(object, key, value) == 0 || fault_out_of_memory(to->message->why);
-}
-
-/* A job may write an unset field as []. */
-static json_t *own_field(const json_t *job, const char *key)
-{
-    json_t *value = json_object_get(job, key);
-    return json_is_array(value) && json_array_size(value) == 0 ? NULL : value;
-}
-
-/* Takes `item`. It goes last, so that the job's own keep their places. */
-static bool append(const expansion *to, const char *key, json_t *item)
-{
-    json_t *own = own_field(to->job, key);
-    if (json_is_array(own)) {
-        return json_array_append_new(own, item) == 0 || fault_out_of_memory(to->message->why);
-    }
-    return set(to, to->job, key, own ? json_pack("[Oo]", own, item) : json_pack("[o]", item));
-}
-
-/* Sets a member of the job's object `key`, unless the job does. Takes `value`. */
-static bool offer(const expansion *to, const char *key, const char *name, json_t *value)
-{
-    json_t *own = own_field(to->job, key);
-    if (!own) {
-        return set(to, to->job, key, json_pack("{so}", name, value));
-    }
-    if (!json_is_object(own) || json_object_get(own, name)) {
-        json_decref(value);
-        return true;
-    }
-    return set(to, own, name, value);
-}
-
 /* `values` are those of `count` keys from `first`. A gap is blamed on the line before it. */
-static bool require(const opm_message *message, const opm_value *values, size_t first, size_t count,
-                    int line)
+static bool require(const opm_keywords *message, const opm_value *values, size_t first,
+                    size_t count, int line)
 {
     for (size_t i = 0; i < count; i++) {
         if (values[i].line == 0) {
@@ -88,19 +52,7 @@ static bool require(const opm_message *message, const opm_value *values, size_t 
     return true;
 }
 
-static json_t *list_of(const opm_value *values, size_t count)
-{
-    json_t *list = json_array();
-    for (size_t i = 0; i < count; i++) {
-        if (json_array_append_new(list, json_real(values[i].number)) != 0) {
-            json_decref(list);
-            return NULL;
-        }
-    }
-    return list;
-}
-
-static bool read_frame(const expansion *to, const opm_value *name, bool may_be_local,
+static bool read_frame(const conversion *to, const opm_value *name, bool may_be_local,
                        tb_frame *frame)
 {
     const bool found = tb_frame_find(frame, name->text);
@@ -112,30 +64,22 @@ static bool read_frame(const expansion *to, const opm_value *name, bool may_be_l
                       name->text, may_be_local ? ", RTN, TNW" : "");
 }
 
-/* Writes the date with its scale. `epoch` may be a second early. */
-static bool read_date(const expansion *to, const opm_value *value, char *date, tb_epoch *epoch)
+static bool read_date(const conversion *to, const opm_value *value, tb_epoch *epoch)
 {
     /* In a message, Z only ends the date, whatever the time system. */
+    char date[sizeof value->text + sizeof " UTC"];
     const int size = (int)strlen(value->text);
-    snprintf(date, DATE_SIZE, "%.*s %s", size - (value->text[size - 1] == 'Z'), value->text,
-             tb_time_scale_name(to->scale));
-    /* The job's own table may know a leap second that the built-in one does not. */
-    char checked[DATE_SIZE];
-    snprintf(checked, sizeof checked, "%s", date);
-    char *leap = strstr(checked, "23:59:60");
-    if (leap && json_object_get(json_object_get(to->job, "dynamics"), "leap_seconds")) {
-        leap[6] = '5';
-        leap[7] = '9';
-    }
-    tb_time_scale scale = to->scale;
+    tb_time_scale scale = to->out->scale;
+    snprintf(date, sizeof date, "%.*s %s", size - (value->text[size - 1] == 'Z'), value->text,
+             tb_time_scale_name(scale));
     tb_error error;
-    return tb_epoch_parse(epoch, &scale, checked, NULL, &error) == TB_OK ||
+    return tb_epoch_parse(epoch, &scale, date, to->leaps, &error) == TB_OK ||
            opm_refuse(to->message, value->line, "%s", error.detail);
 }
 
-static bool read_metadata(expansion *to)
+static bool read_metadata(const conversion *to)
 {
-    const opm_message *message = to->message;
+    const opm_keywords *message = to->message;
     const opm_value *values = message->values;
     const opm_value *version = &values[OPM_VERSION];
     if (version->number != 2 && version->number != 3) {
@@ -154,88 +98,77 @@ static bool read_metadata(expansion *to)
                           "state about EARTH.",
                           values[OPM_CENTRE].text);
     }
-    if (!tb_time_scale_find(&to->scale, values[OPM_TIME_SYSTEM].text)) {
+    if (!tb_time_scale_find(&to->out->scale, values[OPM_TIME_SYSTEM].text)) {
         return opm_refuse(message, values[OPM_TIME_SYSTEM].line,
                           "The time system \"%.40s\" is not known. Convert the dates to one of: "
                           "UTC, TAI, TT, TDB, GPS.",
                           values[OPM_TIME_SYSTEM].text);
     }
-    return read_frame(to, &values[OPM_FRAME], false, &to->frame);
+    return read_frame(to, &values[OPM_FRAME], false, &to->out->frame);
 }
 
 /* A frame of date that is frozen at another date is another frame. */
-static bool check_frame_epoch(const expansion *to, tb_epoch epoch)
+static bool check_frame_epoch(const conversion *to)
 {
     const opm_value *given = &to->message->values[OPM_FRAME_EPOCH];
-    if (given->line == 0 || (to->frame != TB_TEME && to->frame != TB_TOD && to->frame != TB_MOD)) {
+    if (given->line == 0 ||
+        (to->out->frame != TB_TEME && to->out->frame != TB_TOD && to->out->frame != TB_MOD)) {
         return true;
     }
-    char date[DATE_SIZE];
     tb_epoch frozen;
-    return read_date(to, given, date, &frozen) &&
-           (fabs(tb_epoch_since(frozen, epoch)) < same_frame_epoch ||
+    return read_date(to, given, &frozen) &&
+           (fabs(tb_epoch_since(frozen, to->out->epoch)) < same_frame_epoch ||
             opm_refuse(to->message, given->line,
                        "REF_FRAME_EPOCH differs from EPOCH, and %s is read only as of the state's "
                        "own date. Convert the state to that, or to EME2000.",
-                       tb_frame_name(to->frame)));
+                       tb_frame_name(to->out->frame)));
 }
 
-static bool expand_state(const expansion *to)
+static bool read_state(const conversion *to)
 {
     const opm_value *values = to->message->values;
-    char date[DATE_SIZE];
-    tb_epoch epoch;
-    return read_date(to, &values[OPM_EPOCH], date, &epoch) && check_frame_epoch(to, epoch) &&
-           set(to, to->job, "epoch", json_string(date)) &&
-           set(to, to->job, "frame", json_string(tb_frame_name(to->frame))) &&
-           set(to, to->job, "state", list_of(&values[OPM_STATE], 6));
-}
-
-static bool expand_object(const expansion *to)
-{
-    const opm_value *name = &to->message->values[OPM_OBJECT_NAME];
-    const opm_value *id = &to->message->values[OPM_OBJECT_ID];
-    return (name->line == 0 || offer(to, "object", "name", json_string(name->text))) &&
-           (id->line == 0 || offer(to, "object", "id", json_string(id->text)));
+    memcpy(to->out->object_name, values[OPM_OBJECT_NAME].text, sizeof to->out->object_name);
+    memcpy(to->out->object_id, values[OPM_OBJECT_ID].text, sizeof to->out->object_id);
+    for (size_t i = 0; i < 6; i++) {
+        to->out->state[i] = values[OPM_STATE + i].number;
+    }
+    return read_date(to, &values[OPM_EPOCH], &to->out->epoch) && check_frame_epoch(to);
 }
 
 /* GM is not among these: it belongs to the message's elements, and mu to the gravity field. */
-static bool expand_parameters(const expansion *to)
+static bool read_parameters(const conversion *to)
 {
-    static const char *const names[] = {"mass", "radiation_area", "cr", "drag_area", "cd"};
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+    static const char *const names[MESSAGE_MOST_PARAMETERS] = {"mass", "radiation_area", "cr",
+                                                               "drag_area", "cd"};
+    for (size_t i = 0; i < MESSAGE_MOST_PARAMETERS; i++) {
         const opm_value *value = &to->message->values[OPM_MASS + i];
         if (value->number < 0) {
             return opm_refuse(to->message, value->line, "%s is negative. Correct or remove it.",
                               opm_keyword(OPM_MASS + i));
         }
         /* Tools write an unknown mass as 0. */
-        const bool is_known = value->line > 0 && (i > 0 || value->number > 0);
-        if (is_known && !offer(to, "parameters", names[i], json_real(value->number))) {
-            return false;
+        if (value->line > 0 && (i > 0 || value->number > 0)) {
+            to->out->parameters[to->out->parameter_count++] =
+                (tb_parameter){names[i], value->number};
         }
     }
     return true;
 }
 
 /* The library judges a covariance within a problem, so this makes the least one: states at rest. */
-static bool check_covariance(const opm_message *message, const opm_value *entries)
+static bool read_matrix(const conversion *to, const opm_value *entries)
 {
     static const char *const names[] = {"X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"};
     static const char *const rates[] = {"0", "0", "0", "0", "0", "0"};
     static const double ones[] = {1, 1, 1, 1, 1, 1};
-    double matrix[36];
+    double *matrix = to->out->covariance;
     for (size_t i = 0, entry = 0; i < 6; i++) {
         for (size_t j = 0; j <= i; j++) {
             matrix[6 * i + j] = matrix[6 * j + i] = entries[entry++].number;
         }
     }
-    const tb_source source = {
-        .on = names,
-        .on_count = 6,
-        .scale = 1,
-        .law = {.family = TB_MULTIVARIATE_NORMAL, .values = matrix, .value_count = 36}};
-    const tb_problem trial = {
+    const tb_source source = message_source(to->out, names);
+    const tb_problem at_rest = {
         .dynamics = {.states = names, .equations = rates, .state_count = 6},
         .state = ones,
         .sources = &source,
@@ -247,16 +180,16 @@ static bool check_covariance(const opm_message *message, const opm_value *entrie
     };
     tb_plan *plan = NULL;
     tb_error error;
-    const tb_status status = tb_plan_create(&plan, &trial, TRIAL_MEMORY, &error);
+    const tb_status status = tb_plan_create(&plan, &at_rest, CHECK_MEMORY, &error);
     if (status == TB_OK) {
         tb_plan_free(plan);
         return true;
     }
-    return status == TB_INVALID ? opm_refuse(message, entries->line, "%s", error.detail)
-                                : fault_from_error(message->why, &error);
+    return status == TB_INVALID ? opm_refuse(to->message, entries->line, "%s", error.detail)
+                                : fault_from_error(to->message->why, &error);
 }
 
-static bool expand_covariance(const expansion *to)
+static bool read_covariance(const conversion *to)
 {
     const opm_value *name = &to->message->values[OPM_COVARIANCE_FRAME];
     const opm_value *entries = &to->message->values[OPM_COVARIANCE];
@@ -264,53 +197,49 @@ static bool expand_covariance(const expansion *to)
     for (size_t i = 0; line == 0 && i < OPM_COVARIANCE_SIZE; i++) {
         line = entries[i].line;
     }
-    tb_frame frame = to->frame;
-    return line == 0 || (require(to->message, entries, OPM_COVARIANCE, OPM_COVARIANCE_SIZE, line) &&
-                         (name->line == 0 || read_frame(to, name, true, &frame)) &&
-                         check_covariance(to->message, entries) &&
-                         append(to, "uncertainty",
-                                json_pack("{s[ssssss]sssoss}", "on", "x", "y", "z", "vx", "vy",
-                                          "vz", "distribution", "multivariate_normal", "covariance",
-                                          list_of(entries, OPM_COVARIANCE_SIZE), "frame",
-                                          tb_frame_name(frame))));
+    if (line == 0) {
+        return true;
+    }
+    to->out->covariance_frame = to->out->frame;
+    return require(to->message, entries, OPM_COVARIANCE, OPM_COVARIANCE_SIZE, line) &&
+           (name->line == 0 || read_frame(to, name, true, &to->out->covariance_frame)) &&
+           read_matrix(to, entries);
 }
 
-static bool expand_manoeuvre(const expansion *to, const opm_value *ignition)
+static bool read_manoeuvre(const conversion *to, const opm_value *ignition, tb_manoeuvre *burn)
 {
     const opm_value *duration = &ignition[OPM_DURATION - OPM_IGNITION];
-    const opm_value *delta_mass = &ignition[OPM_DELTA_MASS - OPM_IGNITION];
-    const opm_value *name = &ignition[OPM_BURN_FRAME - OPM_IGNITION];
     const opm_value *delta_v = &ignition[OPM_DELTA_V - OPM_IGNITION];
-    char date[DATE_SIZE];
     tb_epoch epoch;
-    tb_frame frame = to->frame;
-    return require(to->message, ignition, OPM_IGNITION, OPM_KEY_COUNT - OPM_IGNITION, 0) &&
-           read_date(to, ignition, date, &epoch) && read_frame(to, name, true, &frame) &&
+    if (!require(to->message, ignition, OPM_IGNITION, OPM_KEY_COUNT - OPM_IGNITION, 0) ||
+        !read_date(to, ignition, &epoch)) {
+        return false;
+    }
+    *burn = (tb_manoeuvre){.time = tb_epoch_since(epoch, to->out->epoch),
+                           .duration = duration->number,
+                           .delta_v = {delta_v[0].number, delta_v[1].number, delta_v[2].number},
+                           .delta_mass = ignition[OPM_DELTA_MASS - OPM_IGNITION].number};
+    return read_frame(to, &ignition[OPM_BURN_FRAME - OPM_IGNITION], true, &burn->frame) &&
            (duration->number >= 0 ||
             opm_refuse(to->message, duration->line,
-                       "MAN_DURATION is negative. Give 0 for an impulse, or more.")) &&
-           append(to, "manoeuvres",
-                  json_pack("{sssfsosfss}", "time", date, "duration", duration->number, "delta_v",
-                            list_of(delta_v, 3), "delta_mass", delta_mass->number, "frame",
-                            tb_frame_name(frame)));
+                       "MAN_DURATION is negative. Give 0 for an impulse, or more."));
 }
 
-static bool expand(json_t *job, const opm_message *message)
+static bool convert(const conversion *to)
 {
-    expansion to = {.message = message, .job = job};
-    bool ok = read_metadata(&to) && expand_state(&to) && expand_object(&to) &&
-              expand_parameters(&to) && expand_covariance(&to);
-    for (size_t i = 0; ok && i < message->manoeuvre_count; i++) {
-        ok = expand_manoeuvre(&to, message->manoeuvres[i]);
+    bool ok = read_metadata(to) && read_state(to) && read_parameters(to) && read_covariance(to);
+    to->out->manoeuvre_count = to->message->manoeuvre_count;
+    for (size_t i = 0; ok && i < to->out->manoeuvre_count; i++) {
+        ok = read_manoeuvre(to, to->message->manoeuvres[i], &to->out->manoeuvres[i]);
     }
     return ok;
 }
 
-static bool read_message(opm_message *message, const json_t *given)
+static bool read_keywords(opm_keywords *message, const char *bytes, size_t size)
 {
     buffer text = {0};
     fault *why = message->why;
-    bool ok = text_decode(json_string_value(given), json_string_length(given), &text, why);
+    bool ok = text_decode(bytes, size, &text, why);
     if (ok) {
         const bool is_xml = text.data[strspn(text.data, " \t\n")] == '<';
         ok = is_xml ? opm_read_xml(message, text.data) : opm_read_kvn(message, text.data);
@@ -321,41 +250,21 @@ static bool read_message(opm_message *message, const json_t *given)
     return ok;
 }
 
-static bool check_job(const json_t *job, const json_t *given, fault *why)
+bool opm_read(orbit_message *out, const char *text, size_t size, const tb_leap_seconds *leaps,
+              fault *why)
 {
-    static const char *const rivals[] = {"/state", "/elements", "/epoch", "/frame"};
-    if (!json_is_string(given)) {
-        return fault_set(why, 422, "invalid", "/opm", "Give the text of an OPM, as one string.");
-    }
-    if (json_string_length(given) > LONGEST_MESSAGE) {
+    if (size > LONGEST_MESSAGE) {
         return fault_set(why, 422, "too_large", "/opm",
                          "The OPM is over %d bytes long. Give one message, with fewer comments.",
                          LONGEST_MESSAGE);
     }
-    for (size_t i = 0; i < sizeof rivals / sizeof *rivals; i++) {
-        if (own_field(job, rivals[i] + 1)) {
-            return fault_set(why, 422, "invalid", rivals[i],
-                             "The OPM gives the epoch, the frame and the state. Remove either "
-                             "\"%s\" or \"opm\".",
-                             rivals[i] + 1);
-        }
+    opm_keywords *message = calloc(1, sizeof *message);
+    if (!message) {
+        return fault_out_of_memory(why);
     }
-    return true;
-}
-
-bool opm_expand(json_t *job, fault *why)
-{
-    const json_t *given = own_field(job, "opm");
-    bool ok = !given || check_job(job, given, why);
-    if (ok && given) {
-        opm_message *message = calloc(1, sizeof *message);
-        if (!message) {
-            return fault_out_of_memory(why);
-        }
-        message->why = why;
-        ok = read_message(message, given) && expand(job, message);
-        free(message);
-    }
-    json_object_del(job, "opm");
+    message->why = why;
+    const bool ok =
+        read_keywords(message, text, size) && convert(&(conversion){message, leaps, out});
+    free(message);
     return ok;
 }

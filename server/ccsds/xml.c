@@ -1,5 +1,5 @@
 /* The XML syntax (CCSDS 505.0-B), in which each keyword is an element. */
-#include "ccsds/message.h"
+#include "ccsds/keywords.h"
 
 #include <expat.h>
 #include <string.h>
@@ -8,7 +8,7 @@
 enum { DEEPEST = 32, NAMESPACE_END = '|' };
 
 typedef struct {
-    opm_message *message;
+    opm_keywords *message;
     XML_Parser parser;
     int lines_skipped;
     int depth;
@@ -80,7 +80,6 @@ static bool take_value(reader *in, int line, const char *keyword)
                                    in->value.data ? in->value.data : none, in->unit.data);
     buffer_free(&in->value);
     buffer_free(&in->unit);
-    in->value = in->unit = (buffer){0};
     return ok;
 }
 
@@ -161,12 +160,12 @@ static bool parse(reader *in, const char *text, int size)
     return error == XML_ERROR_NO_MEMORY
                ? fault_out_of_memory(in->message->why)
                : opm_refuse(in->message, current_line(in),
-                            "The XML is broken at column %lu: %s. Mend it, or export it again.",
+                            "The XML is broken at column %lu: %s. Correct it, or export it again.",
                             (unsigned long)XML_GetCurrentColumnNumber(in->parser) + 1,
                             XML_ErrorString(error));
 }
 
-bool opm_read_xml(opm_message *message, const char *text)
+bool opm_read_xml(opm_keywords *message, const char *text)
 {
     reader in = {.message = message};
     /* XML allows nothing before its declaration, but pasting leaves space there. */

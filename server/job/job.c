@@ -1,7 +1,6 @@
 #include "job/job.h"
 
 #include "base/text.h"
-#include "job/message.h"
 #include "job/read.h"
 
 #include <math.h>
@@ -22,7 +21,6 @@ struct job {
     const char *name;
     tb_problem problem;
     job_orbit orbit;
-    message_origin message;
     tensor_layout layout;
     double time_limit;
     tb_plan *plan;
@@ -54,10 +52,9 @@ static bool read_job(job *work, const job_limits *limits, const job_library *lib
     return cursor_object(&root, fields, COUNT_OF(fields)) &&
            (!name.value || cursor_label(&name, LONGEST_LABEL, &work->name)) &&
            (!time_limit.value || read_time_limit(&time_limit, &work->time_limit)) &&
-           read_dynamics(&root, problem, orbit, &model) &&
-           (!orbit_has_epoch(orbit) || message_expand(&work->request, &work->message, refusal)) &&
-           read_orbit(&root, library, orbit) && read_start(&root, model, problem) &&
-           read_uncertainty(&root, library, problem, orbit) &&
+           read_dynamics(&root, problem, orbit, &model) && read_orbit(&root, library, orbit) &&
+           read_start(&root, model, problem) && read_uncertainty(&root, library, problem, orbit) &&
+           (!orbit->message || message_merge(&root, orbit, problem)) &&
            read_times(&root, limits->times, orbit, problem) && read_precision(&root, problem) &&
            read_verify(&root, problem) && read_decisions(&root, problem) &&
            read_outputs(&root, problem, &work->layout);
@@ -71,7 +68,7 @@ static const tb_problem *whole_problem(const job *work)
 
 static bool blame(const job *work, const tb_error *error, fault *out)
 {
-    return document_blame(&work->request, error, out) || message_blame(&work->message, out);
+    return message_blame(&work->request, &work->orbit, &work->problem, error, out);
 }
 
 static double text_bytes(const job *work, const tb_plan_size *size, tensor_layout layout)
@@ -163,7 +160,6 @@ job *job_read_with(const char *text, size_t size, const job_limits *limits,
     }
     if (!document_parse(&work->request, text, size, refusal) ||
         !read_job(work, limits, library, refusal) || !plan_job(work, limits, refusal)) {
-        message_blame(&work->message, refusal);
         job_free(work);
         return NULL;
     }

@@ -1,31 +1,92 @@
 #include "job/message.h"
 
-#include "base/duration.h"
-#include "base/number.h"
-#include "base/text.h"
 #include "ccsds/opm.h"
-#include "job/read.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static size_t count_entries(const cursor *root, const char *key)
+bool read_message(const cursor *root, job_orbit *orbit)
 {
-    const json_t *list = cursor_field(root, key).value;
-    return json_is_array(list) ? json_array_size(list) : list != NULL;
+    static const char *const replaced[] = {"state", "elements", "epoch", "frame"};
+    const cursor text = cursor_field(root, "opm");
+    if (!json_is_string(text.value)) {
+        return cursor_refuse(&text, "Give the text of an OPM, as one string.");
+    }
+    for (size_t i = 0; i < COUNT_OF(replaced); i++) {
+        const cursor field = cursor_field(root, replaced[i]);
+        if (field.value) {
+            return cursor_refuse(&field,
+                                 "The OPM gives the epoch, the frame and the state. Remove either "
+                                 "\"%s\" or \"opm\".",
+                                 replaced[i]);
+        }
+    }
+    orbit_message *message = cursor_allocate(root, 1, sizeof *message);
+    if (!message ||
+        !opm_read(message, json_string_value(text.value), json_string_length(text.value),
+                  orbit->setting.leap_seconds, root->refusal)) {
+        return false;
+    }
+    orbit->message = message;
+    orbit->setting.epoch = message->epoch;
+    orbit->scale = message->scale;
+    orbit->setting.frame = message->frame;
+    orbit->object_name = *message->object_name ? message->object_name : NULL;
+    orbit->object_id = *message->object_id ? message->object_id : NULL;
+    return true;
 }
 
-bool message_expand(document *request, message_origin *origin, fault *refusal)
+/* One list of the job's `own` items and then the message's. NULL without memory. */
+static void *join(const cursor *root, const void *own, size_t own_count, const void *added,
+                  size_t added_count, size_t size)
 {
-    const cursor root = cursor_root(request, refusal);
-    const bool has_message = cursor_field(&root, "opm").value != NULL;
-    origin->own_sources = count_entries(&root, "uncertainty");
-    origin->own_manoeuvres = count_entries(&root, "manoeuvres");
-    const bool expanded = opm_expand(request->root, refusal);
-    origin->is_present = has_message && expanded;
-    return expanded;
+    char *all = cursor_allocate(root, own_count + added_count, size);
+    if (all && own_count > 0) {
+        memcpy(all, own, own_count * size);
+    }
+    if (all) {
+        memcpy(all + own_count * size, added, added_count * size);
+    }
+    return all;
+}
+
+static size_t source_count(const orbit_message *message)
+{
+    return message->covariance_frame != TB_JOB_FRAME;
+}
+
+bool message_merge(const cursor *root, job_orbit *orbit, tb_problem *problem)
+{
+    const orbit_message *message = orbit->message;
+    const cursor own = cursor_field(root, "parameters");
+    tb_parameter lacking[MESSAGE_MOST_PARAMETERS];
+    size_t count = 0;
+    for (size_t i = 0; i < message->parameter_count; i++) {
+        if (!cursor_field(&own, message->parameters[i].name).value) {
+            lacking[count++] = message->parameters[i];
+        }
+    }
+    problem->state = message->state;
+    problem->parameters =
+        join(root, problem->parameters, problem->parameter_count, lacking, count, sizeof *lacking);
+    problem->parameter_count += count;
+
+    tb_orbit *setting = &orbit->setting;
+    const tb_source source = message_source(message, problem->dynamics.states);
+    const tb_source_setting axes = {.frame = message->covariance_frame};
+    count = source_count(message);
+    problem->sources =
+        join(root, problem->sources, problem->source_count, &source, count, sizeof source);
+    setting->source_settings =
+        join(root, setting->source_settings, problem->source_count, &axes, count, sizeof axes);
+    problem->source_count += count;
+
+    setting->manoeuvres = join(root, setting->manoeuvres, setting->manoeuvre_count,
+                               message->manoeuvres, message->manoeuvre_count, sizeof(tb_manoeuvre));
+    setting->manoeuvre_count += message->manoeuvre_count;
+    return problem->parameters && problem->sources && setting->source_settings &&
+           setting->manoeuvres;
 }
 
 static bool starts_with(const char *text, const char *start)
@@ -38,110 +99,22 @@ static bool is_entry_from(const char *pointer, const char *list, size_t first)
     return starts_with(pointer, list) && strtoul(pointer + strlen(list), NULL, 10) >= first;
 }
 
-bool message_blame(const message_origin *origin, fault *problem)
+bool message_blame(const document *request, const job_orbit *orbit, const tb_problem *problem,
+                   const tb_error *error, fault *out)
 {
-    const char *at = problem->pointer;
-    if (origin->is_present &&
+    const orbit_message *message = orbit->message;
+    const char *at = error->place;
+    /* A parameter's place is where the job could give its own value. */
+    if (message && message->parameter_count > 0 && starts_with(at, "/parameters/")) {
+        return fault_from_error(out, error);
+    }
+    document_blame(request, error, out);
+    if (message &&
         (starts_with(at, "/state") || starts_with(at, "/epoch") || starts_with(at, "/frame") ||
-         is_entry_from(at, "/uncertainty/", origin->own_sources) ||
-         is_entry_from(at, "/manoeuvres/", origin->own_manoeuvres))) {
-        snprintf(problem->pointer, sizeof problem->pointer, "/opm");
+         is_entry_from(at, "/uncertainty/", problem->source_count - source_count(message)) ||
+         is_entry_from(at, "/manoeuvres/",
+                       orbit->setting.manoeuvre_count - message->manoeuvre_count))) {
+        snprintf(out->pointer, sizeof out->pointer, "/opm");
     }
     return false;
-}
-
-static bool is_positive(const json_t *parameters, const char *name)
-{
-    return json_number_value(json_object_get(parameters, name)) > 0;
-}
-
-/* Drag and radiation act if the message gives all that they need. */
-static bool write_dynamics(buffer *out, const char *message, fault *refusal)
-{
-    json_t *trial = json_pack("{ss}", "opm", message);
-    const bool good = trial ? opm_expand(trial, refusal) : fault_out_of_memory(refusal);
-    const json_t *given = json_object_get(trial, "parameters");
-    const bool mass = is_positive(given, "mass");
-    const bool drag = mass && is_positive(given, "drag_area") && is_positive(given, "cd");
-    const bool light = mass && is_positive(given, "radiation_area") && is_positive(given, "cr");
-    json_decref(trial);
-    buffer_printf(out,
-                  "{\"dynamics\":{\"model\":\"earth\",\"third_bodies\":[\"sun\",\"moon\"],"
-                  "\"forces\":[%s%s%s]}",
-                  drag ? "\"drag\"" : "", drag && light ? "," : "", light ? "\"radiation\"" : "");
-    return good;
-}
-
-static bool read_schedule(const job_schedule *schedule, double *span, double *step, fault *refusal)
-{
-    if (!schedule->span) {
-        return fault_set(refusal, 422, "invalid", "",
-                         "An OPM does not say how far to go. Give a span: --span 1d to run, or "
-                         "?span=1d to /v1/jobs.");
-    }
-    const bool backward = schedule->span[0] == '-';
-    if (!duration_read(span, schedule->span + backward)) {
-        return fault_set(refusal, 422, "invalid", "",
-                         "The span must be a duration such as 600s, 90min, 12h or -1d.");
-    }
-    *step = *span;
-    if (schedule->step && !(duration_read(step, schedule->step) && *step > 0)) {
-        return fault_set(refusal, 422, "invalid", "",
-                         "The step must be a duration above zero, such as 60s, 10min or 1h.");
-    }
-    *span *= backward ? -1 : 1;
-    return true;
-}
-
-/* The last step is shorter if it must be. */
-static bool write_times(buffer *out, const job_schedule *schedule, size_t most, fault *refusal)
-{
-    double span = 0;
-    double step = 0;
-    if (!read_schedule(schedule, &span, &step, refusal)) {
-        return false;
-    }
-    const double steps = span == 0 ? 0 : ceil(fabs(span) / step * (1 - 1e-12));
-    if (steps >= (double)most) {
-        return fault_set(refusal, 422, "too_large", "",
-                         "That step makes %.15g output times, and the limit is %zu. Lengthen it.",
-                         steps + 1, most);
-    }
-    buffer_append_text(out, ",\"times\":[");
-    for (size_t i = 0; i < (size_t)steps; i++) {
-        number_append(out, i > 0 ? copysign((double)i * step, span) : 0);
-        buffer_append_text(out, ",");
-    }
-    number_append(out, span);
-    buffer_append_text(out, "]");
-    return true;
-}
-
-bool job_wrap_message(buffer *text, const job_schedule *schedule, const job_limits *limits,
-                      fault *refusal)
-{
-    if (!opm_recognise(text->data, text->size)) {
-        return (!schedule->span && !schedule->step) ||
-               fault_set(refusal, 422, "invalid", "",
-                         "A span and a step go with an OPM, and this text %s. Give an OPM, or a "
-                         "JSON job with its own \"times\".",
-                         text->size > 0 ? "does not start like one" : "is empty");
-    }
-    buffer message = {0};
-    buffer wrapped = {0};
-    bool good = text_decode(text->data, text->size, &message, refusal) &&
-                write_dynamics(&wrapped, message.data, refusal) &&
-                write_times(&wrapped, schedule, limits->times, refusal);
-    if (good) {
-        buffer_append_text(&wrapped, ",\"opm\":");
-        buffer_append_json_string(&wrapped, message.data);
-        buffer_append_text(&wrapped, "}");
-        good = !wrapped.failed || fault_out_of_memory(refusal);
-    }
-    buffer_free(&message);
-    buffer_free(good ? text : &wrapped);
-    if (good) {
-        *text = wrapped;
-    }
-    return good;
 }

@@ -2,6 +2,7 @@
 #ifndef SERVER_JOB_ORBIT_H
 #define SERVER_JOB_ORBIT_H
 
+#include "ccsds/message.h"
 #include "job/data_file.h"
 
 enum { ORBIT_MODEL_COUNT = 2 };
@@ -15,6 +16,7 @@ typedef struct {
     tb_orbit setting;
     tb_time_scale scale;                 /* of the job's epoch, and of the dates in its result */
     const char *object_name, *object_id; /* or NULL */
+    const orbit_message *message;        /* or NULL */
     data_files files;
     tb_orbit_problem *built;
 } job_orbit;

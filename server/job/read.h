@@ -5,7 +5,7 @@
 
 #include "job/cursor.h"
 #include "job/job.h"
-#include "job/orbit.h"
+#include "job/message.h"
 #include "result/values.h"
 
 /* Beyond this, a JSON number no longer tells whole numbers apart. */

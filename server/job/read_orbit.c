@@ -86,7 +86,9 @@ static bool read_earth(const cursor *root, const job_library *library, job_orbit
                      (bool *const[]){&setting->sun, &setting->moon}) &&
            read_pair(&forces, "force", (const char *const[]){"drag", "radiation"},
                      (bool *const[]){&setting->drag, &setting->radiation}) &&
-           read_date(&epoch, orbit, &setting->epoch, &orbit->scale);
+           (cursor_field(root, "opm").value
+                ? read_message(root, orbit)
+                : read_date(&epoch, orbit, &setting->epoch, &orbit->scale));
 }
 
 static bool read_manoeuvre(const cursor *at, const job_orbit *orbit, tb_manoeuvre *burn)

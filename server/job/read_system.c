@@ -216,8 +216,9 @@ bool read_start(const cursor *root, const tb_model *model, tb_problem *problem)
 {
     const cursor state = cursor_field(root, "state");
     const cursor parameters = cursor_field(root, "parameters");
-    const bool by_elements = !state.value && cursor_field(root, "elements").value;
-    return (by_elements || read_state(&state, problem)) &&
+    const bool is_implied =
+        !state.value && (cursor_field(root, "elements").value || cursor_field(root, "opm").value);
+    return (is_implied || read_state(&state, problem)) &&
            (!parameters.value ||
             read_named_numbers(&parameters, &problem->parameters, &problem->parameter_count)) &&
            (!model || check_model_parameters(&parameters, model));

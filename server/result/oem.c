@@ -2,7 +2,7 @@
 #include "result/block.h"
 
 #include "base/clock.h"
-#include "ccsds/message.h"
+#include "ccsds/keywords.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -11,110 +11,99 @@
 #define STATE                                                                                      \
     METADATA "EPOCH = 2026-060T12:00:00Z\nX = 7000 [km]\nY = 1\nZ = 2\nX_DOT = 3\nY_DOT = 4\n"     \
              "Z_DOT = 5\n"
-#define FIELDS                                                                                     \
-    "'epoch':'2026-060T12:00:00 GPS','frame':'TOD','state':[7000,1,2,3,4,5],"                      \
-    "'object':{'name':'A & B'}"
 #define BURN                                                                                       \
     "MAN_EPOCH_IGNITION = 2026-03-02T00:00:00\nMAN_DURATION = 30 [s]\nMAN_DELTA_MASS = -2\n"       \
     "MAN_REF_FRAME = RSW\nMAN_DV_1 = 1\nMAN_DV_2 = 2\nMAN_DV_3 = 3\n"
-#define BURN_FIELDS                                                                                \
-    "{'time':'2026-03-02T00:00:00 GPS','duration':30,'delta_v':[1,2,3],'delta_mass':-2,"           \
-    "'frame':'RTN'}"
 #define COVARIANCE                                                                                 \
     "CX_X=100\nCY_X=2\nCY_Y=300\nCZ_X=4\nCZ_Y=5\nCZ_Z=600\nCX_DOT_X=7\nCX_DOT_Y=8\nCX_DOT_Z=9\n"   \
     "CX_DOT_X_DOT=1000\nCY_DOT_X=11\nCY_DOT_Y=12\nCY_DOT_Z=13\nCY_DOT_X_DOT=14\n"                  \
     "CY_DOT_Y_DOT=1500\nCZ_DOT_X=16\nCZ_DOT_Y=17\nCZ_DOT_Z=18\nCZ_DOT_X_DOT=19\n"                  \
     "CZ_DOT_Y_DOT=20\n"
-#define SOURCE                                                                                     \
-    "{'on':['x','y','z','vx','vy','vz'],'distribution':'multivariate_normal','covariance':"        \
-    "[100,2,300,4,5,600,7,8,9,1000,11,12,13,14,1500,16,17,18,19,20,2100],"
 
-/* JSON with single quotes. */
-static json_t *parse(const char *text)
+/* Reads a message that starts as STATE does. */
+static orbit_message read_state(const char *text)
 {
-    buffer copy = {0};
-    buffer_append_text(&copy, text);
-    for (char *at = strchr(copy.data, '\''); at; at = strchr(at, '\'')) {
-        *at = '"';
-    }
-    json_t *value = json_loads(copy.data, JSON_DECODE_INT_AS_REAL, NULL);
-    assert_non_null(value);
-    buffer_free(&copy);
-    return value;
+    orbit_message message = {0};
+    fault why = {0};
+    opm_read(&message, text, strlen(text), NULL, &why);
+    assert_string_equal(why.detail, "");
+    char date[TB_EPOCH_TEXT_SIZE];
+    assert_true(tb_epoch_format(date, message.epoch, TB_TAI, NULL));
+    assert_string_equal(date, "2026-03-01T12:00:19.000000");
+    assert_true(message.scale == TB_GPS && message.frame == TB_TOD);
+    assert_memory_equal(message.state, ((double[]){7000, 1, 2, 3, 4, 5}), sizeof message.state);
+    assert_string_equal(message.object_name, "A & B");
+    assert_string_equal(message.object_id, "");
+    return message;
 }
 
-static void assert_expands(const char *own, const char *message, const char *expected)
+static void assert_parameter(tb_parameter parameter, const char *name, double value)
 {
-    json_t *job = parse(own);
-    json_t *wanted = parse(expected);
-    json_object_set_new(job, "opm", json_string(message));
-    fault why = {0};
-    opm_expand(job, &why);
-    assert_string_equal(why.detail, "");
-    assert_true(json_equal(job, wanted));
-    json_decref(job);
-    json_decref(wanted);
+    assert_string_equal(parameter.name, name);
+    assert_near(parameter.value, value, 0);
 }
 
 static void assert_refused(const char *message, const char *part)
 {
-    json_t *job = json_pack("{ss}", "opm", message);
     fault why;
-    assert_false(opm_expand(job, &why));
+    assert_false(opm_read(&(orbit_message){0}, message, strlen(message), NULL, &why));
     assert_int_equal(why.status, 422);
     assert_string_equal(why.pointer, "/opm");
     if (!strstr(why.detail, part)) {
         fail_msg("\"%s\" lacks \"%s\"", why.detail, part);
     }
-    json_decref(job);
 }
 
 static void reads_kvn_as_tools_write_it(void **state)
 {
     (void)state;
-    assert_expands("{}", STATE, "{" FIELDS "}");
-    assert_expands("{}",
-                   "\xEF\xBB\xBF\r\nCOMMENT x = 1\r" STATE "META_STOP\nUSER_DEFINED_A = b\n"
+    const orbit_message message =
+        read_state("\xEF\xBB\xBF\r\nCOMMENT x = 1\r" STATE "META_STOP\nUSER_DEFINED_A = b\n"
                    "GM = 398600.9 [km**3/s**2]\nMASS = 0\nCOV_REF_FRAME =\n"
-                   "\tdrag_area=+1.5D1[M^2] \nDRAG_COEFF\xC2\xA0= 2 [n/a]",
-                   "{" FIELDS ",'parameters':{'drag_area':15,'cd':2}}");
+                   "\tdrag_area=+1.5D1[M^2] \nDRAG_COEFF\xC2\xA0= 2 [n/a]");
+    assert_true(message.parameter_count == 2 && message.manoeuvre_count == 0);
+    assert_parameter(message.parameters[0], "drag_area", 15);
+    assert_parameter(message.parameters[1], "cd", 2);
+    assert_int_equal(message.covariance_frame, TB_JOB_FRAME);
 }
 
 static void reads_xml_with_namespaces_in_a_wrapper(void **state)
 {
     (void)state;
-    assert_expands("{}",
-                   "\n<?xml version='1.0' encoding='UTF-16'?><n:ndm xmlns:n='urn:n'>"
-                   "<n:omm><X>9</X></n:omm><n:opm version='3.0'><body><segment><metadata>"
-                   "<OBJECT_NAME>A &amp; B</OBJECT_NAME><CENTER_NAME>Earth</CENTER_NAME>"
-                   "<REF_FRAME>TOD</REF_FRAME><TIME_SYSTEM>GPS</TIME_SYSTEM></metadata><data>"
-                   "<stateVector><EPOCH>2026-060T12:00:00</EPOCH><n:X units='km'>\n7000\n</n:X>"
-                   "<Y>1</Y><Z><![CDATA[2]]></Z><X_DOT>3</X_DOT><Y_DOT>4</Y_DOT><Z_DOT>5</Z_DOT>"
-                   "</stateVector></data></segment></body></n:opm></n:ndm>",
-                   "{" FIELDS "}");
+    read_state("\n<?xml version='1.0' encoding='UTF-16'?><n:ndm xmlns:n='urn:n'>"
+               "<n:omm><X>9</X></n:omm><n:opm version='3.0'><body><segment><metadata>"
+               "<OBJECT_NAME>A &amp; B</OBJECT_NAME><CENTER_NAME>Earth</CENTER_NAME>"
+               "<REF_FRAME>TOD</REF_FRAME><TIME_SYSTEM>GPS</TIME_SYSTEM></metadata><data>"
+               "<stateVector><EPOCH>2026-060T12:00:00</EPOCH><n:X units='km'>\n7000\n</n:X>"
+               "<Y>1</Y><Z><![CDATA[2]]></Z><X_DOT>3</X_DOT><Y_DOT>4</Y_DOT><Z_DOT>5</Z_DOT>"
+               "</stateVector></data></segment></body></n:opm></n:ndm>");
 }
 
-static void adds_to_what_the_job_gives(void **state)
+static void reads_the_optional_blocks(void **state)
 {
     (void)state;
-    assert_expands("{'parameters':{'mass':7},'uncertainty':{'on':'cd'},'manoeuvres':[{}]}",
-                   STATE "MASS = 1\nSOLAR_RAD_AREA = 2\nSOLAR_RAD_COEFF = 3\n" COVARIANCE
-                         "CZ_DOT_Z_DOT=2100\n" BURN BURN,
-                   "{" FIELDS ",'parameters':{'mass':7,'radiation_area':2,'cr':3},"
-                   "'uncertainty':[{'on':'cd'}," SOURCE "'frame':'TOD'}],"
-                   "'manoeuvres':[{}," BURN_FIELDS "," BURN_FIELDS "]}");
-    assert_expands("{'state':[]}", STATE "COV_REF_FRAME = TNW\n" COVARIANCE "CZ_DOT_Z_DOT=2100",
-                   "{" FIELDS ",'uncertainty':[" SOURCE "'frame':'TNW'}]}");
-}
-
-static void refuses_a_second_state(void **state)
-{
-    (void)state;
-    json_t *job = json_pack("{ssss}", "opm", STATE, "epoch", "2026-01-01");
-    fault why;
-    assert_false(opm_expand(job, &why));
-    assert_string_equal(why.pointer, "/epoch");
-    json_decref(job);
+    const orbit_message message =
+        read_state(STATE "MASS = 1\nSOLAR_RAD_AREA = 2\nSOLAR_RAD_COEFF = 3\n" COVARIANCE
+                         "CZ_DOT_Z_DOT=2100\n" BURN BURN);
+    assert_parameter(message.parameters[0], "mass", 1);
+    assert_parameter(message.parameters[1], "radiation_area", 2);
+    assert_parameter(message.parameters[2], "cr", 3);
+    static const double triangle[] = {100, 2,  300, 4,    5,  600, 7,  8,  9,  1000, 11,
+                                      12,  13, 14,  1500, 16, 17,  18, 19, 20, 2100};
+    for (size_t i = 0; i < 6; i++) {
+        for (size_t j = 0; j <= i; j++) {
+            assert_near(message.covariance[6 * i + j], triangle[i * (i + 1) / 2 + j], 0);
+            assert_near(message.covariance[6 * j + i], triangle[i * (i + 1) / 2 + j], 0);
+        }
+    }
+    assert_true(message.covariance_frame == TB_TOD && message.manoeuvre_count == 2);
+    const tb_manoeuvre *burn = &message.manoeuvres[1];
+    assert_near(burn->time, 12 * 3600, 1e-9);
+    assert_true(burn->duration == 30 && burn->delta_mass == -2 && burn->frame == TB_RTN);
+    assert_memory_equal(burn->delta_v, ((double[]){1, 2, 3}), sizeof burn->delta_v);
+    assert_int_equal(
+        read_state(STATE "COV_REF_FRAME = TNW\n" COVARIANCE "CZ_DOT_Z_DOT=2100").covariance_frame,
+        TB_TNW);
 }
 
 static void names_the_line_of_each_fault(void **state)
@@ -182,8 +171,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reads_kvn_as_tools_write_it),
         cmocka_unit_test(reads_xml_with_namespaces_in_a_wrapper),
-        cmocka_unit_test(adds_to_what_the_job_gives),
-        cmocka_unit_test(refuses_a_second_state),
+        cmocka_unit_test(reads_the_optional_blocks),
         cmocka_unit_test(names_the_line_of_each_fault),
         cmocka_unit_test(limits_the_manoeuvres),
         cmocka_unit_test(tells_messages_from_json),

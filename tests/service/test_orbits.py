@@ -119,6 +119,7 @@ REFUSALS = {
     "/dynamics/gravity/coefficients/0/m": small_body(radius=1, coefficients=[TERM | {"m": 3}]),
     "/manoeuvres/0/delta_v": CIRCLE | {"manoeuvres": [BURN | {"delta_v": [1, 2]}]},
     "/state": FROM_OPM | {"state": CIRCLE["state"]},
+    "/elements": FROM_OPM | {"state": [], "elements": {"a": RADIUS}},
     "/opm": FROM_OPM | {"opm": OPM.replace("EARTH", "MARS")},
 }
 
@@ -134,6 +135,32 @@ def test_a_fault_in_what_an_opm_stands_for_points_at_the_opm(daemon):
     rows = "".join(f"C{a}_{b} = -1\n" for i, a in enumerate(names) for b in names[: i + 1])
     reply = daemon.call("POST", "/v1/jobs", FROM_OPM | {"opm": OPM + rows})
     assert (reply.status, reply.json["pointer"]) == (422, "/opm")
+
+
+def test_a_job_overrides_and_adds_to_its_opm(daemon):
+    names = ["X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"]
+    triangle = {f"C{a}_{b}": 1e-6 * (a == b) for i, a in enumerate(names) for b in names[: i + 1]}
+    burn = {"EPOCH_IGNITION": "2020-01-01T00:00:09", "DURATION": 0, "DELTA_MASS": -1}
+    burn |= {"REF_FRAME": "RTN", "DV_1": 0.1, "DV_2": 0, "DV_3": 0}
+    rows = {"MASS": 1, "DRAG_AREA": 2} | triangle | {f"MAN_{k}": v for k, v in burn.items()}
+    own = {"parameters": {"mass": 7}, "object": {"id": "B"}, "times": [20]}
+    own |= {"uncertainty": [NORMAL], "manoeuvres": [BURN], "outputs": ["x", "mass", "drag_area"]}
+    joint = {"on": ["x", "y", "z", "vx", "vy", "vz"], "distribution": "multivariate_normal"}
+    spelt_out = {
+        "epoch": "2020-01-01T00:00:00 TAI",
+        "frame": "EME2000",
+        "state": [7000, 0, 0, 0, 7.5, 1],
+        "parameters": {"mass": 7, "drag_area": 2},
+        "object": {"name": 'PROBE "A"', "id": "B"},
+        "uncertainty": [NORMAL, joint | {"covariance": [*triangle.values()]}],
+        "manoeuvres": [BURN, {"time": 9, "delta_v": [0.1, 0, 0], "delta_mass": -1, "frame": "RTN"}],
+    }
+    message = OPM + "".join(f"{key} = {value}\n" for key, value in rows.items())
+    merged = result(daemon, FROM_OPM | own | {"opm": message})
+    expected = result(daemon, CIRCLE | own | spelt_out)
+    assert merged["orbit"] == expected["orbit"]
+    for key in ("mean", "std"):
+        assert merged["points"][0][key] == pytest.approx(expected["points"][0][key], rel=1e-12)
 
 
 def test_a_bare_opm_runs_the_same_both_ways(daemon):

@@ -1,4 +1,4 @@
-#include "ccsds/message.h"
+#include "ccsds/keywords.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -76,7 +76,7 @@ const char *opm_keyword(size_t key)
     return keywords[key].name;
 }
 
-bool opm_refuse(const opm_message *message, int line, const char *format, ...)
+bool opm_refuse(const opm_keywords *message, int line, const char *format, ...)
 {
     char cause[sizeof message->why->detail];
     va_list arguments;
@@ -113,7 +113,7 @@ static bool says_nothing_of_the_orbit(const char *keyword)
     return strncasecmp(keyword, "USER_DEFINED", strlen("USER_DEFINED")) == 0;
 }
 
-static const char *past_ornament(const char *unit)
+static const char *past_power_signs(const char *unit)
 {
     /* A lone star would be a product. */
     while (*unit == ' ' || *unit == '^' || strncmp(unit, "**", 2) == 0) {
@@ -129,15 +129,15 @@ static bool is_unit(const char *stated, const char *standard)
         return true;
     }
     for (;; stated++, standard++) {
-        stated = past_ornament(stated);
-        standard = past_ornament(standard);
+        stated = past_power_signs(stated);
+        standard = past_power_signs(standard);
         if (!*standard || tolower((unsigned char)*stated) != *standard) {
             return !*standard && !*stated;
         }
     }
 }
 
-static bool check_unit(const opm_message *message, int line, size_t key, const char *stated)
+static bool check_unit(const opm_keywords *message, int line, size_t key, const char *stated)
 {
     const char *standard = keywords[key].unit;
     if (!stated || !*stated || is_unit(stated, standard)) {
@@ -153,7 +153,7 @@ static bool check_unit(const opm_message *message, int line, size_t key, const c
                       opm_keyword(key), stated, standard);
 }
 
-static bool read_number(const opm_message *message, size_t key, char *text, opm_value *value)
+static bool read_number(const opm_keywords *message, size_t key, char *text, opm_value *value)
 {
     char *bracket = strchr(text, '[');
     char *last = text + strlen(text) - 1;
@@ -179,14 +179,14 @@ static bool read_number(const opm_message *message, size_t key, char *text, opm_
 }
 
 /* NULL comes with the refusal filled. */
-static opm_value *find_place(opm_message *message, int line, size_t key)
+static opm_value *find_place(opm_keywords *message, int line, size_t key)
 {
     if (key < OPM_IGNITION) {
         return &message->values[key];
     }
-    if (key == OPM_IGNITION && message->manoeuvre_count == OPM_MOST_MANOEUVRES) {
+    if (key == OPM_IGNITION && message->manoeuvre_count == MESSAGE_MOST_MANOEUVRES) {
         opm_refuse(message, line, "There are over %d manoeuvres. Keep those within the span.",
-                   OPM_MOST_MANOEUVRES);
+                   MESSAGE_MOST_MANOEUVRES);
         return NULL;
     }
     message->manoeuvre_count += key == OPM_IGNITION;
@@ -198,7 +198,7 @@ static opm_value *find_place(opm_message *message, int line, size_t key)
     return &message->manoeuvres[message->manoeuvre_count - 1][key - OPM_IGNITION];
 }
 
-static bool refuse_keyword(const opm_message *message, int line, const char *keyword)
+static bool refuse_keyword(const opm_keywords *message, int line, const char *keyword)
 {
     if (strncasecmp(keyword, "CCSDS_", strlen("CCSDS_")) == 0) {
         return opm_refuse(message, line,
@@ -212,7 +212,7 @@ static bool refuse_keyword(const opm_message *message, int line, const char *key
                       keyword);
 }
 
-bool opm_take(opm_message *message, int line, const char *keyword, char *value, const char *unit)
+bool opm_take(opm_keywords *message, int line, const char *keyword, char *value, const char *unit)
 {
     size_t key = 0;
     while (key < OPM_KEY_COUNT && strcasecmp(keyword, opm_keyword(key)) != 0) {
@@ -237,9 +237,9 @@ bool opm_take(opm_message *message, int line, const char *keyword, char *value, 
                           key < OPM_IGNITION ? ", in one message"
                                              : " after each MAN_EPOCH_IGNITION");
     }
-    if (size > OPM_LONGEST_VALUE) {
+    if (size > MESSAGE_LONGEST_VALUE) {
         return opm_refuse(message, line, "The value of %s is over %d bytes long. Shorten it.",
-                          opm_keyword(key), OPM_LONGEST_VALUE);
+                          opm_keyword(key), MESSAGE_LONGEST_VALUE);
     }
     place->line = line;
     memcpy(place->text, value, size + 1);
