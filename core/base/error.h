@@ -39,5 +39,8 @@ void tb_error_prefix_place(tb_error *error, const char *format, ...) TB_PRINTF(2
 #define TB_REFUSE(error, place, ...)                                                               \
     (tb_error_set(error, TB_INVALID, __VA_ARGS__), tb_error_prefix_place(error, "%s", place),      \
      TB_INVALID)
+#define TB_REFUSE_SIZE(error, place, ...)                                                          \
+    (tb_error_set(error, TB_TOO_LARGE, __VA_ARGS__), tb_error_prefix_place(error, "%s", place),    \
+     TB_TOO_LARGE)
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "base/numeric.h"
 #include "decide/subset.h"
-#include "distributions/special.h"
+#include "distributions/numerics/special.h"
 
 enum { PLAIN_SEED = 4, WIDE_SEED = 5, FIRST_DRAWS = 1 << 17, FEWEST_DRAWS = 1 << 10 };
 static const double goal = 0.01;        /* the relative standard error that is aimed for */

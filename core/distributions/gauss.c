@@ -1,7 +1,7 @@
 /* Golub and Welsch: the factor gives the Jacobi matrix, whose eigenvalues are the nodes. */
 #include "distributions/gauss.h"
 
-#include "distributions/eigen.h"
+#include "distributions/numerics/eigen.h"
 
 static double factor_at(const tb_moment_table *table, unsigned i, unsigned j)
 {

@@ -3,20 +3,20 @@
 #include "base/error.h"
 #include "base/index.h"
 #include "base/numeric.h"
-#include "distributions/draws.h"
+#include "distributions/source.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <tensorbit/names.h>
 
-enum { MOST_LOADINGS = 2 * TB_MAX_INPUTS * TB_MAX_INPUTS };
+enum { MOST_LOADINGS = 2 * TB_MAX_INPUTS * TB_MAX_INPUTS }; /* 64 MiB */
 
 /* What one source contributes. */
 typedef struct {
     size_t *targets; /* the quantities of `onto`, or else of `on` */
     size_t target_count;
-    tb_inputs draws;
+    tb_inputs vector;
     double repair;
 } contribution;
 
@@ -24,7 +24,7 @@ typedef struct {
     tb_inputs *inputs;
     tb_arena *arena;
     const tb_quantities *quantities;
-    tb_draws_reader reader;
+    tb_source_reader reader;
     tb_index names;
     size_t *last_source; /* [quantity]: 1 + the last source on it, or 0 */
     contribution *contributions;
@@ -84,8 +84,8 @@ static void warn_of_repair(tb_inputs *inputs, size_t index, double repair)
 }
 
 /* What one target gets from numbers[draw * stride]. */
-static double carry(const builder *build, const tb_source *source, const contribution *part,
-                    size_t slot, const double *numbers, size_t stride)
+static double project(const builder *build, const tb_source *source, const contribution *part,
+                      size_t slot, const double *numbers, size_t stride)
 {
     if (!source->onto) {
         const double given = build->quantities->values[part->targets[slot]];
@@ -101,12 +101,13 @@ static double carry(const builder *build, const tb_source *source, const contrib
 static tb_status shift_mean(builder *build, const tb_source *source, const contribution *part,
                             size_t slot, tb_error *error)
 {
-    const tb_inputs *draws = &part->draws;
+    const tb_inputs *vector = &part->vector;
     double *total = &build->inputs->mean[part->targets[slot]];
-    *total += carry(build, source, part, slot, draws->mean, 1);
+    *total += project(build, source, part, slot, vector->mean, 1);
     bool finite = isfinite(*total);
-    for (size_t j = 0; finite && j < draws->input_count; j++) {
-        finite = isfinite(carry(build, source, part, slot, draws->loading + j, draws->input_count));
+    for (size_t j = 0; finite && j < vector->input_count; j++) {
+        finite =
+            isfinite(project(build, source, part, slot, vector->loading + j, vector->input_count));
     }
     if (!finite) {
         return TB_REFUSE(error, "",
@@ -147,13 +148,13 @@ static tb_status read_source(builder *build, const tb_source *source, size_t ind
         TB_TRY(find_target(build, source, index, slot, error));
     }
     build->reader.repair = 0;
-    TB_TRY(tb_draws_read(&part->draws, &build->reader, source, error));
+    TB_TRY(tb_source_read(&part->vector, &build->reader, source, error));
     part->repair = build->reader.repair;
     build->repair_count += part->repair > 0;
     for (size_t slot = 0; slot < part->target_count; slot++) {
         TB_TRY(shift_mean(build, source, part, slot, error));
     }
-    build->inputs->input_count += part->draws.input_count;
+    build->inputs->input_count += part->vector.input_count;
     return build->inputs->input_count > TB_MAX_INPUTS ? tb_refuse_many_inputs(error) : TB_OK;
 }
 
@@ -162,15 +163,15 @@ static void place_source(const builder *build, const tb_source *source, size_t i
                          const size_t *rows, size_t first)
 {
     const contribution *part = &build->contributions[index];
-    const tb_inputs *inputs = build->inputs, *draws = &part->draws;
-    for (size_t j = 0; j < draws->input_count; j++) {
-        inputs->inputs[first + j] = draws->inputs[j];
+    const tb_inputs *inputs = build->inputs, *vector = &part->vector;
+    for (size_t j = 0; j < vector->input_count; j++) {
+        inputs->inputs[first + j] = vector->inputs[j];
         inputs->inputs[first + j].source = index;
     }
     for (size_t slot = 0; slot < part->target_count; slot++) {
         double *row = inputs->loading + rows[part->targets[slot]] * inputs->input_count + first;
-        for (size_t j = 0; j < draws->input_count; j++) {
-            row[j] = carry(build, source, part, slot, draws->loading + j, draws->input_count);
+        for (size_t j = 0; j < vector->input_count; j++) {
+            row[j] = project(build, source, part, slot, vector->loading + j, vector->input_count);
         }
     }
 }
@@ -191,12 +192,11 @@ static tb_status assemble(const builder *build, const tb_source *sources, size_t
         }
     }
     if (inputs->uncertain_count * inputs->input_count > MOST_LOADINGS) {
-        tb_error_set(error, TB_TOO_LARGE,
-                     "%zu independent draws on %zu quantities are too many. Make fewer quantities "
-                     "uncertain.",
-                     inputs->input_count, inputs->uncertain_count);
-        tb_error_prefix_place(error, "/uncertainty");
-        return TB_TOO_LARGE;
+        return TB_REFUSE_SIZE(
+            error, "/uncertainty",
+            "%zu independent draws on %zu quantities are too many. Make fewer quantities "
+            "uncertain.",
+            inputs->input_count, inputs->uncertain_count);
     }
     inputs->inputs = TB_NEW(build->arena, tb_input, inputs->input_count);
     inputs->loading = TB_NEW(build->arena, double, inputs->uncertain_count * inputs->input_count);
@@ -207,7 +207,7 @@ static tb_status assemble(const builder *build, const tb_source *sources, size_t
     for (size_t i = 0, first = 0; i < source_count; i++) {
         const contribution *part = &build->contributions[i];
         place_source(build, &sources[i], i, rows, first);
-        first += part->draws.input_count;
+        first += part->vector.input_count;
         if (part->repair > 0) {
             warn_of_repair(inputs, i, part->repair);
         }
@@ -226,7 +226,7 @@ tb_status tb_inputs_build(tb_inputs *inputs, tb_arena *arena, const tb_source *s
     builder build = {.inputs = inputs,
                      .arena = arena,
                      .quantities = quantities,
-                     .reader = {.arena = arena, .degree = degree, .budget = {TB_LAW_BUDGET}}};
+                     .reader = {.arena = arena, .degree = degree, .budget = {TB_MGF_BUDGET}}};
     build.last_source = TB_NEW(arena, size_t, count);
     build.contributions = TB_NEW(arena, contribution, source_count);
     bool stored = !arena->failed;

@@ -1,5 +1,5 @@
 /* A problem's sources, reduced to standard inputs z (mean 0, variance 1), which are independent
- * but for the blocks of dist/joint.h:
+ * but for the blocks of joint.h:
  * quantity q is mean[q] + the sum over inputs j of loading[q][j] z_j. */
 #ifndef TB_DISTRIBUTIONS_INPUTS_H
 #define TB_DISTRIBUTIONS_INPUTS_H
@@ -21,7 +21,7 @@ typedef struct tb_joint tb_joint;
 
 /* The inputs of a block are consecutive. Their `law` holds only its family, and `shape` nothing. */
 typedef struct {
-    tb_law law;            /* one-variable, with spread; z is this law standardised */
+    tb_law law;            /* one-variable, with spread; z is this distribution standardised */
     size_t source;         /* which source it comes from */
     size_t shape;          /* inputs with equal numbers here share a moment table */
     size_t slot;           /* of a one-variable source: which of its names this copy is for */

@@ -2,25 +2,25 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "distributions/covariance.h"
+#include "distributions/numerics/covariance.h"
 
-bool tb_draws_init(tb_inputs *draws, tb_arena *arena, size_t names, size_t count)
+bool tb_vector_init(tb_inputs *vector, tb_arena *arena, size_t names, size_t count)
 {
-    *draws = (tb_inputs){.quantity_count = names, .uncertain_count = names, .input_count = count};
-    draws->mean = TB_NEW(arena, double, names);
-    draws->inputs = TB_NEW(arena, tb_input, count);
-    draws->loading = tb_arena_alloc(arena, names * count, sizeof(double));
+    *vector = (tb_inputs){.quantity_count = names, .uncertain_count = names, .input_count = count};
+    vector->mean = TB_NEW(arena, double, names);
+    vector->inputs = TB_NEW(arena, tb_input, count);
+    vector->loading = tb_arena_alloc(arena, names * count, sizeof(double));
     return !arena->failed;
 }
 
 /* The row of a pivoted Cholesky factor on which column k was pivoted. */
-static size_t pivot_row(const tb_inputs *draws, const double *covariance, size_t k)
+static size_t pivot_row(const tb_inputs *vector, const double *covariance, size_t k)
 {
-    const size_t n = draws->quantity_count, width = draws->input_count;
+    const size_t n = vector->quantity_count, width = vector->input_count;
     size_t pivot = 0;
     double best = 0;
     for (size_t i = 0; i < n; i++) {
-        const double *row = draws->loading + i * width;
+        const double *row = vector->loading + i * width;
         if (row[k] != 0 && tb_largest(row + k + 1, width - k - 1) == 0) {
             const double share = fabs(row[k]) / sqrt(covariance[i * n + i]);
             pivot = share > best ? i : pivot;
@@ -30,12 +30,12 @@ static size_t pivot_row(const tb_inputs *draws, const double *covariance, size_t
     return pivot;
 }
 
-static void invert_loading(double *whitener, const tb_inputs *draws, const double *covariance)
+static void invert_loading(double *whitener, const tb_inputs *vector, const double *covariance)
 {
-    const size_t n = draws->quantity_count, width = draws->input_count;
+    const size_t n = vector->quantity_count, width = vector->input_count;
     for (size_t k = 0; k < width; k++) {
-        const size_t pivot = pivot_row(draws, covariance, k);
-        const double *row = draws->loading + pivot * width;
+        const size_t pivot = pivot_row(vector, covariance, k);
+        const double *row = vector->loading + pivot * width;
         for (size_t i = 0; i < n; i++) {
             double rest = i == pivot;
             for (size_t earlier = 0; earlier < k; earlier++) {
@@ -46,11 +46,11 @@ static void invert_loading(double *whitener, const tb_inputs *draws, const doubl
     }
 }
 
-tb_status tb_draws_whiten(tb_inputs *draws, tb_joint **joint, tb_arena *arena, tb_family family,
-                          const double *covariance, tb_error *error)
+tb_status tb_vector_whiten(tb_inputs *vector, tb_joint **joint, tb_arena *arena, tb_family family,
+                           const double *covariance, tb_error *error)
 {
-    const size_t n = draws->quantity_count;
-    if (!tb_all_finite(draws->mean, n) || !tb_all_finite(covariance, n * n)) {
+    const size_t n = vector->quantity_count;
+    if (!tb_all_finite(vector->mean, n) || !tb_all_finite(covariance, n * n)) {
         return TB_FAIL(error, TB_INVALID,
                        "The mean or the variance of this distribution is beyond the range of a "
                        "double. Use smaller numbers or other units.");
@@ -63,17 +63,17 @@ tb_status tb_draws_whiten(tb_inputs *draws, tb_joint **joint, tb_arena *arena, t
     TB_TRY(tb_whiten(&whitening, arena, covariance, names, n, error));
     *joint = TB_NEW(arena, tb_joint, 1);
     double *whitener = tb_arena_alloc(arena, whitening.rank * n, sizeof(double));
-    draws->inputs = TB_NEW(arena, tb_input, whitening.rank);
+    vector->inputs = TB_NEW(arena, tb_input, whitening.rank);
     if (arena->failed) {
         return TB_FAIL_MEMORY(error);
     }
-    draws->input_count = whitening.rank;
-    draws->loading = whitening.loading;
-    invert_loading(whitener, draws, covariance);
+    vector->input_count = whitening.rank;
+    vector->loading = whitening.loading;
+    invert_loading(whitener, vector, covariance);
     **joint =
         (tb_joint){.family = family, .width = whitening.rank, .names = n, .whitener = whitener};
     for (size_t k = 0; k < whitening.rank; k++) {
-        draws->inputs[k] = (tb_input){.law.family = family, .joint = *joint, .place = k};
+        vector->inputs[k] = (tb_input){.law.family = family, .joint = *joint, .place = k};
     }
     return TB_OK;
 }
@@ -87,7 +87,7 @@ typedef struct {
     const tb_inputs *components;
 } members;
 
-static bool weigh(members *kept, tb_arena *arena, const double *weights, size_t count)
+static bool keep_weighted(members *kept, tb_arena *arena, const double *weights, size_t count)
 {
     kept->index = TB_NEW(arena, size_t, count);
     kept->weight = TB_NEW(arena, double, count);
@@ -146,23 +146,23 @@ static double find_covariance(const members *kept, const double *mean, size_t a,
     return (double)sum;
 }
 
-static tb_status whiten_members(tb_inputs *draws, tb_joint **joint, tb_arena *arena,
+static tb_status whiten_members(tb_inputs *vector, tb_joint **joint, tb_arena *arena,
                                 const members *kept, tb_error *error)
 {
     const size_t n = kept->names;
     double *covariance = tb_arena_alloc(arena, n * n, sizeof(double));
-    if (!tb_draws_init(draws, arena, n, 0)) {
+    if (!tb_vector_init(vector, arena, n, 0)) {
         return TB_FAIL_MEMORY(error);
     }
-    find_mean(draws->mean, kept);
+    find_mean(vector->mean, kept);
     for (size_t a = 0; a < n; a++) {
         for (size_t b = 0; b <= a; b++) {
             covariance[a * n + b] = covariance[b * n + a] =
-                find_covariance(kept, draws->mean, a, b);
+                find_covariance(kept, vector->mean, a, b);
         }
     }
-    TB_TRY(tb_draws_whiten(draws, joint, arena, kept->rows ? TB_SAMPLES : TB_MIXTURE, covariance,
-                           error));
+    TB_TRY(tb_vector_whiten(vector, joint, arena, kept->rows ? TB_SAMPLES : TB_MIXTURE, covariance,
+                            error));
     (*joint)->count = kept->count;
     (*joint)->weight = kept->weight;
     (*joint)->below = kept->below;
@@ -178,18 +178,18 @@ static void whiten_point(double *z, const tb_joint *joint, const double *point, 
     }
 }
 
-tb_status tb_draws_of_rows(tb_inputs *draws, tb_arena *arena, const double *rows,
-                           const double *weights, size_t count, size_t names, tb_error *error)
+tb_status tb_vector_of_rows(tb_inputs *vector, tb_arena *arena, const double *rows,
+                            const double *weights, size_t count, size_t names, tb_error *error)
 {
     members kept = {.names = names, .rows = rows};
-    if (!weigh(&kept, arena, weights, count)) {
+    if (!keep_weighted(&kept, arena, weights, count)) {
         return TB_FAIL_MEMORY(error);
     }
     tb_joint *joint = NULL;
-    TB_TRY(whiten_members(draws, &joint, arena, &kept, error));
+    TB_TRY(whiten_members(vector, &joint, arena, &kept, error));
     joint->rows = tb_arena_alloc(arena, kept.count * joint->width, sizeof(double));
     for (size_t r = 0; joint->rows && r < kept.count; r++) {
-        whiten_point(joint->rows + r * joint->width, joint, centre_of(&kept, r), draws->mean);
+        whiten_point(joint->rows + r * joint->width, joint, centre_of(&kept, r), vector->mean);
     }
     return joint->rows ? TB_OK : TB_FAIL_MEMORY(error);
 }
@@ -216,23 +216,23 @@ static void whiten_component(tb_inputs *out, tb_arena *arena, const tb_joint *jo
     }
 }
 
-tb_status tb_draws_of_mixture(tb_inputs *draws, tb_arena *arena, const tb_inputs *components,
-                              const double *weights, size_t count, tb_error *error)
+tb_status tb_vector_of_mixture(tb_inputs *vector, tb_arena *arena, const tb_inputs *components,
+                               const double *weights, size_t count, tb_error *error)
 {
     members kept = {.names = components->quantity_count, .components = components};
-    if (!weigh(&kept, arena, weights, count)) {
+    if (!keep_weighted(&kept, arena, weights, count)) {
         return TB_FAIL_MEMORY(error);
     }
     if (kept.count == 1) {
-        *draws = components[kept.index[0]];
+        *vector = components[kept.index[0]];
         return TB_OK;
     }
     tb_joint *joint = NULL;
-    TB_TRY(whiten_members(draws, &joint, arena, &kept, error));
+    TB_TRY(whiten_members(vector, &joint, arena, &kept, error));
     joint->components = TB_NEW(arena, tb_inputs, kept.count);
     for (size_t c = 0; c < kept.count && !arena->failed; c++) {
         whiten_component(&joint->components[c], arena, joint, &components[kept.index[c]],
-                         draws->mean);
+                         vector->mean);
     }
     return arena->failed ? TB_FAIL_MEMORY(error) : TB_OK;
 }

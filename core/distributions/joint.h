@@ -1,7 +1,8 @@
 /* Dependent blocks: inputs that are uncorrelated, with mean 0 and variance 1, yet not independent.
  *
- * "Draws" are a tb_inputs whose quantities are just the n numbers that one law gives: all count as
- * uncertain, and `uncertain` is NULL. They hold one block, or else independent inputs. */
+ * A random vector is a tb_inputs whose quantities are just the n numbers that one distribution
+ * gives: all count as uncertain, and `uncertain` is NULL. It holds one block, or else independent
+ * inputs. */
 #ifndef TB_DISTRIBUTIONS_JOINT_H
 #define TB_DISTRIBUTIONS_JOINT_H
 
@@ -19,7 +20,7 @@ struct tb_joint {
     double *weight;        /* [count]: above 0, summing to 1 */
     double *below;         /* [count]: their running sum */
     double *rows;          /* [count][width] */
-    tb_inputs *components; /* [count]: draws of z */
+    tb_inputs *components; /* [count]: random vectors of z */
 
     const char *expression; /* of an MGF */
     double offset;          /* its largest |mean| / sigma */
@@ -31,21 +32,21 @@ static inline size_t tb_input_span(const tb_input *input)
     return input->joint ? input->joint->width : 1;
 }
 
-/* Zeroed draws of `names` numbers from `count` inputs. False without memory. */
-bool tb_draws_init(tb_inputs *draws, tb_arena *arena, size_t names, size_t count);
+/* A zeroed vector of `names` numbers from `count` inputs. False without memory. */
+bool tb_vector_init(tb_inputs *vector, tb_arena *arena, size_t names, size_t count);
 
-/* Gives draws that have their mean a block with that covariance; `*joint` is then to be completed,
+/* Gives a vector that has its mean a block with that covariance; `*joint` is then to be completed,
  * unless its width is 0. */
-tb_status tb_draws_whiten(tb_inputs *draws, tb_joint **joint, tb_arena *arena, tb_family family,
-                          const double *covariance, tb_error *error);
+tb_status tb_vector_whiten(tb_inputs *vector, tb_joint **joint, tb_arena *arena, tb_family family,
+                           const double *covariance, tb_error *error);
 
-/* The law on rows[count][names]. Weights may be NULL or 0, and count by their ratios. */
-tb_status tb_draws_of_rows(tb_inputs *draws, tb_arena *arena, const double *rows,
-                           const double *weights, size_t count, size_t names, tb_error *error);
+/* The distribution on rows[count][names]. Weights may be NULL or 0, and count by their ratios. */
+tb_status tb_vector_of_rows(tb_inputs *vector, tb_arena *arena, const double *rows,
+                            const double *weights, size_t count, size_t names, tb_error *error);
 
-/* The mixture of draws of the same numbers, whose inputs it borrows. Weights as above. */
-tb_status tb_draws_of_mixture(tb_inputs *draws, tb_arena *arena, const tb_inputs *components,
-                              const double *weights, size_t count, tb_error *error);
+/* The mixture of vectors of the same numbers, whose inputs it borrows. Weights as above. */
+tb_status tb_vector_of_mixture(tb_inputs *vector, tb_arena *arena, const tb_inputs *components,
+                               const double *weights, size_t count, tb_error *error);
 
 /* The row or component at which the running weight passes u. */
 size_t tb_joint_pick(const tb_joint *joint, double u);

@@ -1,12 +1,13 @@
-/* The matrix is singular for a law on few points, and nearly so at high degrees. Rather than judge
- * its rank, the diagonal is raised by a few roundings, which changes the moments by no more. */
+/* The matrix is singular for a distribution on few points, and nearly so at high degrees. Rather
+ * than judge its rank, the diagonal is raised by a few roundings, which changes the moments by no
+ * more. */
 #include "distributions/joint_factor.h"
 
 #include "base/error.h"
 #include "base/numeric.h"
 
-#define LEAST_LIFT 1e-15
-enum { LIFTS = 7 }; /* each ten times the last */
+#define LEAST_JITTER 1e-15 /* relative: a few roundings */
+enum { JITTERS = 7 };      /* each ten times the last */
 
 static double dot(const double *a, const double *b, size_t count)
 {
@@ -23,7 +24,8 @@ static double dot(const double *a, const double *b, size_t count)
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-static bool factor_row(const tb_joint_factor *factor, const double *moments, size_t a, double lift)
+static bool factor_row(const tb_joint_factor *factor, const double *moments, size_t a,
+                       double jitter)
 {
     const tb_basis *basis = factor->basis;
     double *row = factor->entries + a * factor->columns;
@@ -34,7 +36,7 @@ static bool factor_row(const tb_joint_factor *factor, const double *moments, siz
         const double *above = factor->entries + j * factor->columns;
         const double rest = moments[product[j]] - dot(row, above, j);
         if (j == a) {
-            row[j] = sqrt(rest + (a > 0 ? lift * moments[product[j]] : 0));
+            row[j] = sqrt(rest + (a > 0 ? jitter * moments[product[j]] : 0));
         } else {
             row[j] = rest == 0 ? 0 : rest / above[j];
         }
@@ -62,9 +64,10 @@ tb_status tb_joint_factor_init(tb_joint_factor *factor, tb_arena *arena, const t
                        "Lower \"order\" or \"moments\", or use other units.",
                        basis->order);
     }
-    for (int attempt = 0; attempt < LIFTS; attempt++) {
+    for (int attempt = 0; attempt < JITTERS; attempt++) {
         size_t a = 0;
-        while (a < factor->rows && factor_row(factor, moments, a, LEAST_LIFT * pow(10, attempt))) {
+        while (a < factor->rows &&
+               factor_row(factor, moments, a, LEAST_JITTER * pow(10, attempt))) {
             a++;
         }
         if (a == factor->rows) {

@@ -4,9 +4,9 @@
 #include "distributions/joint_mgf.h"
 
 #include "base/error.h"
+#include "distributions/families/mgf.h"
 #include "distributions/joint_factor.h"
-#include "distributions/mgf.h"
-#include "distributions/series.h"
+#include "distributions/numerics/series.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -14,13 +14,16 @@
 #include <string.h>
 
 #define PLACE "/expression"
-#define TABLE_BUDGET (15 * TB_LAW_BUDGET)
+#define TABLE_BUDGET                                                                               \
+    (15 * TB_MGF_BUDGET) /* a worker builds the table, while the check holds up a request */
 
 enum {
     MOST_NAMES = 12,
+    CHECK_BITS = 1024,  /* the precision of the check by first moments */
+    TABLE_BITS = 512,   /* that of a table, besides what each degree loses */
     CHECKED_DEGREE = 3, /* up to it, spare lines show whether the moments are polynomials */
-    AGREED_BITS = 24,
-    SPOILT_BITS = 320, /* by the series and the interpolation, besides 4 for each degree */
+    AGREED_BITS = 24,   /* how closely they must */
+    LOST_BITS = 320,    /* by the series and the interpolation, besides 4 for each degree */
 };
 
 typedef struct {
@@ -30,13 +33,13 @@ typedef struct {
     unsigned degree;
     tb_budget *budget;
 
-    tb_reals reals;
+    tb_mpfr_arena storage;
     tb_raw_moments raw;
     tb_basis grid; /* a monomial's exponents number the nodes of a direction */
     unsigned char *exponents;
     mpfr_ptr values[TB_MAX_TABLE_DEGREE + 1]; /* [degree][direction] */
     mpfr_ptr s, mean, term;
-} survey;
+} interpolation;
 
 /* Exact in a few bits, and unlike on each axis, so that no simple sum of them vanishes. */
 static double node(size_t axis, unsigned index)
@@ -46,17 +49,17 @@ static double node(size_t axis, unsigned index)
     return (step + ldexp(round(ldexp(fraction, 30)), -30)) / 4;
 }
 
-static unsigned depth_of(const survey *work, unsigned k)
+static unsigned depth_of(const interpolation *work, unsigned k)
 {
     return k <= CHECKED_DEGREE && k < work->degree ? k + 1 : k;
 }
 
-static unsigned exponent(const survey *work, size_t monomial, size_t axis)
+static unsigned exponent(const interpolation *work, size_t monomial, size_t axis)
 {
     return work->exponents[monomial * work->grid.variables + axis];
 }
 
-static void aim(survey *work, size_t direction)
+static void set_direction(interpolation *work, size_t direction)
 {
     for (size_t i = 0; i < work->names; i++) {
         mpfr_set_d(work->s + i, work->axes[i], MPFR_RNDN);
@@ -70,7 +73,7 @@ static void aim(survey *work, size_t direction)
 }
 
 /* Keeps the mean of the latest line, and its higher moments about that mean. */
-static void record(survey *work, size_t direction)
+static void record(interpolation *work, size_t direction)
 {
     mpfr_ptr moments = work->raw.moments;
     mpfr_set(work->mean, moments + 1, MPFR_RNDN);
@@ -78,7 +81,7 @@ static void record(survey *work, size_t direction)
         for (unsigned k = work->degree; k >= pass; k--) {
             mpfr_mul(work->term, work->mean, moments + k - 1, MPFR_RNDN);
             mpfr_sub(moments + k, moments + k, work->term, MPFR_RNDN);
-            tb_series_snap(moments + k, work->term);
+            tb_series_chop(moments + k, work->term);
         }
     }
     mpfr_add(moments + 1, work->mean, work->raw.origin, MPFR_RNDN);
@@ -89,7 +92,7 @@ static void record(survey *work, size_t direction)
     }
 }
 
-static void divide_differences(const survey *work, mpfr_ptr c, unsigned depth, size_t axis)
+static void divide_differences(const interpolation *work, mpfr_ptr c, unsigned depth, size_t axis)
 {
     const uint32_t *raise = tb_basis_raise(&work->grid, axis);
     for (unsigned pass = 1; pass <= depth; pass++) {
@@ -104,7 +107,7 @@ static void divide_differences(const survey *work, mpfr_ptr c, unsigned depth, s
     }
 }
 
-static void multiply_out(const survey *work, mpfr_ptr c, unsigned depth, size_t axis)
+static void multiply_out(const interpolation *work, mpfr_ptr c, unsigned depth, size_t axis)
 {
     const uint32_t *raise = tb_basis_raise(&work->grid, axis);
     for (unsigned pass = depth; pass-- > 0;) {
@@ -119,7 +122,7 @@ static void multiply_out(const survey *work, mpfr_ptr c, unsigned depth, size_t 
 }
 
 /* In how many orders the k factors of a monomial can come. */
-static long double arrangements(const survey *work, size_t monomial, unsigned k)
+static long double arrangements(const interpolation *work, size_t monomial, unsigned k)
 {
     long double count = 1;
     for (size_t axis = 0; axis < work->grid.variables; axis++) {
@@ -131,7 +134,7 @@ static long double arrangements(const survey *work, size_t monomial, unsigned k)
 }
 
 /* Writes the moments of degree k. False if the lines fit no polynomial of that degree. */
-static bool interpolate(double *moments, const survey *work, unsigned k)
+static bool interpolate(double *moments, const interpolation *work, unsigned k)
 {
     const tb_basis *grid = &work->grid;
     const unsigned depth = depth_of(work, k);
@@ -144,55 +147,56 @@ static bool interpolate(double *moments, const survey *work, unsigned k)
         divide_differences(work, c, depth, axis);
     }
     for (size_t m = grid->first[k + 1]; m < grid->first[depth + 1]; m++) {
-        if (!mpfr_zero_p(c + m) && !tb_real_is_negligible(c + m, largest, AGREED_BITS)) {
+        if (!mpfr_zero_p(c + m) && !tb_mpfr_is_negligible(c + m, largest, AGREED_BITS)) {
             return false;
         }
     }
     for (size_t axis = 0; axis < grid->variables; axis++) {
         multiply_out(work, c, k, axis);
     }
-    const long sound_bits = work->reals.precision - SPOILT_BITS - 4L * work->degree;
+    const long sound_bits = work->storage.precision - LOST_BITS - 4L * work->degree;
     for (size_t m = 0; m < grid->first[k + 1]; m++) {
-        moments[m] = tb_real_is_negligible(c + m, largest, sound_bits)
+        moments[m] = tb_mpfr_is_negligible(c + m, largest, sound_bits)
                          ? 0
                          : (double)(mpfr_get_ld(c + m, MPFR_RNDN) / arrangements(work, m, k));
     }
     return true;
 }
 
-static bool prepare(survey *work)
+static bool prepare(interpolation *work)
 {
-    tb_arena *arena = &work->reals.arena;
+    tb_arena *arena = &work->storage.arena;
     if (!tb_basis_init(&work->grid, arena, work->width - 1, work->degree)) {
         return false;
     }
     work->exponents = tb_arena_alloc(arena, tb_basis_terms(&work->grid), work->width);
     for (unsigned k = 0; k <= work->degree; k++) {
-        work->values[k] = tb_reals_new(&work->reals, work->grid.first[depth_of(work, k) + 1]);
+        work->values[k] = tb_mpfr_new(&work->storage, work->grid.first[depth_of(work, k) + 1]);
     }
-    work->s = tb_reals_new(&work->reals, work->names);
-    work->mean = tb_reals_new(&work->reals, 1);
-    work->term = tb_reals_new(&work->reals, 1);
+    work->s = tb_mpfr_new(&work->storage, work->names);
+    work->mean = tb_mpfr_new(&work->storage, 1);
+    work->term = tb_mpfr_new(&work->storage, 1);
     if (arena->failed) {
         return false;
     }
     tb_basis_exponents(&work->grid, work->exponents);
-    work->raw = (tb_raw_moments){.reals.precision = work->reals.precision, .degree = work->degree};
+    work->raw =
+        (tb_raw_moments){.storage.precision = work->storage.precision, .degree = work->degree};
     return true;
 }
 
-static tb_status follow_lines(double *moments, survey *work, tb_error *error)
+static tb_status expand_along_lines(double *moments, interpolation *work, tb_error *error)
 {
     tb_mgf *mgf = NULL;
-    TB_TRY(
-        tb_mgf_parse(&mgf, &work->reals.arena, work->expression, work->names, work->budget, error));
+    TB_TRY(tb_mgf_parse(&mgf, &work->storage.arena, work->expression, work->names, work->budget,
+                        error));
     if (!prepare(work)) {
         return TB_FAIL_MEMORY(error);
     }
     const size_t directions = tb_basis_terms(&work->grid);
     for (size_t d = 0; d < directions; d++) {
         const double before = work->budget->left;
-        aim(work, d);
+        set_direction(work, d);
         TB_TRY(tb_mgf_along(&work->raw, mgf, work->s, error));
         record(work, d);
         /* Lines cost alike, so one that would overspend in the end is refused at the next. */
@@ -211,17 +215,17 @@ static tb_status follow_lines(double *moments, survey *work, tb_error *error)
 }
 
 /* Fills moments[monomial]: central ones, but for the means at degree 1. */
-static tb_status find_moments(double *moments, survey *work, tb_error *error)
+static tb_status find_moments(double *moments, interpolation *work, tb_error *error)
 {
-    const tb_status status = follow_lines(moments, work, error);
-    tb_reals_free(&work->raw.reals);
-    tb_reals_free(&work->reals);
+    const tb_status status = expand_along_lines(moments, work, error);
+    tb_mpfr_free(&work->raw.storage);
+    tb_mpfr_free(&work->storage);
     return status;
 }
 
 /* With nothing to pivot on, a name would have s = 0 on every line, where 0/0 cannot be removed.
  * So the first input also takes a combination of the names that is constant. */
-static void involve_every_name(const tb_joint *joint, const tb_inputs *draws,
+static void involve_every_name(const tb_joint *joint, const tb_inputs *vector,
                                const double *covariance)
 {
     const size_t n = joint->names;
@@ -237,7 +241,7 @@ static void involve_every_name(const tb_joint *joint, const tb_inputs *draws,
         for (size_t k = 0; k < joint->width; k++) {
             for (size_t other = 0; other < n; other++) {
                 extra[other] -=
-                    amount * draws->loading[i * joint->width + k] * joint->whitener[k * n + other];
+                    amount * vector->loading[i * joint->width + k] * joint->whitener[k * n + other];
             }
         }
     }
@@ -246,8 +250,8 @@ static void involve_every_name(const tb_joint *joint, const tb_inputs *draws,
     }
 }
 
-static tb_status examine(double *mean, double *covariance, tb_arena *scratch, survey *work,
-                         tb_error *error)
+static tb_status find_covariance(double *mean, double *covariance, tb_arena *scratch,
+                                 interpolation *work, tb_error *error)
 {
     const size_t n = work->names;
     tb_basis basis;
@@ -277,45 +281,44 @@ static tb_status examine(double *mean, double *covariance, tb_arena *scratch, su
     return TB_OK;
 }
 
-tb_status tb_draws_of_mgf(tb_inputs *draws, tb_arena *arena, const char *expression, size_t names,
-                          tb_budget *budget, tb_error *error)
+tb_status tb_vector_of_mgf(tb_inputs *vector, tb_arena *arena, const char *expression, size_t names,
+                           tb_budget *budget, tb_error *error)
 {
     if (names > MOST_NAMES) {
-        tb_error_set(error, TB_TOO_LARGE,
-                     "A joint moment generating function may be on %d quantities, and this one is "
-                     "on %zu. Split it into independent sources.",
-                     MOST_NAMES, names);
-        tb_error_prefix_place(error, "/on");
-        return TB_TOO_LARGE;
+        return TB_REFUSE_SIZE(
+            error, "/on",
+            "A joint moment generating function may be on %d quantities, and this one is "
+            "on %zu. Split it into independent sources.",
+            MOST_NAMES, names);
     }
-    if (!tb_draws_init(draws, arena, names, 0)) {
+    if (!tb_vector_init(vector, arena, names, 0)) {
         return TB_FAIL_MEMORY(error);
     }
     double covariance[MOST_NAMES * MOST_NAMES] = {0};
-    survey work = {.expression = expression,
-                   .names = names,
-                   .width = names,
-                   .degree = names <= 3 ? 8 : 4,
-                   .budget = budget,
-                   .reals.precision = 1024};
+    interpolation work = {.expression = expression,
+                          .names = names,
+                          .width = names,
+                          .degree = names <= 3 ? 8 : 4,
+                          .budget = budget,
+                          .storage.precision = CHECK_BITS};
     tb_arena scratch = {0};
-    const tb_status status = examine(draws->mean, covariance, &scratch, &work, error);
+    const tb_status status = find_covariance(vector->mean, covariance, &scratch, &work, error);
     tb_arena_free(&scratch);
     TB_TRY(status);
     tb_joint *joint = NULL;
-    TB_TRY_AT(tb_draws_whiten(draws, &joint, arena, TB_MGF, covariance, error), error, PLACE);
-    involve_every_name(joint, draws, covariance);
+    TB_TRY_AT(tb_vector_whiten(vector, &joint, arena, TB_MGF, covariance, error), error, PLACE);
+    involve_every_name(joint, vector, covariance);
     joint->expression = expression;
     for (size_t i = 0; i < names; i++) {
         const double sigma = sqrt(covariance[i * names + i]);
-        joint->offset = fmax(joint->offset, sigma > 0 ? fabs(draws->mean[i]) / sigma : 0);
+        joint->offset = fmax(joint->offset, sigma > 0 ? fabs(vector->mean[i]) / sigma : 0);
     }
     return TB_OK;
 }
 
 char *tb_joint_mgf_key(const tb_joint *joint)
 {
-    char *inside = tb_mgf_spell(&(tb_law){.expression = joint->expression});
+    char *inside = tb_mgf_key_text(&(tb_law){.expression = joint->expression});
     const size_t size = inside ? strlen(inside) + sizeof "mgf(;000)" : 0;
     char *key = inside ? malloc(size) : NULL;
     if (key) {
@@ -333,13 +336,14 @@ static tb_status compute(tb_moment_table **table, const tb_joint *joint, unsigne
         return TB_FAIL_MEMORY(error);
     }
     const int centring_bits = ilogb(fmin(fmax(joint->offset, 1), 0x1p60));
-    survey work = {.expression = joint->expression,
-                   .names = joint->names,
-                   .width = joint->width,
-                   .axes = joint->whitener,
-                   .degree = degree,
-                   .budget = &(tb_budget){TABLE_BUDGET},
-                   .reals.precision = 512 + (mpfr_prec_t)degree * (4 + centring_bits)};
+    interpolation work = {.expression = joint->expression,
+                          .names = joint->names,
+                          .width = joint->width,
+                          .axes = joint->whitener,
+                          .degree = degree,
+                          .budget = &(tb_budget){TABLE_BUDGET},
+                          .storage.precision =
+                              TABLE_BITS + (mpfr_prec_t)degree * (4 + centring_bits)};
     const tb_status status = find_moments((*table)->moments, &work, error);
     memset((*table)->moments + 1, 0, joint->width * sizeof(double));
     if (status != TB_OK) {

@@ -1,13 +1,13 @@
-/* A law given by a joint moment generating function of s1, s2, ... */
+/* A distribution given by a joint moment generating function of s1, s2, ... */
 #ifndef TB_DISTRIBUTIONS_JOINT_MGF_H
 #define TB_DISTRIBUTIONS_JOINT_MGF_H
 
-#include "distributions/family.h"
+#include "distributions/families/family.h"
 #include "distributions/joint.h"
 
 /* Checks the expression, which is borrowed, by its first moments. */
-tb_status tb_draws_of_mgf(tb_inputs *draws, tb_arena *arena, const char *expression, size_t names,
-                          tb_budget *budget, tb_error *error);
+tb_status tb_vector_of_mgf(tb_inputs *vector, tb_arena *arena, const char *expression, size_t names,
+                           tb_budget *budget, tb_error *error);
 
 /* The key of the block's table, for free(); NULL without memory. */
 char *tb_joint_mgf_key(const tb_joint *joint);

@@ -3,18 +3,11 @@
 #define TB_DISTRIBUTIONS_SAMPLER_H
 
 #include "distributions/joint.h"
-#include "distributions/numerics/random.h"
 #include "distributions/variate.h"
 #include "kernels/lanes.h"
 
-/* False for a one-variable law that is known only by its moments. */
-bool tb_law_can_be_drawn(const tb_law *law);
-
-/* Likewise for any input, and so false for a mixture with such a component. */
+/* False if it is known only by its moments, or is a mixture with such a component. */
 bool tb_input_can_be_drawn(const tb_input *input);
-
-/* Fills every lane with an independent z. */
-void tb_draw(tb_lanes *z, const tb_variate *variate, tb_random *random);
 
 /* Only read once made, so threads may share one. */
 typedef struct tb_sampler {
@@ -26,11 +19,8 @@ typedef struct tb_sampler {
     } * blocks; /* [input], at the first of each block; NULL if there is none */
 } tb_sampler;
 
-/* False without memory, or if an input's law cannot be drawn. */
+/* False without memory, or if an input's distribution cannot be drawn. */
 bool tb_sampler_init(tb_sampler *sampler, tb_arena *arena, const tb_inputs *inputs);
-
-/* Fills z[input of the block]. */
-void tb_draw_block(tb_lanes *z, const struct tb_block_sampler *block, tb_random *random);
 
 /* Fills z[input]. For given inputs the draws depend on the seed and the batch's number alone. */
 void tb_sampler_fill(tb_lanes *z, const tb_sampler *sampler, uint64_t seed, uint64_t batch);

@@ -1,7 +1,7 @@
 #include "distributions/standardise.h"
 
 #include "base/error.h"
-#include "distributions/hankel.h"
+#include "distributions/numerics/hankel.h"
 
 #include <float.h>
 #include <math.h>
@@ -37,7 +37,7 @@ static tb_status refuse_impossible(const tb_raw_moments *raw, unsigned degree, t
                      degree, cause);
 }
 
-static tb_status refuse_blurred(const tb_raw_moments *raw, unsigned degree, tb_error *error)
+static tb_status refuse_rounding(const tb_raw_moments *raw, unsigned degree, tb_error *error)
 {
     return TB_REFUSE(
         error, place_of(raw),
@@ -58,8 +58,8 @@ static void shift_moments(mpfr_ptr moments, unsigned degree, mpfr_srcptr shift, 
     }
 }
 
-/* Centres the moments. For a written-out law, sizes[k] is the sum of the magnitudes that went into
- * central moment k. */
+/* Centres the moments. For a written-out distribution, sizes[k] is the sum of the magnitudes that
+ * went into central moment k. */
 static void centre(tb_raw_moments *raw, mpfr_ptr sizes, mpfr_ptr scratch)
 {
     if (raw->place) {
@@ -73,11 +73,12 @@ static void centre(tb_raw_moments *raw, mpfr_ptr sizes, mpfr_ptr scratch)
     shift_moments(raw->moments, raw->degree, scratch, scratch + 1);
 }
 
-/* The degree of the first central moment that is not zero, or 0 if the law is one value. */
+/* The degree of the first central moment that is not zero, or 0 if the distribution is one value.
+ */
 static unsigned first_spread(const tb_raw_moments *raw, mpfr_srcptr sizes)
 {
     for (unsigned k = 2; k <= raw->degree; k++) {
-        if (!tb_real_is_negligible(raw->moments + k, sizes + k, raw->reals.precision * 3 / 4)) {
+        if (!tb_mpfr_is_negligible(raw->moments + k, sizes + k, raw->storage.precision * 3 / 4)) {
             return k;
         }
     }
@@ -97,7 +98,7 @@ static tb_status check_rounding(const tb_raw_moments *raw, mpfr_srcptr sizes, mp
         const double allowed = k <= LOW_DEGREE ? LOW_DEGREE_ERROR : HIGH_DEGREE_ERROR;
         mpfr_mul_d(scratch, sizes + k, DBL_EPSILON / 2 / allowed, MPFR_RNDN);
         if (mpfr_less_p(raw->moments + k, scratch)) {
-            return refuse_blurred(raw, k, error);
+            return refuse_rounding(raw, k, error);
         }
     }
     return TB_OK;
@@ -139,18 +140,18 @@ static tb_status fill_table(tb_moment_table *table, tb_raw_moments *raw, mpfr_sr
         .sizes = raw->place ? sizes : NULL,
         .noise = raw->rounded ? TB_WRITTEN_ROUNDING : EXTENDED_ROUNDING,
     };
-    unsigned culprit = 0;
-    switch (tb_hankel_factor(table, &culprit, &hankel, &raw->reals)) {
+    unsigned at_fault = 0;
+    switch (tb_hankel_factor(table, &at_fault, &hankel, &raw->storage)) {
     case TB_HANKEL_FACTORED:
         return TB_OK;
     case TB_HANKEL_IMPOSSIBLE:
-        return refuse_impossible(raw, culprit, error);
-    case TB_HANKEL_BLURRED:
+        return refuse_impossible(raw, at_fault, error);
+    case TB_HANKEL_UNRESOLVED:
         return TB_REFUSE(error, place_of(raw),
                          "From degree %u on, rounding hides whether a distribution has these "
                          "moments. Centre them if their mean is not 0, keep \"order\" times "
                          "\"moments\" below %u, or give the distribution as an \"mgf\".",
-                         culprit, culprit);
+                         at_fault, at_fault);
     default:
         return TB_FAIL_MEMORY(error);
     }
@@ -159,8 +160,8 @@ static tb_status fill_table(tb_moment_table *table, tb_raw_moments *raw, mpfr_sr
 tb_status tb_standardise(tb_moment_table *table, tb_summary *summary, tb_raw_moments *raw,
                          tb_error *error)
 {
-    mpfr_ptr sizes = tb_reals_new(&raw->reals, raw->degree + 1);
-    mpfr_ptr scratch = tb_reals_new(&raw->reals, 2);
+    mpfr_ptr sizes = tb_mpfr_new(&raw->storage, raw->degree + 1);
+    mpfr_ptr scratch = tb_mpfr_new(&raw->storage, 2);
     if (!sizes || !scratch) {
         return TB_FAIL_MEMORY(error);
     }

@@ -4,7 +4,7 @@
 
 #include <float.h>
 
-enum { MOST_STEPS = 400 };
+enum { MOST_STEPS = 400 }; /* of a search: 100 halvings of its bracket, at the least */
 
 bool tb_variate_init(tb_variate *variate, const tb_law *law)
 {
@@ -17,12 +17,14 @@ bool tb_variate_init(tb_variate *variate, const tb_law *law)
     }
     *variate = (tb_variate){.shape = summary.shape,
                             .skewness = summary.skewness,
+                            .tail_index = summary.tail_index,
                             .sigma = 1,
                             .least = -INFINITY,
-                            .most = INFINITY};
+                            .most = INFINITY,
+                            .kink = NAN};
     family = tb_family_find(summary.shape.family);
-    if (family->frame) {
-        family->frame(variate);
+    if (family->set_variate) {
+        family->set_variate(variate);
     }
     return true;
 }
@@ -55,7 +57,7 @@ typedef struct {
 } search;
 
 /* Moves one end of the bracket to `offset`. True if that was the upper end. */
-static bool probe(search *s, double offset)
+static bool try_offset(search *s, double offset)
 {
     const tb_tails tails = tails_at(s->variate, offset);
     const double overshoot =
@@ -72,15 +74,16 @@ static void bracket(search *s)
 {
     const tb_variate *v = s->variate;
     const double start = v->discrete ? floor(v->centre) : v->centre;
-    const bool downwards = probe(s, start);
+    const bool downwards = try_offset(s, start);
     double step = copysign(v->discrete ? ceil(v->sigma) : v->sigma, downwards ? -1 : 1);
-    while (start + step > s->low && start + step < s->high && probe(s, start + step) == downwards) {
+    while (start + step > s->low && start + step < s->high &&
+           try_offset(s, start + step) == downwards) {
         step *= 2;
     }
 }
 
-/* The Illinois method; every fourth step halves the bracket, whatever the law's shape. */
-static void narrow(search *s)
+/* The Illinois method; every fourth step halves the bracket, whatever the distribution's shape. */
+static void refine(search *s)
 {
     const tb_variate *v = s->variate;
     bool was_high = false;
@@ -94,7 +97,7 @@ static void narrow(search *s)
         if (!(next > s->low && next < s->high)) {
             return;
         }
-        const bool high = probe(s, next);
+        const bool high = try_offset(s, next);
         if (!v->discrete && fabs(high ? s->at_high : s->at_low) < 64 * DBL_EPSILON) {
             s->high = next;
             return;
@@ -122,7 +125,7 @@ static double quantile(const tb_variate *variate, double probability, bool upper
                 .at_low = -INFINITY,
                 .at_high = INFINITY};
     bracket(&s);
-    narrow(&s);
+    refine(&s);
     return tb_variate_standardise(variate, s.high);
 }
 

@@ -1,23 +1,11 @@
-/* A built-in law, standardised to z of mean 0 and variance 1: its support, distribution function
- * and quantiles. */
+/* The distribution function and the quantiles of a standardised variate. */
 #ifndef TB_DISTRIBUTIONS_VARIATE_H
 #define TB_DISTRIBUTIONS_VARIATE_H
 
-#include "distributions/family.h"
+#include "distributions/families/family.h"
 
-/* A family works in an offset of its own choosing: centre + sigma z. A discrete law's offset is
- * its count less `base`, a whole number near the mean, so that no count is too large to resolve. */
-struct tb_variate {
-    tb_law_shape shape;
-    double skewness; /* as in tb_summary */
-    double centre, sigma;
-    double least, most; /* the ends of the offset's support; may be infinite */
-    bool discrete;
-    double base;
-};
-
-/* False if the law is faulty, has no spread, or is known only by its moments. A window is ignored:
- * the variate is the whole law's. */
+/* False if the distribution is faulty, has no spread, or is known only by its moments. A window is
+ * ignored: the variate is the whole distribution's. */
 bool tb_variate_init(tb_variate *variate, const tb_law *law);
 
 /* The z of an offset. */
@@ -27,7 +15,8 @@ static inline double tb_variate_standardise(const tb_variate *variate, double of
 }
 
 /* P(Z <= z) and P(Z > z), each good to about 1e-9 of itself; with a gamma or beta shape below 1e-5,
- * to 1e-14 of 1. A z within rounding of one of a discrete law's values counts as that value. */
+ * to 1e-14 of 1. A z within rounding of one of a discrete distribution's values counts as that
+ * value. */
 tb_tails tb_variate_tails(const tb_variate *variate, double z);
 
 /* The least z with P(Z <= z) >= probability. */

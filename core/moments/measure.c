@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/numeric.h"
 #include "distributions/joint_mgf.h"
-#include "distributions/marginal.h"
+#include "distributions/moment_table.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -195,21 +195,21 @@ static double component_reach(const tb_measure *component, size_t variable, doub
     double distance = 0;
     for (size_t j = 0; j < count; j++) {
         const double loading = side * component->loading[variable * count + j];
-        const tb_reach own = tb_measure_reach(component, j);
+        const tb_effective_support own = tb_measure_reach(component, j);
         distance = hypot(distance, loading * (loading > 0 ? own.high : own.low));
     }
     return side * distance;
 }
 
-tb_reach tb_measure_reach(const tb_measure *measure, size_t input)
+tb_effective_support tb_measure_reach(const tb_measure *measure, size_t input)
 {
     const tb_input *one = &measure->inputs->inputs[input];
     if (measure->tables[input]) {
-        return tb_law_reach(&one->law, measure->tables[input], measure->degree[input]);
+        return tb_effective_support_of(&one->law, measure->tables[input], measure->degree[input]);
     }
     const tb_joint *joint = one->joint;
     const tb_measure *components = measure->blocks[input - one->place].components;
-    tb_reach reach = {-1e-3, 1e-3, false};
+    tb_effective_support reach = {-1e-3, 1e-3, false};
     for (size_t r = 0; r < joint->count; r++) {
         const double z = components ? joint->components[r].mean[one->place]
                                     : joint->rows[r * joint->width + one->place];

@@ -4,7 +4,7 @@
 
 #include "base/index.h"
 #include "distributions/joint.h"
-#include "distributions/reach.h"
+#include "distributions/support.h"
 #include "kernels/kernels.h"
 
 /* The tables of one run, each fetched or computed once. Set `cache`, and zero the rest. */
@@ -41,9 +41,9 @@ tb_status tb_measure_init(tb_measure *measure, tb_arena *arena, tb_shelf *shelf,
                           const tb_inputs *inputs, const double *loading, unsigned order,
                           unsigned moments, tb_error *error);
 
-/* As tb_law_reach, for any input. Samples reach to their extremes, and a mixture as far as any of
- * its components. */
-tb_reach tb_measure_reach(const tb_measure *measure, size_t input);
+/* As tb_effective_support_of, for any input. Samples reach to their extremes, and a mixture as far
+ * as any of its components. */
+tb_effective_support tb_measure_reach(const tb_measure *measure, size_t input);
 
 /* Fills deviation[variable] from z[input]. */
 void tb_measure_deviate(tb_lanes *deviation, const tb_measure *measure, size_t variables,

@@ -1,7 +1,7 @@
 #include "moments/sobol.h"
 
 #include "base/error.h"
-#include "distributions/draws.h"
+#include "distributions/source.h"
 #include "moments/blend.h"
 
 #include <math.h>
@@ -43,7 +43,7 @@ bool tb_sobol_names(tb_sobol_groups *groups, tb_arena *arena, const tb_inputs *i
     for (size_t j = 0; j < inputs->input_count && !arena->failed; j++) {
         const tb_input *input = &inputs->inputs[j];
         const tb_source *source = &sources[input->source];
-        const bool joint = tb_law_is_joint(&source->law);
+        const bool joint = tb_distribution_is_joint(&source->law);
         if (!joint || j == 0 || input[-1].source != input->source) {
             const char *name = joint ? name_group(arena, groups, source->on, source->on_count)
                                      : name_group(arena, groups, source->on + input->slot, 1);

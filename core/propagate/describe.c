@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "distributions/split.h"
+#include "distributions/support.h"
 #include "moments/shift.h"
 
 #include <stdio.h>

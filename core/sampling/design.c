@@ -1,7 +1,7 @@
 #include "sampling/design.h"
 
 #include "base/numeric.h"
-#include "distributions/eigen.h"
+#include "distributions/numerics/eigen.h"
 
 #include <stdlib.h>
 

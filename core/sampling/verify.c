@@ -29,7 +29,7 @@ tb_status tb_verify_check(const tb_plan *plan, tb_error *error)
                              input->source, plan->problem.sources[input->source].on[0],
                              input->law.family == TB_MIXTURE
                                  ? "mgf` or `moments"
-                                 : tb_family_find(input->law.family)->name);
+                                 : tb_family_describe(input->law.family)->name);
         }
     }
     return TB_OK;

@@ -41,7 +41,7 @@ static tb_status try_edge(tb_result *result, tb_arena *arena, const tb_expansion
 {
     const tb_plan *plan = expansion->plan;
     const size_t inputs = plan->inputs.input_count;
-    tb_reach *reach = TB_NEW(arena, tb_reach, inputs);
+    tb_effective_support *reach = TB_NEW(arena, tb_effective_support, inputs);
     tb_lanes *z = TB_NEW(arena, tb_lanes, inputs);
     double *direction = TB_NEW(arena, double, inputs);
     tb_trial trial;

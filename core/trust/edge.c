@@ -6,7 +6,7 @@
 
 /* Bounded inputs go to a corner of their box, and the others together to their ellipsoid. */
 static void place(tb_lanes *z, int lane, const double *direction, double sense,
-                  const tb_reach *reach, size_t inputs)
+                  const tb_effective_support *reach, size_t inputs)
 {
     double norm = 0;
     for (size_t j = 0; j < inputs; j++) {
@@ -46,7 +46,7 @@ static bool find_gradient(double *direction, const double *map, size_t variables
 }
 
 void tb_edge_points(tb_lanes *z, double *direction, const tb_expansion *expansion,
-                    const tb_reach *reach, size_t inputs, const double *loading)
+                    const tb_effective_support *reach, size_t inputs, const double *loading)
 {
     const tb_course *course = &expansion->course;
     const tb_basis *basis = &expansion->algebra->basis;

@@ -82,6 +82,8 @@ bool job_wrap_message(buffer *text, const job_schedule *schedule, const job_limi
 
 /* Appends a JSON list of the built-in families, each {"name", "aliases", "fields", "required"}. */
 void job_write_families(buffer *out);
+/* The histogram of the one-variable distribution in `text`. */
+bool job_write_histogram(const char *text, size_t size, buffer *out, fault *refusal);
 /* Appends the JSON that describes the built-in models. */
 void job_write_models(buffer *out);
 

@@ -33,7 +33,8 @@ bool read_uncertainty(const cursor *root, const job_library *library, tb_problem
                       job_orbit *orbit);
 /* The `scale` and `relative` of the object `at`. The scale multiplies the source's. */
 bool read_scaling(const cursor *at, tb_source *source);
-/* The law and scaling that are stored under the name `use`, for a source whose `on` is read. */
+/* The distribution and scaling that are stored under the name `use`, for a source whose `on` is
+ * read. */
 bool read_stored(const cursor *use, const job_library *library, tb_source *source);
 /* `start`, `periodic`, and `times` or `event`. */
 bool read_times(const cursor *root, size_t most_times, const job_orbit *orbit, tb_problem *problem);
@@ -49,30 +50,29 @@ bool read_precision(const cursor *root, tb_problem *problem);
 /* `outputs`, `include`, `expand_in` and `layout`. */
 bool read_outputs(const cursor *root, tb_problem *problem, tensor_layout *layout);
 
-enum { MOST_FIELDS_BESIDE_LAW = 6 };
+enum { MOST_OTHER_FIELDS = 6 };
 
-/* Where a law stands. */
+/* Where a distribution stands. */
 typedef struct {
     size_t dimension;           /* how many quantities it acts on */
     const job_library *library; /* or NULL */
     bool is_stored;             /* in a stored distribution, which may not name another */
     unsigned depth;             /* how many mixtures enclose it */
-} law_setting;
+} distribution_setting;
 
 /* The family of the object `at`, which may hold that family's fields and those `beside` them. */
 bool read_family(const cursor *at, const char *const *beside, size_t beside_count, tb_law *law);
 /* Requires an object with no fields but those `beside` a family's. */
 bool read_no_family(const cursor *at, const char *const *beside, size_t beside_count);
 /* Then the family's fields. */
-bool read_law(const cursor *at, const law_setting *setting, tb_law *law);
-bool read_mixture(const cursor *at, const law_setting *setting, tb_law *law);
-bool read_samples(const cursor *at, const law_setting *setting, tb_law *law);
+bool read_distribution(const cursor *at, const distribution_setting *setting, tb_law *law);
+bool read_mixture(const cursor *at, const distribution_setting *setting, tb_law *law);
+bool read_samples(const cursor *at, const distribution_setting *setting, tb_law *law);
 /* The dimension that the fields of the object `at` suggest. */
-size_t law_dimension(const cursor *at);
+size_t distribution_dimension(const cursor *at);
 /* A covariance in any of its forms, as a full matrix by rows. */
 bool read_covariance(const cursor *at, size_t dimension, const double **matrix);
 /* The dimension that a covariance's shape suggests; 1 if it is absent. */
 size_t covariance_dimension(const cursor *at);
-const char *family_name(tb_family which);
 
 #endif

@@ -2,7 +2,8 @@
 
 enum { DEEPEST_MIXTURE = 4 };
 
-static bool read_stored_component(const cursor *use, const law_setting *setting, tb_source *part)
+static bool read_stored_component(const cursor *use, const distribution_setting *setting,
+                                  tb_source *part)
 {
     if (setting->is_stored) {
         return cursor_refuse(use, "A stored distribution cannot name another. Write the "
@@ -14,13 +15,14 @@ static bool read_stored_component(const cursor *use, const law_setting *setting,
                                "Use one that is not, and set \"relative\" on the whole source."));
 }
 
-static bool read_component_law(const cursor *at, const law_setting *setting, tb_source *part)
+static bool read_component_distribution(const cursor *at, const distribution_setting *setting,
+                                        tb_source *part)
 {
     static const char *const fields[] = {"weight", "scale", "use"};
     const cursor use = cursor_field(at, "use");
     if (!use.value) {
         return read_family(at, fields, COUNT_OF(fields), &part->law) &&
-               read_law(at, setting, &part->law);
+               read_distribution(at, setting, &part->law);
     }
     if (cursor_field(at, "distribution").value) {
         return cursor_refuse(&use, "Give either \"use\" or \"distribution\", but not both.");
@@ -29,11 +31,12 @@ static bool read_component_law(const cursor *at, const law_setting *setting, tb_
            read_stored_component(&use, setting, part);
 }
 
-static bool read_component(const cursor *at, const law_setting *setting, tb_component *component)
+static bool read_component(const cursor *at, const distribution_setting *setting,
+                           tb_component *component)
 {
     const cursor weight = cursor_field(at, "weight");
     tb_source part = {.on_count = setting->dimension, .scale = 1};
-    if (!read_component_law(at, setting, &part) || !read_scaling(at, &part)) {
+    if (!read_component_distribution(at, setting, &part) || !read_scaling(at, &part)) {
         return false;
     }
     component->law = part.law;
@@ -41,7 +44,7 @@ static bool read_component(const cursor *at, const law_setting *setting, tb_comp
     return cursor_number(&weight, &component->weight);
 }
 
-bool read_mixture(const cursor *at, const law_setting *setting, tb_law *law)
+bool read_mixture(const cursor *at, const distribution_setting *setting, tb_law *law)
 {
     const cursor list = cursor_field(at, "components");
     if (setting->depth == DEEPEST_MIXTURE) {
@@ -57,7 +60,7 @@ bool read_mixture(const cursor *at, const law_setting *setting, tb_law *law)
     if (law->component_count == 0) {
         return cursor_refuse(&list, "The mixture has no components. Give at least one.");
     }
-    law_setting inner = *setting;
+    distribution_setting inner = *setting;
     inner.depth++;
     tb_component *components = cursor_allocate(at, law->component_count, sizeof *components);
     for (size_t i = 0; components && i < law->component_count; i++) {

@@ -43,7 +43,7 @@ static bool read_weights(const cursor *at, size_t rows, tb_law *law)
             cursor_refuse(at, "Give one weight for each sample: %zu, not %zu.", rows, count));
 }
 
-bool read_samples(const cursor *at, const law_setting *setting, tb_law *law)
+bool read_samples(const cursor *at, const distribution_setting *setting, tb_law *law)
 {
     const cursor values = cursor_field(at, "values");
     const cursor weights = cursor_field(at, "weights");

@@ -25,7 +25,7 @@ bool read_scaling(const cursor *at, tb_source *source)
 static bool read_source(const cursor *at, const job_library *library, tb_source *source)
 {
     static const char *const fields[] = {"on", "scale", "relative", "use", "frame", "by_sigma"};
-    _Static_assert(COUNT_OF(fields) <= MOST_FIELDS_BESIDE_LAW, "read_family has room for these");
+    _Static_assert(COUNT_OF(fields) <= MOST_OTHER_FIELDS, "read_family has room for these");
     const cursor on = cursor_field(at, "on");
     const cursor use = cursor_field(at, "use");
     source->scale = 1;
@@ -37,8 +37,9 @@ static bool read_source(const cursor *at, const job_library *library, tb_source 
                read_stored(&use, library, source) && read_scaling(at, source);
     }
     return read_family(at, fields, COUNT_OF(fields), &source->law) && read_targets(&on, source) &&
-           read_law(at, &(law_setting){.dimension = source->on_count, .library = library},
-                    &source->law) &&
+           read_distribution(
+               at, &(distribution_setting){.dimension = source->on_count, .library = library},
+               &source->law) &&
            read_scaling(at, source);
 }
 

@@ -13,11 +13,11 @@ static bool read_fields(const cursor *root, tb_source *source)
 {
     static const char *const fields[] = {"scale", "relative", "description"};
     const cursor description = cursor_field(root, "description");
-    const law_setting setting = {.dimension = source->on_count, .is_stored = true};
+    const distribution_setting setting = {.dimension = source->on_count, .is_stored = true};
     const char *text = NULL;
     return read_family(root, fields, COUNT_OF(fields), &source->law) &&
            (!description.value || cursor_label(&description, LONGEST_DESCRIPTION, &text)) &&
-           read_law(root, &setting, &source->law) && read_scaling(root, source);
+           read_distribution(root, &setting, &source->law) && read_scaling(root, source);
 }
 
 static bool read_stored_text(const cursor *use, const buffer *text, tb_source *source)
@@ -153,7 +153,7 @@ static void write_value(buffer *out, json_t *value)
 
 static bool write_canonical(const cursor *root, tb_family family, buffer *out)
 {
-    buffer_printf(out, "{\"distribution\":\"%s\"", family_name(family));
+    buffer_printf(out, "{\"distribution\":\"%s\"", tb_family_describe(family)->name);
     write_fields(out, ",", root->value, "distribution");
     return !out->failed || fault_out_of_memory(root->refusal);
 }
@@ -163,7 +163,7 @@ bool job_check_distribution(const char *text, size_t size, buffer *canonical, fa
     document request = {0};
     bool good = document_parse(&request, text, size, refusal);
     const cursor root = cursor_root(&request, refusal);
-    tb_source source = {.scale = 1, .on_count = law_dimension(&root)};
+    tb_source source = {.scale = 1, .on_count = distribution_dimension(&root)};
     good = good && read_fields(&root, &source) && check_meaning(&root, &source) &&
            write_canonical(&root, source.law.family, canonical);
     document_free(&request);

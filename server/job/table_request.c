@@ -15,7 +15,7 @@ static bool read_request(const cursor *root, tb_law *law, unsigned *degree)
                                     "table a multivariate_normal uses.");
     }
     const cursor field = cursor_field(root, "degree");
-    return read_law(root, &(law_setting){.dimension = 1}, law) &&
+    return read_distribution(root, &(distribution_setting){.dimension = 1}, law) &&
            cursor_whole(&field, 2, TB_MAX_TABLE_DEGREE, degree);
 }
 

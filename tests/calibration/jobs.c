@@ -1,6 +1,6 @@
 #include "jobs.h"
 
-#include "distributions/family.h"
+#include "distributions/families/family.h"
 #include "distributions/numerics/random.h"
 
 enum { NAMES = 6 };

@@ -93,3 +93,10 @@ unsigned rank_of(tb_law law, unsigned degree)
     tb_moment_table_free(table);
     return rank;
 }
+
+bool example_of(tb_law *law, tb_family family)
+{
+    const tb_family_field *fields = tb_family_describe(family)->fields;
+    *law = LAW(family, fields[0].example, fields[1].example, fields[2].example, fields[3].example);
+    return fields[0].range != TB_FIELD_OTHER && family != TB_DEGENERATE;
+}

@@ -25,6 +25,8 @@ typedef struct {
     double mean, sigma;
 } law_outcome;
 
+/* The example that a family's row gives. False if that has no spread, or is not just numbers. */
+bool example_of(tb_law *law, tb_family family);
 /* What becomes of a job with this law on one quantity whose value is 0. */
 law_outcome submit_law(tb_law law, unsigned degree);
 /* The law's table, which the caller frees. */

@@ -1,5 +1,5 @@
 /* Whitening, checked by multiplying the loading back. */
-#include "distributions/covariance.h"
+#include "distributions/numerics/covariance.h"
 #include "laws.h"
 
 enum { LARGEST = 120 };

@@ -2,6 +2,7 @@
 #include "problems.h"
 
 #include "distributions/split.h"
+#include "distributions/support.h"
 #include "moments/sobol.h"
 
 #define SAMPLES(array)                                                                             \

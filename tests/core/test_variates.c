@@ -1,6 +1,6 @@
-/* Distribution functions, quantiles, Gauss rules and reach. */
+/* Distribution functions, quantiles, Gauss rules and effective supports. */
 #include "distributions/gauss.h"
-#include "distributions/reach.h"
+#include "distributions/support.h"
 #include "distributions/variate.h"
 #include "laws.h"
 
@@ -111,30 +111,30 @@ static void gauss_rules_give_the_moments_back(void **state)
     }
 }
 
-static void assert_reach(tb_law law, unsigned degree, double low, double high, bool bounded)
+static void assert_extent(tb_law law, unsigned degree, double low, double high, bool bounded)
 {
     tb_moment_table *table = table_of(law, 12);
-    const tb_reach reach = tb_law_reach(&law, table, degree);
+    const tb_effective_support reach = tb_effective_support_of(&law, table, degree);
     tb_moment_table_free(table);
     assert_relative(reach.low, low, 1e-4);
     assert_relative(reach.high, high, 1e-4);
     assert_int_equal(reach.bounded, bounded);
 }
 
-static void reach_is_the_support_or_three_sigma(void **state)
+static void effective_support_is_the_support_or_three_sigma(void **state)
 {
     (void)state;
-    assert_reach(LAW(TB_UNIFORM, 0, 1), 8, -sqrt(3), sqrt(3), true);
-    assert_reach(LAW(TB_NORMAL, 2, 1), 8, -3, 3, false);
-    assert_reach(LAW(TB_EXPONENTIAL, 2), 8, -1, -log(0.00135) - 1, false);
-    assert_reach(LAW(TB_TRUNCATED_NORMAL, 1, 0, -50, 50), 8, -3, 3, false);
-    assert_reach(LAW(TB_BETA, 2, 2), 8, -sqrt(5), sqrt(5), true);
-    assert_reach(LAW(TB_BERNOULLI, 1e-6), 8, -1e-3, 1e3, true);
-    assert_reach(LAW(TB_POISSON, 1e-6), 2, -1e-3, 1e3, false);
-    assert_reach(LAW(TB_BINOMIAL, 1e12, 0.5), 8, -3, 3, false);
-    assert_reach(MGF("exp(s^2/2)"), 6, -sqrt(3), sqrt(3), false);
-    assert_reach(MGF("exp(s^2/2)"), 2, -1, 1, false);
-    assert_reach(MGF("0.8 + 0.2*exp(s)"), 8, -0.5, 2, true);
+    assert_extent(LAW(TB_UNIFORM, 0, 1), 8, -sqrt(3), sqrt(3), true);
+    assert_extent(LAW(TB_NORMAL, 2, 1), 8, -3, 3, false);
+    assert_extent(LAW(TB_EXPONENTIAL, 2), 8, -1, -log(0.00135) - 1, false);
+    assert_extent(LAW(TB_TRUNCATED_NORMAL, 1, 0, -50, 50), 8, -3, 3, false);
+    assert_extent(LAW(TB_BETA, 2, 2), 8, -sqrt(5), sqrt(5), true);
+    assert_extent(LAW(TB_BERNOULLI, 1e-6), 8, -1e-3, 1e3, true);
+    assert_extent(LAW(TB_POISSON, 1e-6), 2, -1e-3, 1e3, false);
+    assert_extent(LAW(TB_BINOMIAL, 1e12, 0.5), 8, -3, 3, false);
+    assert_extent(MGF("exp(s^2/2)"), 6, -sqrt(3), sqrt(3), false);
+    assert_extent(MGF("exp(s^2/2)"), 2, -1, 1, false);
+    assert_extent(MGF("0.8 + 0.2*exp(s)"), 8, -0.5, 2, true);
 }
 
 int main(void)
@@ -144,7 +144,7 @@ int main(void)
         cmocka_unit_test(huge_counts_step_by_their_probabilities),
         cmocka_unit_test(quantiles_invert_the_tails),
         cmocka_unit_test(gauss_rules_give_the_moments_back),
-        cmocka_unit_test(reach_is_the_support_or_three_sigma),
+        cmocka_unit_test(effective_support_is_the_support_or_three_sigma),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -105,9 +105,12 @@ static void families_are_described(void **state)
     (void)state;
     buffer out = {0};
     job_write_families(&out);
-    json_t *list = json_loads(out.data, 0, NULL);
-    json_t *normal = parse_quoted("{'name': 'normal', 'aliases': ['gaussian', 'gauss', 'norm'],"
-                                  "'fields': ['sigma', 'mean'], 'required': ['sigma']}");
+    json_t *list = json_loads(out.data, JSON_DECODE_INT_AS_REAL, NULL);
+    json_t *normal =
+        parse_quoted("{'name': 'normal', 'aliases': ['gaussian', 'gauss', 'norm'],"
+                     "'fields': ['sigma', 'mean'], 'required': ['sigma'],"
+                     "'numbers': {'sigma': {'type': 'number', 'minimum': 0, 'examples': [1]},"
+                     "'mean': {'type': 'number', 'examples': [0], 'default': 0}}}");
     assert_true(json_equal(json_array_get(list, TB_NORMAL), normal));
     json_decref(normal);
     json_decref(list);

@@ -1,4 +1,5 @@
-/* Streams of random numbers: Blackman and Vigna's xoshiro256++, started from a hash. */
+/* Streams of random numbers (Blackman and Vigna's xoshiro256++, started from a hash), and the ways
+ * of drawing that families share. */
 #ifndef TB_NUMERICS_RANDOM_H
 #define TB_NUMERICS_RANDOM_H
 
@@ -34,5 +35,30 @@ static inline double tb_random_uniform(tb_random *random)
 }
 
 double tb_random_normal(tb_random *random);
+
+/* A gamma draw at rate 1, less its mean. */
+double tb_random_gamma_excess(double shape, tb_random *random);
+/* One of shape + 1, with its mean. Times U^(1 / shape), it is a gamma draw of that shape. */
+double tb_random_raised_gamma(double shape, tb_random *random);
+
+/* Counts are drawn by inversion below this mean, where Hormann's methods do not hold. */
+#define TB_SMALL_MEAN 10.0
+
+/* By inversion, where P(0) = `first` and P(k + 1) / P(k) = (rise - k fade) / (k + 1). */
+double tb_random_count(tb_random *random, double first, double rise, double fade, double most);
+
+/* The hat function of Hormann's transformed rejection with squeeze. */
+typedef struct {
+    double a, b, centre;
+    double squeeze; /* below this height, the middle of the hat lies under the distribution */
+} tb_hat;
+
+typedef struct {
+    double offset;
+    double height; /* uniform up to the hat */
+    bool sure;     /* it is under the squeeze */
+} tb_proposal;
+
+tb_proposal tb_random_propose(const tb_hat *h, tb_random *random);
 
 #endif

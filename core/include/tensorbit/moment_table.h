@@ -1,4 +1,4 @@
-/* Moment tables: all that propagation needs to know about a law. */
+/* Moment tables: all that propagation needs to know about a distribution. */
 #ifndef TENSORBIT_MOMENT_TABLE_H
 #define TENSORBIT_MOMENT_TABLE_H
 
@@ -7,13 +7,13 @@
 
 enum { TB_MAX_TABLE_DEGREE = 72 }; /* the sixth moment of a map of order 12 */
 
-/* The law is standardised to z, of mean 0 and variance 1, so that a table depends on its shape
- * alone. With p_j the law's orthonormal polynomials, z^i = sum over j of factor[i][j] p_j(z): the
- * factor is L in H = L L', H being the Hankel matrix of the moments. A law on n points has zero
- * columns from n on. A table serves every degree up to its own.
+/* The distribution is standardised to z, of mean 0 and variance 1, so that a table depends on its
+ * shape alone. With p_j the distribution's orthonormal polynomials, z^i = sum over j of
+ * factor[i][j] p_j(z): the factor is L in H = L L', H being the Hankel matrix of the moments. A
+ * distribution on n points has zero columns from n on. A table serves every degree up to its own.
  *
- * A joint table has no factor. Its z are the law's variables whitened, and its moments run by
- * rising degree, each degree being a packed tensor. */
+ * A joint table has no factor. Its z are the distribution's variables whitened, and its moments run
+ * by rising degree, each degree being a packed tensor. */
 typedef struct {
     unsigned degree;
     double *moments;  /* [degree + 1]: E[z^i] */
@@ -32,8 +32,8 @@ tb_moment_table *tb_moment_table_copy(const tb_moment_table *table);
 void tb_moment_table_free(tb_moment_table *table);
 
 /* Somewhere to keep tables between problems. `key` is printable text that starts with the
- * family's name and is equal for laws of equal shape. Both calls come from the thread that runs
- * the problem, and may block. */
+ * family's name and is equal for distributions of equal shape. Both calls come from the thread that
+ * runs the problem, and may block. */
 typedef struct {
     /* A table of at least `degree`, which the caller then owns, or NULL. */
     tb_moment_table *(*fetch)(void *user, const char *key, unsigned degree);
@@ -42,12 +42,13 @@ typedef struct {
     void *user;
 } tb_table_cache;
 
-/* The key of a one-variable law's table, to be released with free().
- * TB_INVALID if the law is faulty or has no spread; the place is relative to the law ("/sigma"). */
+/* The key of a one-variable distribution's table, to be released with free().
+ * TB_INVALID if the distribution is faulty or has no spread; the place is relative to the
+ * distribution ("/sigma"). */
 tb_status tb_law_key(char **key, const tb_law *law, tb_error *error);
 
-/* The law's table to at least `degree`: from `cache` (which may be NULL) if it is there, and
- * otherwise computed and offered to it. `*hit` says which. Errors as for tb_law_key. */
+/* The distribution's table to at least `degree`: from `cache` (which may be NULL) if it is there,
+ * and otherwise computed and offered to it. `*hit` says which. Errors as for tb_law_key. */
 tb_status tb_moment_table_obtain(tb_moment_table **table, bool *hit, const tb_law *law,
                                  unsigned degree, const tb_table_cache *cache, tb_error *error);
 

@@ -1,0 +1,21 @@
+/* Checking a one-variable distribution, and naming its table. <tensorbit/moment_table.h> has the
+ * rest. */
+#ifndef TB_DISTRIBUTIONS_MOMENT_TABLE_H
+#define TB_DISTRIBUTIONS_MOMENT_TABLE_H
+
+#include "distributions/families/family.h"
+
+/* Checks that the distribution is sound and has a table of `degree`, and gives its mean and sigma,
+ * which take no account of a window. */
+tb_status tb_distribution_check(tb_summary *summary, const tb_law *law, unsigned degree,
+                                tb_budget *budget, tb_error *error);
+
+/* The key of a sound distribution with spread, for free(); NULL without memory. */
+char *tb_table_key(const tb_law *law, const tb_summary *summary);
+
+/* The table of one variable of a joint table, to `degree` or as far as doubles allow: good for
+ * placing probes, not for exact moments. It lives in the arena. NULL without memory. */
+const tb_moment_table *tb_marginal_table(tb_arena *arena, const tb_moment_table *joint,
+                                         size_t variable, unsigned degree);
+
+#endif
