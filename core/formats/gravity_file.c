@@ -5,6 +5,7 @@
 #include "base/lines.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum { MOST_TERMS = (TB_MAX_GRAVITY_DEGREE + 1) * (TB_MAX_GRAVITY_DEGREE + 2) / 2 };
 static const double largest_radius_km = 1e5; /* no planet is larger, so this one is in metres */
@@ -18,6 +19,25 @@ typedef struct {
     tb_gravity_field *field;
     bool seen[MOST_TERMS];
 } reader;
+
+tb_gravity_field *tb_gravity_field_create(unsigned degree)
+{
+    const size_t count = ((size_t)degree + 1) * (degree + 2) / 2;
+    tb_gravity_field *field = degree <= TB_MAX_GRAVITY_DEGREE
+                                  ? calloc(1, sizeof *field + count * sizeof(tb_harmonic))
+                                  : NULL;
+    if (field) {
+        field->degree = degree;
+        field->harmonics = (tb_harmonic *)(field + 1);
+        field->harmonics[0].c = 1;
+    }
+    return field;
+}
+
+void tb_gravity_field_free(tb_gravity_field *field)
+{
+    free(field);
+}
 
 static bool next_line(reader *r, tb_span *line)
 {

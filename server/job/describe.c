@@ -11,7 +11,7 @@ static tb_frame output_frame(const tb_orbit *setting)
     if (setting->frame != TB_JOB_FRAME) {
         return setting->frame;
     }
-    return setting->body == TB_EARTH ? TB_GCRF : TB_INERTIAL;
+    return tb_body_describe(setting->body)->frame;
 }
 
 static void format_date(report_date date, const job_orbit *orbit, double t)
@@ -25,7 +25,7 @@ static void format_date(report_date date, const job_orbit *orbit, double t)
 bool orbit_describe(report_orbit *out, const job_orbit *orbit, const tb_result *result)
 {
     if (orbit->is_present) {
-        *out = (report_orbit){.centre = orbit->setting.body == TB_EARTH ? "EARTH" : "SMALL_BODY",
+        *out = (report_orbit){.centre = tb_body_describe(orbit->setting.body)->centre,
                               .frame = output_frame(&orbit->setting),
                               .object_name = orbit->object_name,
                               .object_id = orbit->object_id};

@@ -1,18 +1,17 @@
-/* What a job of the model `earth` or `small_body` holds beyond its problem. */
+/* What a job whose model is a central body holds beyond its problem. */
 #ifndef SERVER_JOB_ORBIT_H
 #define SERVER_JOB_ORBIT_H
 
 #include "ccsds/message.h"
 #include "job/data_file.h"
 
-enum { ORBIT_MODEL_COUNT = 2 };
-
-/* By tb_body. They have no equations: the library writes those for each job. */
-extern const tb_model orbit_models[ORBIT_MODEL_COUNT];
+/* It has no equations: the library writes those for each job. */
+tb_model orbit_model(const tb_body_info *body);
 
 /* Zero-initialise. Texts and lists belong to the request's document. */
 typedef struct {
     bool is_present; /* false for every other model */
+    tb_model model;
     tb_orbit setting;
     tb_time_scale scale;                 /* of the job's epoch, and of the dates in its result */
     const char *object_name, *object_id; /* or NULL */
@@ -24,7 +23,7 @@ typedef struct {
 /* Whether the job's times are tied to dates. */
 static inline bool orbit_has_epoch(const job_orbit *orbit)
 {
-    return orbit->is_present && orbit->setting.body == TB_EARTH;
+    return orbit->is_present && tb_body_describe(orbit->setting.body)->is_dated;
 }
 
 /* Fills the zeroed `out`, whose `dates` are from malloc. False without memory. */

@@ -91,7 +91,7 @@ static bool read_field(const cursor *at, const job_library *library, job_orbit *
 static unsigned default_degree(const tb_orbit *setting, bool from_file)
 {
     if (!setting->field) {
-        return setting->body == TB_EARTH ? TB_BUILT_IN_DEGREE : 0;
+        return tb_body_describe(setting->body)->built_in_degree;
     }
     return setting->field->degree < HIGHEST_DEFAULT_DEGREE || !from_file ? setting->field->degree
                                                                          : HIGHEST_DEFAULT_DEGREE;

@@ -1,5 +1,8 @@
-/* The parts of a job that only the models `earth` and `small_body` have. */
+/* The parts of a job that only an orbit about a central body has. */
 #include "job/read.h"
+
+#include <stdio.h>
+#include <string.h>
 
 static bool read_frame(const cursor *object, const char *key, tb_frame *frame)
 {
@@ -46,27 +49,41 @@ bool read_time(const cursor *at, const job_orbit *orbit, double *seconds)
     return true;
 }
 
-/* A list of either or both of two names, each of which sets its flag. */
-static bool read_pair(const cursor *at, const char *kind, const char *const names[2],
-                      bool *const flags[2])
+/* A list of the third bodies or the forces that `describe` offers about the body. */
+static bool read_names(const cursor *at, const char *kind,
+                       tb_force_info (*describe)(tb_body, size_t), tb_body body,
+                       const char *const **names, size_t *count)
 {
-    static const cursor_alias aliases[] = {{"srp", "radiation"}, {0}};
-    size_t count = 0;
-    if (at->value && !cursor_list(at, "a list of names", &count)) {
+    size_t offered = 0;
+    while (describe(body, offered).name) {
+        offered++;
+    }
+    if (at->value && !cursor_list(at, "a list of names", count)) {
         return false;
     }
-    for (size_t i = 0; i < count; i++) {
+    const char **known = cursor_allocate(at, offered + *count, sizeof *known);
+    cursor_alias *aliases = cursor_allocate(at, offered + 1, sizeof *aliases);
+    if (!known || !aliases) {
+        return false;
+    }
+    for (size_t k = 0; k < offered; k++) {
+        const tb_force_info info = describe(body, k);
+        known[k] = info.name;
+        aliases[k] = (cursor_alias){info.alias ? info.alias : info.name, info.name};
+    }
+    *names = known + offered;
+    for (size_t i = 0; i < *count; i++) {
         const cursor item = cursor_item(at, i);
         size_t choice = 0;
-        if (!cursor_aliased_choice(&item, kind, names, 2, aliases, &choice)) {
+        if (!cursor_aliased_choice(&item, kind, known, offered, aliases, &choice)) {
             return false;
         }
-        *flags[choice] = true;
+        known[offered + i] = known[choice];
     }
     return true;
 }
 
-static bool read_earth(const cursor *root, const job_library *library, job_orbit *orbit)
+static bool read_dated(const cursor *root, const job_library *library, job_orbit *orbit)
 {
     const cursor dynamics = cursor_field(root, "dynamics");
     const cursor orientation = cursor_field(&dynamics, "orientation");
@@ -82,10 +99,10 @@ static bool read_earth(const cursor *root, const job_library *library, job_orbit
     }
     setting->orientation = data_file_of(files, DATA_ORIENTATION);
     setting->leap_seconds = data_file_of(files, DATA_LEAP_SECONDS);
-    return read_pair(&bodies, "third body", (const char *const[]){"sun", "moon"},
-                     (bool *const[]){&setting->sun, &setting->moon}) &&
-           read_pair(&forces, "force", (const char *const[]){"drag", "radiation"},
-                     (bool *const[]){&setting->drag, &setting->radiation}) &&
+    return read_names(&bodies, "third body", tb_third_body_describe, setting->body,
+                      &setting->third_bodies, &setting->third_body_count) &&
+           read_names(&forces, "force", tb_force_describe, setting->body, &setting->forces,
+                      &setting->force_count) &&
            (cursor_field(root, "opm").value
                 ? read_message(root, orbit)
                 : read_date(&epoch, orbit, &setting->epoch, &orbit->scale));
@@ -148,37 +165,44 @@ static bool read_object(const cursor *at, job_orbit *orbit)
            (!id.value || cursor_label(&id, LONGEST_LABEL, &orbit->object_id));
 }
 
-/* Refuses the first of the `keys` that the object has, as belonging to the `owners`. */
-static bool forbid(const cursor *object, const char *const *keys, size_t count, const char *owners)
+/* Refuses the first of the `keys` that the object has, as belonging to the models of all bodies, or
+ * of the dated ones. */
+static bool forbid(const cursor *object, const char *const *keys, size_t count, bool dated)
 {
-    for (size_t i = 0; i < count; i++) {
-        const cursor field = cursor_field(object, keys[i]);
-        if (field.value) {
-            return cursor_refuse(&field,
-                                 "\"%s\" belongs to %s. Remove it, or change \"model\" under "
-                                 "\"dynamics\".",
-                                 keys[i], owners);
+    while (count > 0 && !cursor_field(object, *keys).value) {
+        keys++;
+        count--;
+    }
+    if (count == 0) {
+        return true;
+    }
+    char owners[TB_DETAIL_SIZE] = "";
+    const tb_body_info *body = NULL;
+    for (tb_body b = 0; (body = tb_body_describe(b)); b++) {
+        const size_t length = strlen(owners);
+        if (body->is_dated || !dated) {
+            snprintf(owners + length, sizeof owners - length, "%s%s", length ? " or " : "",
+                     body->name);
         }
     }
-    return true;
+    const cursor field = cursor_field(object, *keys);
+    return cursor_refuse(
+        &field,
+        "\"%s\" belongs to the model %s. Remove it, or change \"model\" under \"dynamics\".", *keys,
+        owners);
 }
-
-static const char earth_alone[] = "the model earth";
-static const char both_models[] = "the models earth and small_body";
 
 static bool forbid_foreign_fields(const cursor *root, const job_orbit *orbit)
 {
     static const char *const dated[] = {"opm", "epoch"};
-    static const char *const earthly[] = {"orientation", "leap_seconds", "third_bodies", "forces"};
+    static const char *const physical[] = {"orientation", "leap_seconds", "third_bodies", "forces"};
     static const char *const orbital[] = {"frame", "output_frame", "elements", "manoeuvres",
                                           "object"};
     const cursor dynamics = cursor_field(root, "dynamics");
-    return (orbit_has_epoch(orbit) ||
-            (forbid(root, dated, COUNT_OF(dated), earth_alone) &&
-             forbid(&dynamics, earthly, COUNT_OF(earthly), earth_alone))) &&
-           (orbit->is_present ||
-            (forbid(root, orbital, COUNT_OF(orbital), both_models) &&
-             forbid(&dynamics, (const char *const[]){"gravity"}, 1, both_models)));
+    return (orbit_has_epoch(orbit) || (forbid(root, dated, COUNT_OF(dated), true) &&
+                                       forbid(&dynamics, physical, COUNT_OF(physical), true))) &&
+           (orbit->is_present || (forbid(root, orbital, COUNT_OF(orbital), false) &&
+                                  forbid(&dynamics, (const char *const[]){"gravity"}, 1, false)));
 }
 
 bool read_orbit(const cursor *root, const job_library *library, job_orbit *orbit)
@@ -196,7 +220,7 @@ bool read_orbit(const cursor *root, const job_library *library, job_orbit *orbit
     const cursor object = cursor_field(root, "object");
     tb_orbit *setting = &orbit->setting;
     setting->cache = library ? library->cache : NULL;
-    return (!orbit_has_epoch(orbit) || read_earth(root, library, orbit)) &&
+    return (!orbit_has_epoch(orbit) || read_dated(root, library, orbit)) &&
            read_gravity(&gravity, library, orbit) && read_frame(root, "frame", &setting->frame) &&
            read_frame(root, "output_frame", &setting->output_frame) &&
            (!elements.value ||
@@ -210,7 +234,7 @@ bool read_source_setting(const cursor *at, const job_orbit *orbit, tb_source_set
     static const char *const fields[] = {"frame", "by_sigma"};
     const cursor by_sigma = cursor_field(at, "by_sigma");
     if (!orbit->is_present) {
-        return forbid(at, fields, COUNT_OF(fields), both_models);
+        return forbid(at, fields, COUNT_OF(fields), false);
     }
     return read_frame(at, "frame", &setting->frame) &&
            (!by_sigma.value || cursor_flag(&by_sigma, &setting->by_sigma));

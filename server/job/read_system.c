@@ -14,27 +14,31 @@ static bool read_model(const cursor *at, const tb_model **model, job_orbit *orbi
     };
     size_t count = 0;
     const tb_model *models = tb_models(&count);
-    const char **names = cursor_allocate(at, count + ORBIT_MODEL_COUNT + 1, sizeof *names);
+    size_t bodies = 0;
+    while (tb_body_describe((tb_body)bodies)) {
+        bodies++;
+    }
+    const char **names = cursor_allocate(at, count + bodies + 1, sizeof *names);
     if (!names) {
         return false;
     }
     for (size_t i = 0; i < count; i++) {
         names[i] = models[i].name;
     }
-    for (size_t i = 0; i < ORBIT_MODEL_COUNT; i++) {
-        names[count + i] = orbit_models[i].name;
+    for (size_t i = 0; i < bodies; i++) {
+        names[count + i] = tb_body_describe((tb_body)i)->name;
     }
-    names[count + ORBIT_MODEL_COUNT] = "custom";
+    names[count + bodies] = "custom";
     size_t choice = 0;
-    if (!cursor_aliased_choice(at, "model", names, count + ORBIT_MODEL_COUNT + 1, aliases,
-                               &choice)) {
+    if (!cursor_aliased_choice(at, "model", names, count + bodies + 1, aliases, &choice)) {
         return false;
     }
     *model = choice < count ? &models[choice] : NULL;
-    if (choice >= count && choice < count + ORBIT_MODEL_COUNT) {
-        *model = &orbit_models[choice - count];
+    if (choice >= count && choice < count + bodies) {
         orbit->is_present = true;
         orbit->setting.body = (tb_body)(choice - count);
+        orbit->model = orbit_model(tb_body_describe(orbit->setting.body));
+        *model = &orbit->model;
     }
     return true;
 }

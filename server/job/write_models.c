@@ -2,32 +2,73 @@
 #include "job/orbit.h"
 #include "result/values.h"
 
-static const char *const cartesian[] = {"x", "y", "z", "vx", "vy", "vz"};
+#include <math.h>
+#include <string.h>
 
-const tb_model orbit_models[ORBIT_MODEL_COUNT] = {
-    [TB_EARTH] = {.name = "earth",
-                  .description = "An Earth orbit under a gravity field, the Sun, the Moon, drag "
-                                 "and radiation pressure, in km, s and kg.",
-                  .dynamics = {.states = cartesian, .state_count = COUNT_OF(cartesian)}},
-    [TB_SMALL_BODY] =
-        {.name = "small_body",
-         .description = "Motion about a rotating body with a gravity field, in km, s and degrees.",
-         .dynamics = {.states = cartesian, .state_count = COUNT_OF(cartesian)}},
-};
+tb_model orbit_model(const tb_body_info *body)
+{
+    static const char *const cartesian[] = {"x", "y", "z", "vx", "vy", "vz"};
+    return (tb_model){.name = body->name,
+                      .description = body->description,
+                      .dynamics = {.states = cartesian, .state_count = COUNT_OF(cartesian)}};
+}
 
-/* What depends on a job's options: the parameters that each needs, and those that have a value. */
-static const char *const orbit_options[ORBIT_MODEL_COUNT] = {
-    [TB_EARTH] = ",\"needs\":{\"drag\":[\"mass\",\"drag_area\",\"cd\"],"
-                 "\"radiation\":[\"mass\",\"radiation_area\",\"cr\"]},"
-                 "\"defaults\":{\"density_scale\":1,\"f107\":150,\"ap\":15,\"solar_flux\":1361}",
-    [TB_SMALL_BODY] = ",\"needs\":{\"gravity\":[\"mu\",\"spin\"]},"
-                      "\"defaults\":{\"spin_angle\":0}",
-};
+/* The comma before an item, unless it is the first of its list or object. */
+static const char *comma(const buffer *out)
+{
+    return out->failed || strchr("[{", out->data[out->size - 1]) ? "" : ",";
+}
 
-static void write_model(buffer *out, const tb_model *model, const char *more)
+/* Those that must be given, as items of a list; or the others, with their values. */
+static void write_parameters(buffer *out, const tb_parameter_info *list, bool required)
+{
+    for (; list && list->name; list++) {
+        if (required == (bool)isnan(list->value)) {
+            buffer_printf(out, "%s\"%s\"", comma(out), list->name);
+            if (!required) {
+                write_number(out, ":", list->value);
+            }
+        }
+    }
+}
+
+static void write_names(buffer *out, const char *key, tb_force_info (*describe)(tb_body, size_t),
+                        tb_body body)
+{
+    buffer_printf(out, ",\"%s\":[", key);
+    for (size_t i = 0; describe(body, i).name; i++) {
+        buffer_printf(out, "%s\"%s\"", comma(out), describe(body, i).name);
+    }
+    buffer_append_text(out, "]");
+}
+
+static void write_body(buffer *out, tb_body number)
+{
+    const tb_body_info *body = tb_body_describe(number);
+    tb_force_info force;
+    buffer_printf(out, ",\"centre\":\"%s\",\"dated\":%s", body->centre,
+                  body->is_dated ? "true" : "false");
+    write_names(out, "third_bodies", tb_third_body_describe, number);
+    write_names(out, "forces", tb_force_describe, number);
+    buffer_append_text(out, ",\"needs\":{\"gravity\":[");
+    write_parameters(out, body->parameters, true);
+    for (size_t i = 0; (force = tb_force_describe(number, i)).name; i++) {
+        buffer_printf(out, "],\"%s\":[%s", force.name, force.uses_mass ? "\"mass\"" : "");
+        write_parameters(out, force.parameters, true);
+    }
+    buffer_append_text(out, "]},\"defaults\":{");
+    write_parameters(out, body->parameters, false);
+    for (size_t i = 0; (force = tb_force_describe(number, i)).name; i++) {
+        write_parameters(out, force.parameters, false);
+    }
+    buffer_append_text(out, "}");
+}
+
+/* Leaves the object open. */
+static void write_model(buffer *out, const tb_model *model)
 {
     const tb_dynamics *dynamics = &model->dynamics;
-    buffer_append_text(out, "{\"name\":");
+    buffer_printf(out, "%s{\"name\":", comma(out));
     buffer_append_json_string(out, model->name);
     buffer_append_text(out, ",\"description\":");
     buffer_append_json_string(out, model->description);
@@ -44,7 +85,7 @@ static void write_model(buffer *out, const tb_model *model, const char *more)
         buffer_append_text(out, ":");
         buffer_append_json_string(out, dynamics->definitions[i].expression);
     }
-    buffer_printf(out, "}%s}", more);
+    buffer_append_text(out, "}");
 }
 
 void job_write_models(buffer *out)
@@ -53,12 +94,14 @@ void job_write_models(buffer *out)
     const tb_model *models = tb_models(&count);
     buffer_append_text(out, "{\"models\":[");
     for (size_t i = 0; i < count; i++) {
-        buffer_append_text(out, i > 0 ? "," : "");
-        write_model(out, &models[i], "");
+        write_model(out, &models[i]);
+        buffer_append_text(out, "}");
     }
-    for (size_t i = 0; i < ORBIT_MODEL_COUNT; i++) {
-        buffer_append_text(out, ",");
-        write_model(out, &orbit_models[i], orbit_options[i]);
+    for (tb_body body = 0; tb_body_describe(body); body++) {
+        const tb_model model = orbit_model(tb_body_describe(body));
+        write_model(out, &model);
+        write_body(out, body);
+        buffer_append_text(out, "}");
     }
     buffer_append_text(out, "]}");
 }

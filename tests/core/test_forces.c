@@ -177,6 +177,29 @@ static void a_negative_area_is_refused(void **state)
     assert_string_equal(error.place, "/parameters/radiation_area");
 }
 
+static void names_in_any_order_are_the_switches(void **state)
+{
+    (void)state;
+    const tb_problem *problem = flight_of(LOW_ORBIT ";drag_area=50;cd=2;" SAIL, 3000, 1);
+    tb_orbit switched = equinox_earth();
+    tb_orbit named = switched;
+    switched.sun = switched.moon = switched.drag = switched.radiation = true;
+    named.third_bodies = (const char *[]){"moon", "sun", "earth"};
+    named.forces = (const char *[]){"radiation", "drag"};
+    named.third_body_count = named.force_count = 2;
+    assert_memory_equal(fly(problem, named)->points->nominal,
+                        fly(problem, switched)->points->nominal, 6 * sizeof(double));
+
+    named.third_body_count = 3;
+    assert_string_equal(crash_of(problem, named, TB_INVALID).place, "/dynamics/third_bodies/2");
+    named.third_body_count = 0;
+    named.body = TB_SMALL_BODY;
+    assert_string_equal(crash_of(flight_of("x=1;mu=1", 1, 1), named, TB_INVALID).place,
+                        "/dynamics/forces/0");
+    named.body = (tb_body)99;
+    assert_string_equal(crash_of(problem, named, TB_INVALID).place, "/dynamics/model");
+}
+
 #define NEAR_ROCK "x=35;y=5;z=8;vy=0.0032;vz=0.001;spin=0.019;spin_angle=25"
 
 static tb_orbit about_rock(void)
@@ -248,6 +271,7 @@ int main(void)
         PROBLEM_TEST(sunlight_pushes_except_in_shadow),
         PROBLEM_TEST(the_penumbra_follows_the_visible_disc),
         PROBLEM_TEST(a_negative_area_is_refused),
+        PROBLEM_TEST(names_in_any_order_are_the_switches),
         PROBLEM_TEST(a_turning_body_keeps_the_jacobi_constant),
         PROBLEM_TEST(the_map_of_a_small_body_is_true),
         PROBLEM_TEST(by_sigma_takes_the_fields_own_spreads),

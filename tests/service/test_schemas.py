@@ -55,6 +55,26 @@ def test_the_schema_refuses_what_the_daemon_does(daemon):
             validate(job, JOB)
 
 
+def test_the_schemas_name_every_body_and_force(daemon):
+    bodies = [model for model in daemon.get("/v1/models")["models"] if "centre" in model]
+    defs = DOCUMENTS["job.schema.json"]["$defs"]
+    for pointer, names in {
+        "/earth/properties/model": {body["name"] for body in bodies if body["dated"]},
+        "/small_body/properties/model": {body["name"] for body in bodies if not body["dated"]},
+        "/third_body": {name for body in bodies for name in body["third_bodies"]},
+        "/force": {name for body in bodies for name in body["forces"]},
+    }.items():
+        listed, any_case = follow(defs, pointer)["anyOf"]
+        where = f"at /$defs{pointer} in schema/job.schema.json"
+        assert set(listed["enum"]) == names, f"Make the enum {sorted(names)} {where}"
+        for name in names:
+            spelling = "".join(f"[{c}{c.upper()}]" if c.isalpha() else "[ _-]?" for c in name)
+            assert spelling in any_case["pattern"], f"Add |{spelling} to the pattern {where}"
+    centres = [body["centre"] for body in bodies]
+    listed = follow(DOCUMENTS["result.schema.json"], "/$defs/orbit/properties/centre")
+    assert listed["enum"] == centres, f"Make the centres {centres} in schema/result.schema.json"
+
+
 def test_a_listed_model_runs_as_custom_dynamics(daemon):
     models = {model["name"]: model for model in daemon.get("/v1/models")["models"]}
     assert {"two_body", "j2", "cr3bp"} <= set(models)

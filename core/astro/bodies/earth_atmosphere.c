@@ -63,10 +63,17 @@ static const struct {
       0.001019081, -0.0014811759, 8.5000607e-05}},
 };
 
+/* The defaults are moderate activity, on which the fit is centred. */
+const tb_parameter_info tb_solar_activity[] = {
+    {"f107", 150, "the solar flux at 10.7 cm, in solar flux units", false},
+    {"ap", 15, "the daily geomagnetic index", false},
+    {0},
+};
+
 static void offer_activity(tb_builder *builder)
 {
-    const double f107 = tb_builder_offer(builder, "f107", 150);
-    const double ap = tb_builder_offer(builder, "ap", 15);
+    const double f107 = tb_builder_declare(builder, &tb_solar_activity[0]);
+    const double ap = tb_builder_declare(builder, &tb_solar_activity[1]);
     if (!(f107 >= 60 && f107 <= 260)) {
         tb_builder_refuse(
             builder, "/parameters/f107",
@@ -91,7 +98,7 @@ static const char *write_size(tb_builder *builder, const double *size)
     return sum;
 }
 
-void tb_write_density(tb_builder *builder, const char *out)
+void tb_write_earth_density(tb_builder *builder, const char *out)
 {
     offer_activity(builder);
     for (size_t k = 0; k < sizeof bends / sizeof *bends; k++) {

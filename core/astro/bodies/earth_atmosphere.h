@@ -4,8 +4,10 @@
 
 #include "astro/builder/builder.h"
 
-/* Defines `out`, in kg/m^3, from what forces.h lets drag use, and brings the parameters of solar
- * activity. */
-void tb_write_density(tb_builder *builder, const char *out);
+/* f107 and ap. */
+extern const tb_parameter_info tb_solar_activity[];
+
+/* As tb_body_model.write_density. It uses _altitude alone. */
+void tb_write_earth_density(tb_builder *builder, const char *out);
 
 #endif

@@ -3,6 +3,7 @@
 #include "expr/scope.h"
 #include "expr/tape.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -141,6 +142,14 @@ void tb_define_unit(tb_builder *builder, const char *name, const char *a)
     tb_define_vector(builder, name, "%s_#*%s^-0.5", a, tb_dot(builder, a, a));
 }
 
+void tb_define_matrix(tb_builder *builder, const char *name, const char *const entries[9])
+{
+    for (int e = 0; e < 9; e++) {
+        tb_define(builder, tb_text(builder, "%s_%d%d", name, e / 3 + 1, e % 3 + 1), "%s",
+                  entries[e]);
+    }
+}
+
 void tb_define_turned(tb_builder *builder, const char *name, const char *matrix, bool transposed,
                       const char *a)
 {
@@ -218,6 +227,19 @@ double tb_builder_require(tb_builder *builder, const char *name, const char *mea
     return tb_builder_offer(builder, name, 1);
 }
 
+double tb_builder_declare(tb_builder *builder, const tb_parameter_info *parameter)
+{
+    const char *name = parameter->name;
+    const double value = isnan(parameter->value)
+                             ? tb_builder_require(builder, name, parameter->meaning)
+                             : tb_builder_offer(builder, name, parameter->value);
+    if (parameter->nonnegative && value < 0) {
+        tb_builder_refuse(builder, tb_text(builder, "/parameters/%s", name),
+                          "`%s` cannot be negative. It is %s.", name, parameter->meaning);
+    }
+    return value;
+}
+
 void tb_builder_switch(tb_builder *builder, tb_switch change)
 {
     APPEND(builder, switches, switch_count, switch_room, change);
@@ -233,7 +255,6 @@ static tb_status evaluate(double *values, tb_arena *arena, const tb_builder *bui
                           const char *const *names, size_t count, const double *state, double time,
                           tb_error *error)
 {
-    static const char *const states[] = {"x", "y", "z", "vx", "vy", "vz"};
     const size_t symbols = 7 + (size_t)builder->parameter_count;
     tb_scope scope;
     TB_TRY(tb_scope_init(&scope, arena, symbols + builder->definition_count, error));
@@ -244,7 +265,7 @@ static tb_status evaluate(double *values, tb_arena *arena, const tb_builder *bui
     }
     for (size_t i = 0; i + 1 < symbols; i++) {
         const tb_parameter symbol =
-            i < 6 ? (tb_parameter){states[i], state[i]} : builder->parameters[i - 6];
+            i < 6 ? (tb_parameter){tb_cartesian[i], state[i]} : builder->parameters[i - 6];
         TB_TRY_AT(tb_scope_declare(&scope, symbol.name, error), error, "/parameters");
         bindings[i] = (tb_binding){TB_ABSENT, symbol.value};
     }

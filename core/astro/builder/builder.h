@@ -10,8 +10,7 @@
 #include "base/index.h"
 #include "system/extras.h"
 
-#include <tensorbit/cache.h>
-#include <tensorbit/problem.h>
+#include <tensorbit/orbit.h>
 
 /* Set `arena`, and zero the rest. Call tb_builder_release before the arena is freed. */
 typedef struct {
@@ -32,6 +31,7 @@ typedef struct {
 } tb_builder;
 
 static const char tb_axis[] = "xyz";
+static const char *const tb_cartesian[] = {"x", "y", "z", "vx", "vy", "vz"};
 
 void tb_builder_release(tb_builder *builder);
 tb_status tb_builder_status(tb_builder *builder, tb_error *error);
@@ -53,6 +53,8 @@ void tb_define_vector(tb_builder *builder, const char *name, const char *format,
 void tb_define_constant_vector(tb_builder *builder, const char *name, const double *values);
 void tb_define_cross(tb_builder *builder, const char *name, const char *a, const char *b);
 void tb_define_unit(tb_builder *builder, const char *name, const char *a);
+/* NAME_11 to NAME_33, by rows. */
+void tb_define_matrix(tb_builder *builder, const char *name, const char *const entries[9]);
 /* The product of the matrix with entries MATRIX_11 to MATRIX_33, or of its transpose, and `a`. */
 void tb_define_turned(tb_builder *builder, const char *name, const char *matrix, bool transposed,
                       const char *a);
@@ -74,6 +76,8 @@ const tb_parameter *tb_builder_find(const tb_builder *builder, const char *name)
 double tb_builder_offer(tb_builder *builder, const char *name, double value);
 /* Refuses unless the user has given the parameter. `meaning` is as "the mass in kg, for drag". */
 double tb_builder_require(tb_builder *builder, const char *name, const char *meaning);
+/* Does one or the other, and checks the sign. */
+double tb_builder_declare(tb_builder *builder, const tb_parameter_info *parameter);
 
 void tb_builder_switch(tb_builder *builder, tb_switch change);
 void tb_builder_view(tb_builder *builder, struct tb_view view);

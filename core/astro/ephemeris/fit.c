@@ -1,10 +1,9 @@
-/* Fits polynomials to the sky. The long series are summed only for a coarse fit, from which the
- * fine one, which must follow the Earth's turning, is made. The coarse segments lie on fixed dates
- * and depend on no file, so every problem can share them. */
+/* The long series are summed only for a coarse fit, from which the fine one, which must follow the
+ * Earth's turning, is made. The coarse segments lie on fixed dates and depend on no file, so every
+ * problem can share them. */
 #include "astro/ephemeris/fit.h"
 
 #include "astro/frames/earth_frames.h"
-#include "base/error.h"
 
 #include <erfa.h>
 #include <erfam.h>
@@ -16,24 +15,25 @@
 enum {
     DEGREE = 11,
     NODES = DEGREE + 1,
-    POLE = 0,
-    SUN = 3,
-    MOON = 6,
-    SLOW = 9,
-    MOST_COMPONENTS = 48
+    POLE = TB_BODY_COUNT, /* the coarse fit has three components for each body, then for the pole */
+    MOST_COMPONENTS = 3 * TB_BODY_COUNT + 12 * (TB_MOD + 1),
+    SEGMENTS_PER_TURN = 8, /* of the Earth, where ITRF is wanted; otherwise a segment is a day */
 };
-static const double coarse_days = 2;
-static const double longest_span = 10 * ERFA_DJY * ERFA_DAYSEC;
+static const double coarse_days =
+    2; /* short beside the Moon's month and the nutation's fortnight */
+static const double longest_span = 10 * ERFA_DJY * ERFA_DAYSEC; /* s; bounds the memory */
 static const double farthest_year = 200; /* from 2000, as far as the Sun's and Moon's series hold */
 
 typedef struct {
     const tb_orbit *orbit;
     const tb_ephemeris_request *request;
-    tb_ephemeris slow;
+    size_t centre;         /* in tb_bodies */
+    bool wanted[POLE + 1]; /* of the coarse fit */
+    tb_ephemeris coarse;
 } fitter;
 
-/* Chebyshev's nodes for a segment of that length, moved to whole seconds, which a date holds
- * exactly. */
+/* Chebyshev's nodes over the 3/4 of a length each way that tb_ephemeris asks for, moved to whole
+ * seconds, which a date holds exactly. */
 static void place_nodes(double *node, double length)
 {
     for (int n = 0; n < NODES; n++) {
@@ -71,31 +71,17 @@ static double *lay_segments(tb_ephemeris *ephemeris, tb_arena *arena,
     return c;
 }
 
-/* The three values of the pole, the Sun or the Moon. */
-static void sum_series(double *values, int first, tb_epoch tt)
+static void find_pole(double xys[3], tb_epoch tt)
 {
-    double state[2][3];
-    double unused[2][3];
-    if (first == POLE) {
-        eraXys06a(tt.day, tt.fraction, &values[0], &values[1], &values[2]);
-        return;
-    }
-    if (first == SUN) {
-        eraEpv00(tt.day, tt.fraction, state, unused);
-    } else {
-        eraMoon98(tt.day, tt.fraction, state);
-    }
-    for (int i = 0; i < 3; i++) {
-        values[i] = (first == SUN ? -1 : 1) * state[0][i] * ERFA_DAU / 1e3;
-    }
+    eraXys06a(tt.day, tt.fraction, &xys[0], &xys[1], &xys[2]);
 }
 
 /* Fills c[3][NODES] for the coarse segment of that number from J2000. */
-static void fit_series(double *c, int first, long number, tb_cache *cache)
+static void fit_series(double *c, size_t series, long number, tb_cache *cache)
 {
     const size_t bytes = sizeof(double[3][NODES]);
     char label[48];
-    snprintf(label, sizeof label, "sky %d %ld", first, number);
+    snprintf(label, sizeof label, "ephemeris %zu %ld", series, number);
     tb_cache_entry *entry = tb_cache_find(cache, (tb_cache_key){.label = label});
     if (entry) {
         memcpy(c, tb_cache_value(entry), bytes);
@@ -108,7 +94,7 @@ static void fit_series(double *c, int first, long number, tb_cache *cache)
         const tb_epoch tt = {ERFA_DJ00 + coarse_days * (double)number,
                              coarse_days * (0.5 + node[n])};
         double values[3];
-        sum_series(values, first, tt);
+        (series == POLE ? find_pole : tb_bodies[series]->position)(values, tt);
         for (int i = 0; i < 3; i++) {
             c[i * NODES + n] = values[i];
         }
@@ -130,61 +116,66 @@ static bool fit_coarse(fitter *f, tb_arena *arena, double margin)
     const tb_epoch tt = tb_terrestrial_time(f->orbit, 0);
     const double before = floor((tt.day - ERFA_DJ00) / coarse_days);
     const double origin = (ERFA_DJ00 + before * coarse_days - tt.day - tt.fraction) * ERFA_DAYSEC;
-    double *c = lay_segments(&f->slow, arena, request, origin, length, margin);
-    const long number = lround(before + (f->slow.start - origin) / length);
-    const bool wanted[] = {request->frames != 0, request->sun, request->moon};
-    for (size_t k = 0; c && k < f->slow.segments; k++) {
-        for (int first = POLE; first < SLOW; first += 3) {
-            if (wanted[first / 3]) {
-                fit_series(c + (k * SLOW + first) * NODES, first, number + (long)k,
-                           f->orbit->cache);
+    double *c = lay_segments(&f->coarse, arena, request, origin, length, margin);
+    const long number = lround(before + (f->coarse.start - origin) / length);
+    for (size_t k = 0; c && k < f->coarse.segments; k++) {
+        for (size_t s = 0; s <= POLE; s++, c += (size_t)3 * NODES) {
+            if (f->wanted[s] && (s == POLE || tb_bodies[s]->position)) {
+                fit_series(c, s, number + (long)k, f->orbit->cache);
             }
         }
     }
     return c != NULL;
 }
 
+static int component_count(tb_frame frame)
+{
+    return frame == TB_ITRF ? 12 : 9;
+}
+
 /* In the order of name_components. */
 static void sample_fine(double *values, const fitter *f, double t)
 {
-    double slow[SLOW];
-    for (size_t i = 0; i < SLOW; i++) {
-        slow[i] = tb_ephemeris_value(&f->slow, i, 0, t);
+    double coarse[POLE + 1][3] = {{0}};
+    for (size_t i = 0; i < f->coarse.count; i++) {
+        if (f->wanted[i / 3]) {
+            coarse[i / 3][i % 3] = tb_ephemeris_value(&f->coarse, i, 0, t);
+        }
     }
-    for (int i = f->request->sun ? SUN : MOON; i < (f->request->moon ? SLOW : MOON); i++) {
-        *values++ = slow[i];
+    for (size_t b = 0; b < TB_BODY_COUNT; b++) {
+        for (int i = 0; i < 3 && f->request->bodies[b]; i++) {
+            *values++ = coarse[b][i] - coarse[f->centre][i];
+        }
     }
     for (tb_frame frame = TB_ITRF; frame <= TB_MOD; frame++) {
-        if (f->request->frames >> frame & 1U) {
-            const tb_attitude attitude = tb_attitude_from_pole(f->orbit, frame, t, slow + POLE);
-            for (int e = 0; e < (frame == TB_ITRF ? 12 : 9); e++) {
+        if (f->request->frames[frame]) {
+            const tb_attitude attitude = tb_attitude_from_pole(f->orbit, frame, t, coarse[POLE]);
+            for (int e = 0; e < component_count(frame); e++) {
                 *values++ = e < 9 ? attitude.matrix[e / 3][e % 3] : attitude.spin[e - 9];
             }
         }
     }
 }
 
-static bool name_components(tb_ephemeris *ephemeris, tb_arena *arena,
-                            const tb_ephemeris_request *request)
+/* Also notes what each needs of the coarse fit. Returns their count. */
+static size_t name_components(const char **names, tb_builder *builder, fitter *f)
 {
-    const char **names = TB_NEW(arena, const char *, MOST_COMPONENTS);
-    char name[24];
-    for (int i = request->sun ? SUN : MOON; names && i < (request->moon ? SLOW : MOON); i++) {
-        snprintf(name, sizeof name, "_%s_%c", i < MOON ? "sun" : "moon", "xyz"[i % 3]);
-        names[ephemeris->count++] = tb_arena_text(arena, name);
-    }
-    for (tb_frame frame = TB_ITRF; names && frame <= TB_MOD; frame++) {
-        for (int e = 0; request->frames >> frame & 1U && e < (frame == TB_ITRF ? 12 : 9); e++) {
-            if (e < 9) {
-                snprintf(name, sizeof name, "_%s_%d%d", tb_frame_name(frame), e / 3 + 1, e % 3 + 1);
-            } else {
-                snprintf(name, sizeof name, "_ITRF_spin_%c", "xyz"[e % 3]);
-            }
-            names[ephemeris->count++] = tb_arena_text(arena, name);
+    size_t count = 0;
+    for (size_t b = 0; b < TB_BODY_COUNT; b++) {
+        for (int i = 0; i < 3 && f->request->bodies[b]; i++) {
+            names[count++] = tb_text(builder, "_%s_%c", tb_bodies[b]->info.name, tb_axis[i]);
+            f->wanted[b] = f->wanted[f->centre] = true;
         }
     }
-    ephemeris->names = names;
-    return !arena->failed;
+    for (tb_frame frame = TB_ITRF; frame <= TB_MOD; frame++) {
+        const char *name = tb_frame_name(frame);
+        for (int e = 0; f->request->frames[frame] && e < component_count(frame); e++) {
+            names[count++] = e < 9 ? tb_text(builder, "_%s_%d%d", name, e / 3 + 1, e % 3 + 1)
+                                   : tb_text(builder, "_%s_spin_%c", name, tb_axis[e - 9]);
+            f->wanted[POLE] = true;
+        }
+    }
+    return count;
 }
 
 static bool fit_fine(tb_ephemeris *ephemeris, tb_arena *arena, const fitter *f, double length)
@@ -207,9 +198,19 @@ static bool fit_fine(tb_ephemeris *ephemeris, tb_arena *arena, const fitter *f, 
     return c != NULL;
 }
 
-tb_status tb_ephemeris_fit(tb_ephemeris *ephemeris, tb_arena *arena, const tb_orbit *orbit,
+tb_status tb_ephemeris_fit(tb_ephemeris *ephemeris, tb_builder *builder, const tb_orbit *orbit,
                            const tb_ephemeris_request *request, tb_error *error)
 {
+    fitter f = {orbit, request, tb_body_index(tb_centre(orbit->body)),
+                .coarse.count = (size_t)3 * (POLE + 1)};
+    const char **names = TB_NEW(builder->arena, const char *, MOST_COMPONENTS);
+    if (!names) {
+        return TB_FAIL_MEMORY(error);
+    }
+    *ephemeris = (tb_ephemeris){.names = names, .count = name_components(names, builder, &f)};
+    if (ephemeris->count == 0) {
+        return TB_OK;
+    }
     if (!(request->to - request->from <= longest_span)) {
         return TB_FAIL(error, TB_TOO_LARGE,
                        "Under these forces and frames a job may span 10 years, or 5 to an event's "
@@ -221,13 +222,11 @@ tb_status tb_ephemeris_fit(tb_ephemeris *ephemeris, tb_arena *arena, const tb_or
                        "The models of the Earth, the Sun and the Moon serve the years 1800 to "
                        "2200. Check the epoch and the times.");
     }
-    const double length = ERFA_DAYSEC / (request->frames >> TB_ITRF & 1U ? 8 : 1);
-    fitter f = {orbit, request, {.count = SLOW}};
+    const double length = ERFA_DAYSEC / (request->frames[TB_ITRF] ? SEGMENTS_PER_TURN : 1);
     tb_arena scratch = {0};
-    *ephemeris = (tb_ephemeris){0};
-    const bool made = fit_coarse(&f, &scratch, 1.5 * length) &&
-                      name_components(ephemeris, arena, request) &&
-                      fit_fine(ephemeris, arena, &f, length);
+    /* The margin reaches the outermost nodes of the fine segments. */
+    const bool made =
+        fit_coarse(&f, &scratch, 1.5 * length) && fit_fine(ephemeris, builder->arena, &f, length);
     tb_arena_free(&scratch);
     return made ? TB_OK : TB_FAIL_MEMORY(error);
 }

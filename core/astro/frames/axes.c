@@ -9,26 +9,12 @@ bool tb_frame_is_local(tb_frame frame)
     return frame >= TB_RTN && frame <= TB_RTN_ROTATING;
 }
 
-bool tb_frame_suits(tb_frame frame, tb_body body)
-{
-    return frame == TB_JOB_FRAME || tb_frame_is_local(frame) ||
-           (body == TB_EARTH ? frame <= TB_MOD : frame == TB_INERTIAL || frame == TB_BODY);
-}
-
 bool tb_frame_needs_ephemeris(tb_frame frame)
 {
     return frame >= TB_ITRF && frame <= TB_MOD;
 }
 
-static void define_row(tb_builder *builder, const char *matrix, int row, const char *vector)
-{
-    for (int j = 0; j < 3; j++) {
-        tb_define(builder, tb_text(builder, "%s_%d%d", matrix, row, j + 1), "%s_%c", vector,
-                  tb_axis[j]);
-    }
-}
-
-static void define_spin_about_z(tb_builder *builder, const char *name, const char *rate)
+void tb_define_spin_about_z(tb_builder *builder, const char *name, const char *rate)
 {
     for (int i = 0; i < 3; i++) {
         tb_define(builder, tb_text(builder, "%s_spin_%c", name, tb_axis[i]), "%s",
@@ -46,29 +32,15 @@ static tb_axes write_local(tb_builder *builder, const char *name, tb_frame frame
     tb_define_unit(builder, rows[0], frame == TB_TNW ? along.v : along.r);
     tb_define_unit(builder, rows[2], momentum);
     tb_define_cross(builder, rows[1], rows[2], rows[0]);
-    for (int i = 0; i < 3; i++) {
-        define_row(builder, name, i + 1, rows[i]);
-    }
-    define_spin_about_z(builder, name,
-                        tb_text(builder, "sqrt%s/%s", tb_dot(builder, momentum, momentum),
-                                tb_dot(builder, along.r, along.r)));
-    return (tb_axes){name, frame == TB_RTN_ROTATING};
-}
-
-static tb_axes write_body(tb_builder *builder, const char *name, double held)
-{
-    const char *angle = tb_text(builder, "(pi/180*(spin_angle+spin*%s))",
-                                isfinite(held) ? tb_number(builder, held) : "t");
-    const char *cosine = tb_text(builder, "cos%s", angle);
-    const char *sine = tb_text(builder, "sin%s", angle);
-    const char *entries[] = {cosine, sine, "0", tb_text(builder, "-%s", sine), cosine, "0",
-                             "0",    "0",  "1"};
+    const char *entries[9];
     for (int e = 0; e < 9; e++) {
-        tb_define(builder, tb_text(builder, "%s_%d%d", name, e / 3 + 1, e % 3 + 1), "%s",
-                  entries[e]);
+        entries[e] = tb_text(builder, "%s_%c", rows[e / 3], tb_axis[e % 3]);
     }
-    define_spin_about_z(builder, name, "pi/180*spin");
-    return (tb_axes){name, true};
+    tb_define_matrix(builder, name, entries);
+    tb_define_spin_about_z(builder, name,
+                           tb_text(builder, "sqrt%s/%s", tb_dot(builder, momentum, momentum),
+                                   tb_dot(builder, along.r, along.r)));
+    return (tb_axes){name, frame == TB_RTN_ROTATING};
 }
 
 tb_axes tb_write_axes(tb_builder *builder, const char *name, const tb_orbit *orbit, tb_frame frame,
@@ -80,17 +52,15 @@ tb_axes tb_write_axes(tb_builder *builder, const char *name, const tb_orbit *orb
     if (tb_frame_is_local(frame)) {
         return write_local(builder, name, frame, along);
     }
-    if (frame == TB_BODY) {
-        return write_body(builder, name, held);
-    }
     if (tb_frame_needs_ephemeris(frame) && !isfinite(held)) {
         return (tb_axes){tb_text(builder, "_%s", tb_frame_name(frame)), frame == TB_ITRF};
     }
     const tb_attitude attitude = tb_frame_attitude(orbit, frame, isfinite(held) ? held : 0);
+    const char *entries[9];
     for (int e = 0; e < 9; e++) {
-        tb_define(builder, tb_text(builder, "%s_%d%d", name, e / 3 + 1, e % 3 + 1), "%s",
-                  tb_number(builder, attitude.matrix[e / 3][e % 3]));
+        entries[e] = tb_number(builder, attitude.matrix[e / 3][e % 3]);
     }
+    tb_define_matrix(builder, name, entries);
     tb_define_constant_vector(builder, tb_text(builder, "%s_spin", name), attitude.spin);
     return (tb_axes){name, frame == TB_ITRF};
 }

@@ -1,38 +1,38 @@
 #include "astro/orbit/build.h"
 
-#include "astro/forces/forces.h"
+#include "astro/forces/force.h"
+#include "astro/frames/earth_orientation.h"
 #include "base/numeric.h"
 
 #include <stdlib.h>
 
-static const char *const states[] = {"x", "y", "z", "vx", "vy", "vz"};
-
-tb_axes tb_orbit_axes(tb_orbit_problem *built, const char *name, tb_frame frame, double held,
-                      tb_kinematics along)
+/* As "INERTIAL or BODY". */
+static const char *list_frames(tb_builder *builder, unsigned frames)
 {
-    built->uses_orientation |= frame == TB_ITRF;
-    if (tb_frame_needs_ephemeris(frame) && !isfinite(held)) {
-        built->sky.frames |= 1U << frame;
+    const char *list = "";
+    for (tb_frame frame = TB_GCRF; frames >> frame; frame++) {
+        if (frames >> frame & 1U) {
+            const char *gap = !*list ? "" : frames >> frame > 1 ? ", " : " or ";
+            list = tb_text(builder, "%s%s%s", list, gap, tb_frame_name(frame));
+        }
     }
-    return tb_write_axes(&built->builder, name, &built->orbit, frame, held, along);
+    return list;
 }
 
-static tb_status settle_frames(tb_orbit *orbit, tb_error *error)
+static tb_status settle_frames(tb_orbit_problem *built, tb_error *error)
 {
-    const char *choices =
-        orbit->body == TB_EARTH ? "GCRF, EME2000, ITRF, TEME, TOD or MOD" : "INERTIAL or BODY";
-    if (!tb_frame_suits(orbit->frame, orbit->body) || tb_frame_is_local(orbit->frame)) {
+    tb_orbit *orbit = &built->orbit;
+    const tb_body_model *centre = built->environment.centre;
+    if (!tb_frame_suits(orbit->frame, centre) || tb_frame_is_local(orbit->frame)) {
         return TB_REFUSE(error, "/frame", "A state cannot be given in %s here. Use %s.",
-                         tb_frame_name(orbit->frame), choices);
+                         tb_frame_name(orbit->frame), list_frames(&built->builder, centre->frames));
     }
-    if (!tb_frame_suits(orbit->output_frame, orbit->body)) {
-        return TB_REFUSE(error, "/output_frame",
-                         "%s is not a frame of this body. Use RTN, TNW, %s.",
-                         tb_frame_name(orbit->output_frame), choices);
+    if (!tb_frame_suits(orbit->output_frame, centre)) {
+        return TB_REFUSE(
+            error, "/output_frame", "%s is not a frame of this body. Use RTN, TNW, %s.",
+            tb_frame_name(orbit->output_frame), list_frames(&built->builder, centre->frames));
     }
-    if (orbit->frame == TB_JOB_FRAME) {
-        orbit->frame = orbit->body == TB_EARTH ? TB_GCRF : TB_INERTIAL;
-    }
+    orbit->frame = orbit->frame == TB_JOB_FRAME ? centre->info.frame : orbit->frame;
     orbit->output_frame = orbit->output_frame == TB_JOB_FRAME ? orbit->frame : orbit->output_frame;
     return TB_OK;
 }
@@ -40,10 +40,9 @@ static tb_status settle_frames(tb_orbit *orbit, tb_error *error)
 static tb_status settle_field(tb_orbit_problem *built, tb_error *error)
 {
     tb_orbit *orbit = &built->orbit;
-    const bool built_in = !orbit->field && orbit->body == TB_EARTH;
-    if (built_in && !(orbit->field = tb_built_in_field(&built->arena))) {
-        return TB_FAIL_MEMORY(error);
-    }
+    const tb_body_model *centre = built->environment.centre;
+    const bool built_in = !orbit->field && centre->field;
+    orbit->field = built_in ? centre->field : orbit->field;
     const unsigned most = orbit->field ? orbit->field->degree : 0;
     if (orbit->degree > most) {
         return TB_REFUSE(error, "/dynamics/gravity/degree",
@@ -56,62 +55,44 @@ static tb_status settle_field(tb_orbit_problem *built, tb_error *error)
                          "The order, %u, cannot be above the degree, %u.", orbit->order,
                          orbit->degree);
     }
-    if (built_in && orbit->degree > 1) {
-        tb_builder_warn(
-            &built->builder,
-            &(tb_warning){"default_data",
-                          "With no gravity `file`, the Earth's field is a few built-in terms of "
-                          "low degree. Upload an ICGEM file and name it for a full field."});
+    if (built_in && orbit->degree > 1 && centre->field_warning) {
+        tb_builder_warn(&built->builder, centre->field_warning);
     }
-    const double mu = orbit->field && orbit->field->mu > 0
-                          ? tb_builder_offer(&built->builder, "mu", orbit->field->mu)
+    const double known = orbit->field ? orbit->field->mu : centre->mu;
+    const double mu = known > 0
+                          ? tb_builder_offer(&built->builder, "mu", known)
                           : tb_builder_require(&built->builder, "mu",
                                                "the body's gravitational parameter in km^3/s^2");
     return mu > 0 ? TB_OK : TB_REFUSE(error, "/parameters/mu", "mu must be positive, in km^3/s^2.");
 }
 
-static void offer_spin(tb_orbit_problem *built)
+static void find_span(tb_ephemeris_request *span, const tb_problem *base)
 {
-    const tb_orbit *orbit = &built->orbit;
-    if (orbit->order > 0 || orbit->frame == TB_BODY || orbit->output_frame == TB_BODY) {
-        tb_builder_require(&built->builder, "spin",
-                           "the body's rate of turning about z, in degrees per second");
-    }
-    tb_builder_offer(&built->builder, "spin", 0);
-    tb_builder_offer(&built->builder, "spin_angle", 0);
-}
-
-static void find_span(tb_orbit_problem *built)
-{
-    const tb_problem *base = built->base;
     const double far = base->event ? base->event->until : base->start + base->period;
-    built->sky.from = tb_min(far, base->start);
-    built->sky.to = tb_max(far, base->start);
+    span->from = tb_min(far, base->start);
+    span->to = tb_max(far, base->start);
     for (size_t i = 0; i < base->time_count; i++) {
-        built->sky.from = tb_min(base->times[i], built->sky.from);
-        built->sky.to = tb_max(base->times[i], built->sky.to);
+        span->from = tb_min(base->times[i], span->from);
+        span->to = tb_max(base->times[i], span->to);
     }
 }
 
-static tb_status add_sky(tb_orbit_problem *built, tb_error *error)
+static tb_status add_ephemeris(tb_orbit_problem *built, tb_error *error)
 {
-    tb_ephemeris_request sky = built->sky;
+    tb_ephemeris_request request = built->environment.request;
     tb_warning warning;
-    if (built->uses_orientation &&
-        tb_orientation_warning(&warning, &built->orbit, sky.from, sky.to)) {
+    if (built->environment.uses_orientation &&
+        tb_orientation_warning(&warning, &built->orbit, request.from, request.to)) {
         tb_builder_warn(&built->builder, &warning);
-    }
-    if (!sky.frames && !sky.sun && !sky.moon) {
-        return TB_OK;
     }
     /* A perturbed trajectory may be followed as far again as `until`. */
     if (built->base->event) {
-        sky.from += sky.from - built->base->start;
-        sky.to += sky.to - built->base->start;
+        request.from += request.from - built->base->start;
+        request.to += request.to - built->base->start;
     }
-    built->extras.ephemeris = &built->ephemeris;
-    TB_TRY_AT(tb_ephemeris_fit(&built->ephemeris, &built->arena, &built->orbit, &sky, error), error,
-              "%s", built->base->event ? "/event/until" : "/times");
+    TB_TRY_AT(tb_ephemeris_fit(&built->ephemeris, &built->builder, &built->orbit, &request, error),
+              error, "%s", built->base->event ? "/event/until" : "/times");
+    built->extras.ephemeris = built->ephemeris.count > 0 ? &built->ephemeris : NULL;
     return TB_OK;
 }
 
@@ -131,8 +112,8 @@ static void assemble(tb_orbit_problem *built)
     extras->warning_count = builder->warning_count;
     extras->definitions = built->base->dynamics.definitions;
     extras->definition_count = built->base->dynamics.definition_count;
-    problem->dynamics.states = states;
-    problem->dynamics.state_count = sizeof states / sizeof *states;
+    problem->dynamics.states = tb_cartesian;
+    problem->dynamics.state_count = sizeof tb_cartesian / sizeof *tb_cartesian;
     problem->dynamics.definitions = builder->definitions;
     problem->dynamics.definition_count = builder->definition_count;
     problem->dynamics.extras = extras;
@@ -145,18 +126,24 @@ static tb_status build(tb_orbit_problem *built, tb_error *error)
 {
     const tb_problem *base = built->base;
     tb_builder *builder = &built->builder;
+    tb_environment *environment = &built->environment;
+    *environment = (tb_environment){
+        .builder = builder, .orbit = &built->orbit, .centre = tb_centre(built->orbit.body)};
+    if (!environment->centre) {
+        return TB_REFUSE(error, "/dynamics/model",
+                         "There is no such body. Use one of tb_body_describe's.");
+    }
+    tb_check_force_names(environment);
     if ((base->state != NULL) == (built->orbit.element_count > 0)) {
         return TB_REFUSE(error, "/state", "Give either a `state` or `elements`.");
     }
     for (size_t i = 0; i < base->parameter_count; i++) {
         tb_builder_offer(builder, base->parameters[i].name, base->parameters[i].value);
     }
-    TB_TRY(settle_frames(&built->orbit, error));
+    TB_TRY(settle_frames(built, error));
     TB_TRY(settle_field(built, error));
-    if (built->orbit.body == TB_SMALL_BODY) {
-        offer_spin(built);
-    }
-    find_span(built);
+    environment->rotation = environment->centre->rotation(builder, &built->orbit, base->start);
+    find_span(&environment->request, base);
     tb_orbit_offer_harmonics(built);
     tb_define_vector(builder, tb_integrated.r, "#");
     tb_define_vector(builder, tb_integrated.v, "v#");
@@ -166,7 +153,7 @@ static tb_status build(tb_orbit_problem *built, tb_error *error)
     tb_orbit_write_motion(built);
     tb_orbit_write_views(built);
     TB_TRY(tb_builder_status(builder, error));
-    TB_TRY(add_sky(built, error));
+    TB_TRY(add_ephemeris(built, error));
     assemble(built);
     return tb_builder_status(builder, error);
 }

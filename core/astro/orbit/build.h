@@ -1,12 +1,9 @@
-/* The inside of tb_orbit_problem_create. The states are integrated in GCRF, or for a small body in
- * its inertial frame; the user's frames are reached by the initial map and by views. */
+/* The inside of tb_orbit_problem_create. The states are integrated in the centre's
+ * inertial frame; the user's frames are reached by the initial map and by views. */
 #ifndef TB_ORBIT_BUILD_H
 #define TB_ORBIT_BUILD_H
 
-#include "astro/ephemeris/fit.h"
-#include "astro/frames/axes.h"
-#include "astro/frames/earth_frames.h"
-#include "astro/frames/earth_orientation.h"
+#include "astro/forces/environment.h"
 
 struct tb_orbit_problem {
     tb_arena arena;
@@ -15,8 +12,7 @@ struct tb_orbit_problem {
     tb_orbit orbit; /* with its frames and its field filled in */
     tb_problem problem;
     struct tb_dynamics_extras extras;
-    tb_ephemeris_request sky; /* what the builder has come to need, and the span of the points */
-    bool uses_orientation;
+    tb_environment environment;
     bool keeps_period; /* so that a trajectory's energy tells how far it has drifted */
     tb_ephemeris ephemeris;
     tb_central_body central_body;
@@ -24,8 +20,6 @@ struct tb_orbit_problem {
     tb_axes job_axes; /* of the state's frame, at the start */
     tb_kinematics initial;
 };
-
-static const tb_kinematics tb_integrated = {"_r", "_v"};
 
 /* The stages, in order. The first two define nothing that tb_builder_evaluate cannot take. */
 
@@ -42,11 +36,8 @@ void tb_orbit_write_views(tb_orbit_problem *built);
 void tb_orbit_offer_harmonics(tb_orbit_problem *built);
 /* The frame in which elements are given as outputs: the first of the output's frame, the state's
  * and the integration's that neither spins nor follows the orbit. */
-tb_frame tb_orbit_element_frame(const tb_orbit *orbit);
+tb_frame tb_orbit_element_frame(const tb_orbit_problem *built);
 /* Whether an element's name is free for its view, rather than the user's own. */
 bool tb_orbit_shows(const tb_orbit_problem *built, const char *name);
-/* Axes as they are at t, or at `held`, noting what that needs of the sky. */
-tb_axes tb_orbit_axes(tb_orbit_problem *built, const char *name, tb_frame frame, double held,
-                      tb_kinematics along);
 
 #endif

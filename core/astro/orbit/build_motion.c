@@ -1,122 +1,83 @@
 #include "astro/orbit/build.h"
 
-#include "astro/forces/forces.h"
+#include "astro/forces/force.h"
+#include "astro/forces/gravity.h"
 #include "astro/orbit/manoeuvres.h"
 
 #include <math.h>
 #include <string.h>
 
-/* WGS 84. */
-static const double equatorial_radius = 6378.137;
-static const double flattening = 1 / 298.257223563;
-static const double earth_spin = 7.292115e-5; /* rad/s */
-
-/* Height above the ellipsoid along the radius, which is within metres of the geodetic height. The
- * pole is held at the start: it drifts by 20 arcseconds a year. */
-static void write_altitude(tb_orbit_problem *built)
+/* Height above the ellipsoid along the radius, which on the Earth is within metres of the geodetic
+ * height. */
+static void write_ground(tb_orbit_problem *built)
 {
     tb_builder *builder = &built->builder;
-    const tb_attitude of_date = tb_frame_attitude(&built->orbit, TB_TOD, built->base->start);
-    const double stretch = 1 / ((1 - flattening) * (1 - flattening)) - 1;
-    memcpy(built->central_body.pole, of_date.matrix[2], sizeof built->central_body.pole);
-    built->central_body.ground = equatorial_radius;
-    tb_define_constant_vector(builder, "_pole", of_date.matrix[2]);
+    const tb_body_model *centre = built->environment.centre;
+    const double stretch = 1 / ((1 - centre->flattening) * (1 - centre->flattening)) - 1;
+    tb_define_constant_vector(builder, "_pole", built->environment.rotation.pole);
     tb_define(builder, "_altitude", "sqrt(_r2)*(1-%s*(_r2+%s*%s^2)^-0.5)",
-              tb_number(builder, equatorial_radius), tb_number(builder, stretch),
+              tb_number(builder, centre->radius), tb_number(builder, stretch),
               tb_dot(builder, "_pole", "_r"));
 
     /* The event may be the ground itself, drawn as any sphere down to the polar radius. */
-    built->extras.floor = built->base->event ? "_altitude+22" : "_altitude";
+    const int depth = (int)(centre->radius * centre->flattening) + 1;
+    built->extras.floor =
+        built->base->event ? tb_text(builder, "_altitude+%d", depth) : "_altitude";
     built->extras.floor_cause = "The spacecraft has fallen to the ground";
     built->extras.floor_mend = "End before then, or make the event `altitude`. If that is "
                                "unexpected, check that the state is in km and km/s.";
 }
 
-static void describe_field(tb_orbit_problem *built, const tb_harmonics *series)
+/* It comes before the manoeuvres, which change it. */
+static void require_mass(tb_environment *environment)
 {
-    const tb_orbit *orbit = &built->orbit;
-    const tb_gravity_field *field = orbit->field;
-    tb_central_body *body = &built->central_body;
-    body->field = series;
-    if (orbit->degree > 1) {
-        body->oblateness = -sqrt(5) * field->harmonics[3].c * field->radius * field->radius;
+    tb_builder *builder = environment->builder;
+    const tb_force *force = NULL;
+    for (size_t row = 0; (force = tb_next_force(environment, &row));) {
+        const char *meaning =
+            tb_text(builder, "the spacecraft's mass in kg, for %s", force->info.name);
+        if (force->info.uses_mass && !(tb_builder_require(builder, "mass", meaning) > 0)) {
+            tb_builder_refuse(builder, "/parameters/mass", "The mass must be positive, in kg.");
+        }
     }
-    if (orbit->order > 0) {
-        body->spin = orbit->body == TB_EARTH
-                         ? earth_spin
-                         : tb_builder_offer(&built->builder, "spin", 0) * M_PI / 180;
-    }
-}
-
-/* All that depends on position and time alone is one native sum, in the body's axes if it has a
- * field. Returns the signed text of that acceleration. */
-static const char *write_attraction(tb_orbit_problem *built)
-{
-    tb_builder *builder = &built->builder;
-    const tb_orbit *orbit = &built->orbit;
-    const bool earth = orbit->body == TB_EARTH;
-    const char *axes = NULL;
-    if (orbit->degree > 0) {
-        axes =
-            tb_orbit_axes(built, "_body_axes", earth ? TB_ITRF : TB_BODY, NAN, tb_integrated).name;
-        describe_field(built, tb_add_harmonics(builder, orbit));
-    }
-    const char *sun = earth && orbit->sun ? tb_add_third_body(builder, true, axes) : "";
-    const char *moon = earth && orbit->moon ? tb_add_third_body(builder, false, axes) : "";
-    if (builder->term_count == 0) {
-        return "";
-    }
-    if (axes) {
-        tb_define_turned(builder, "_body_r", axes, false, "_r");
-        tb_define_native(builder, "_body_attraction", "_body_r", 3);
-        tb_define_turned(builder, "_attraction", axes, true, "_body_attraction");
-    } else {
-        tb_define_native(builder, "_attraction", "_r", 3);
-    }
-    return tb_text(builder, "+_attraction_#%s%s", sun, moon);
 }
 
 /* Returns the signed text of their sum. */
-static const char *write_earths_forces(tb_orbit_problem *built)
+static const char *write_forces(tb_environment *environment)
 {
-    tb_builder *builder = &built->builder;
-    const tb_orbit *orbit = &built->orbit;
-    write_altitude(built);
-    built->sky.sun = orbit->sun || orbit->radiation;
-    built->sky.moon = orbit->moon;
-    if (orbit->drag) {
-        tb_write_drag(builder, "_drag");
+    tb_builder *builder = environment->builder;
+    const char *sum = "";
+    const tb_force *force = NULL;
+    for (size_t row = 0; (force = tb_next_force(environment, &row));) {
+        for (const tb_parameter_info *p = force->info.parameters; p && p->name; p++) {
+            tb_builder_declare(builder, p);
+        }
+        const char *name = tb_text(builder, "_%s", force->info.name);
+        force->write(environment, name);
+        sum = tb_text(builder, "%s+%s_#", sum, name);
     }
-    if (orbit->radiation) {
-        tb_write_radiation(builder, "_radiation");
-    }
-    return tb_text(builder, "%s%s", orbit->drag ? "+_drag_#" : "",
-                   orbit->radiation ? "+_radiation_#" : "");
+    return sum;
 }
 
 void tb_orbit_write_motion(tb_orbit_problem *built)
 {
     tb_builder *builder = &built->builder;
-    const tb_orbit *orbit = &built->orbit;
-    if ((orbit->drag || orbit->radiation) &&
-        !(tb_builder_require(builder, "mass",
-                             "the spacecraft's mass in kg, for drag and radiation") > 0)) {
-        tb_builder_refuse(builder, "/parameters/mass", "The mass must be positive, in kg.");
-    }
-    for (size_t k = 0; k < orbit->manoeuvre_count; k++) {
-        const tb_frame frame = orbit->manoeuvres[k].frame;
-        if ((frame == TB_JOB_FRAME ? orbit->frame : frame) == TB_ITRF) {
-            tb_orbit_axes(built, NULL, TB_ITRF, NAN, tb_integrated);
-        }
-    }
-    tb_write_manoeuvres(builder, orbit, built->base->start, built->sky.from < built->base->start);
+    tb_environment *environment = &built->environment;
+    tb_central_body *body = &built->central_body;
+    *body = (tb_central_body){.mu = tb_builder_offer(builder, "mu", 0),
+                              .oblateness = tb_oblateness(&built->orbit),
+                              .spin = built->orbit.order > 0 ? environment->rotation.rate : 0,
+                              .ground = environment->centre->radius};
+    memcpy(body->pole, environment->rotation.pole, sizeof body->pole);
+    require_mass(environment);
+    tb_write_manoeuvres(environment, built->base->start);
     tb_define(builder, "_r2", "%s", tb_dot(builder, "_r", "_r"));
-    built->central_body =
-        (tb_central_body){.mu = tb_builder_offer(builder, "mu", 0), .pole = {0, 0, 1}};
-    const char *attraction = write_attraction(built);
-    const char *others = orbit->body == TB_EARTH ? write_earths_forces(built) : "";
-    tb_define_vector(builder, "_acceleration", "-mu*_r2^-1.5*_r_#+(_thrust_#%s%s)", attraction,
-                     others);
+    const char *gravity = tb_write_gravity(environment, &body->field);
+    if (body->ground > 0) {
+        write_ground(built);
+    }
+    tb_define_vector(builder, "_acceleration", "-mu*_r2^-1.5*_r_#+(_thrust_#%s%s)", gravity,
+                     write_forces(environment));
     built->problem.dynamics.equations =
         tb_components(builder, (tb_kinematics){"_v", "_acceleration"});
 }

@@ -1,12 +1,11 @@
 #include "astro/orbit/build.h"
 
-#include "astro/forces/forces.h"
+#include "astro/forces/gravity.h"
 #include "base/numeric.h"
 
 #include <string.h>
 
-static const char *const cartesian[] = {"x", "y", "z", "vx", "vy", "vz"};
-enum { STATES = 6, MOST_SIGMAS = 1024 };
+enum { STATES = 6, MOST_SIGMAS = 1024 /* whose square matrix takes 8 MB */ };
 
 /* The field's entry for a name, if the problem uses it; otherwise NULL. */
 static const tb_harmonic *find_harmonic(tb_orbit_problem *built, const char *name,
@@ -88,7 +87,7 @@ static void scale_by_sigmas(tb_orbit_problem *built, tb_source *source, const ch
 static size_t cartesian_index(const char *name)
 {
     size_t i = 0;
-    while (i < STATES && strcmp(name, cartesian[i]) != 0) {
+    while (i < STATES && strcmp(name, tb_cartesian[i]) != 0) {
         i++;
     }
     return i;
@@ -100,7 +99,8 @@ static void map_axes(double image[STATES][STATES], tb_orbit_problem *built, tb_f
 {
     tb_builder *builder = &built->builder;
     const char *name = tb_text(builder, "_source%u", builder->definition_count);
-    const tb_axes axes = tb_orbit_axes(built, name, frame, built->base->start, built->initial);
+    const tb_axes axes =
+        tb_environment_axes(&built->environment, name, frame, built->base->start, built->initial);
     const char *entries[STATES * STATES];
     for (int from = 0; from < STATES; from++) {
         const double step[2 * STATES] = {[STATES - 1] = 1};
@@ -145,7 +145,7 @@ static void turn(tb_orbit_problem *built, tb_source *source, double image[STATES
         }
         /* A quantity that it leaves alone need not be a variable of the map. */
         if (tb_largest(row, count) > 0) {
-            onto[source->onto_count++] = cartesian[to];
+            onto[source->onto_count++] = tb_cartesian[to];
         }
     }
     source->onto = onto;
@@ -170,7 +170,7 @@ void tb_orbit_write_sources(tb_orbit_problem *built)
         if (turned + setting.by_sigma + sources[s].relative > 1) {
             tb_builder_refuse(builder, place,
                               "A source takes only one of `frame`, `by_sigma` and `relative`.");
-        } else if (!tb_frame_suits(setting.frame, orbit->body)) {
+        } else if (!tb_frame_suits(setting.frame, built->environment.centre)) {
             tb_builder_refuse(builder, place, "%s is not a frame of this body.",
                               tb_frame_name(setting.frame));
         } else if (turned) {

@@ -1,11 +1,9 @@
 #include "astro/orbit/build.h"
 
+#include "astro/forces/force.h"
 #include "astro/orbit/elements.h"
-#include "base/numeric.h"
 
 #include <string.h>
-
-static const double clear_of_the_moon = 1e5; /* km, at apogee */
 
 static bool continues_name(char c)
 {
@@ -59,8 +57,9 @@ static void study_first_orbit(tb_orbit_problem *built)
     if (orbit->manoeuvre_count > 0 || base->output_count + base->condition_count == 0) {
         return;
     }
-    const tb_axes axes = tb_orbit_axes(built, "_first_axes", tb_orbit_element_frame(orbit),
-                                       base->start, built->initial);
+    const tb_axes axes =
+        tb_environment_axes(&built->environment, "_first_axes", tb_orbit_element_frame(built),
+                            base->start, built->initial);
     tb_write_elements(builder, "_first", tb_write_into(builder, "_first_in", axes, built->initial),
                       NULL, NULL);
     double shape[3];
@@ -68,8 +67,12 @@ static void study_first_orbit(tb_orbit_problem *built)
                         (const char *const[]){"_first_e", "_first_i", "_first_a*(1+_first_e)"}, 3,
                         built->given, base->start);
     check_element_outputs(built, shape[0], shape[1]);
-    built->keeps_period = orbit->body == TB_EARTH && !orbit->drag && !base->event && shape[0] < 1 &&
-                          shape[2] < clear_of_the_moon;
+    built->keeps_period =
+        !base->event && shape[0] < 1 && shape[2] < built->environment.centre->undisturbed_radius;
+    const tb_force *force = NULL;
+    for (size_t row = 0; (force = tb_next_force(&built->environment, &row));) {
+        built->keeps_period &= !force->changes_period;
+    }
 }
 
 void tb_orbit_write_start(tb_orbit_problem *built)
@@ -77,7 +80,8 @@ void tb_orbit_write_start(tb_orbit_problem *built)
     tb_builder *builder = &built->builder;
     const tb_orbit *orbit = &built->orbit;
     tb_kinematics given = tb_integrated;
-    built->job_axes = tb_orbit_axes(built, "_job_axes", orbit->frame, built->base->start, given);
+    built->job_axes = tb_environment_axes(&built->environment, "_job_axes", orbit->frame,
+                                          built->base->start, given);
     if (built->base->state) {
         memcpy(built->given, built->base->state, sizeof built->given);
     } else if (built->job_axes.turns) {

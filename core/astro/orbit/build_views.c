@@ -1,11 +1,11 @@
 #include "astro/orbit/build.h"
 
+#include "astro/forces/gravity.h"
 #include "astro/orbit/elements.h"
 
 #include <math.h>
 #include <string.h>
 
-static const char *const cartesian[] = {"x", "y", "z", "vx", "vy", "vz"};
 static const tb_kinematics anchor = {"_anchor_r", "_anchor_v"};
 
 static bool holds_still(tb_frame frame)
@@ -13,14 +13,13 @@ static bool holds_still(tb_frame frame)
     return frame != TB_ITRF && frame != TB_BODY && !tb_frame_is_local(frame);
 }
 
-tb_frame tb_orbit_element_frame(const tb_orbit *orbit)
+tb_frame tb_orbit_element_frame(const tb_orbit_problem *built)
 {
+    const tb_orbit *orbit = &built->orbit;
     if (holds_still(orbit->output_frame)) {
         return orbit->output_frame;
     }
-    return holds_still(orbit->frame) ? orbit->frame
-           : orbit->body == TB_EARTH ? TB_GCRF
-                                     : TB_INERTIAL;
+    return holds_still(orbit->frame) ? orbit->frame : built->environment.centre->info.frame;
 }
 
 bool tb_orbit_shows(const tb_orbit_problem *built, const char *name)
@@ -52,29 +51,26 @@ static void show(tb_orbit_problem *built, const char *name, const char *expressi
 static void show_cartesian(tb_orbit_problem *built)
 {
     tb_builder *builder = &built->builder;
-    const tb_axes output =
-        tb_orbit_axes(built, "_output_axes", built->orbit.output_frame, NAN, anchor);
+    const tb_axes output = tb_environment_axes(&built->environment, "_output_axes",
+                                               built->orbit.output_frame, NAN, anchor);
     const char *const *in_output =
         tb_components(builder, tb_write_into(builder, "_output", output, tb_integrated));
     const char *const *in_event = in_output;
     if (built->base->event) {
-        const tb_axes job =
-            tb_orbit_axes(built, "_event_axes", built->orbit.frame, NAN, tb_integrated);
+        const tb_axes job = tb_environment_axes(&built->environment, "_event_axes",
+                                                built->orbit.frame, NAN, tb_integrated);
         in_event = tb_components(builder, tb_write_into(builder, "_event", job, tb_integrated));
     }
     for (int i = 0; i < 6; i++) {
-        show(built, cartesian[i], in_output[i], in_event[i]);
+        show(built, tb_cartesian[i], in_output[i], in_event[i]);
     }
 }
 
 /* The mean motion of a set of elements. With J2's potential it holds steady around the orbit. */
 static const char *mean_motion(tb_orbit_problem *built, const char *set)
 {
-    const tb_gravity_field *field = built->orbit.field;
-    const double j2 = built->orbit.degree < 2 ? 0 : -sqrt(5) * field->harmonics[3].c;
     return tb_text(&built->builder, "sqrt(mu*(1/%s_a-%s*(3*(%s_r_z/%s_radius)^2-1)/%s_radius^3)^3)",
-                   set, tb_number(&built->builder, j2 * field->radius * field->radius), set, set,
-                   set);
+                   set, tb_number(&built->builder, tb_oblateness(&built->orbit)), set, set, set);
 }
 
 static const char *write_drift(tb_orbit_problem *built)
@@ -87,8 +83,8 @@ static const char *write_drift(tb_orbit_problem *built)
 static void show_elements(tb_orbit_problem *built)
 {
     tb_builder *builder = &built->builder;
-    const tb_axes axes = tb_orbit_axes(built, "_element_axes",
-                                       tb_orbit_element_frame(&built->orbit), NAN, tb_integrated);
+    const tb_axes axes = tb_environment_axes(&built->environment, "_element_axes",
+                                             tb_orbit_element_frame(built), NAN, tb_integrated);
     const tb_kinematics state = tb_write_into(builder, "_element", axes, tb_integrated);
     tb_write_elements(builder, "_nominal", tb_write_into(builder, "_nominal_in", axes, anchor),
                       NULL, NULL);
@@ -111,14 +107,17 @@ void tb_orbit_write_views(tb_orbit_problem *built)
     built->extras.anchors = tb_components(builder, anchor);
     show_cartesian(built);
     show_elements(built);
-    if (built->orbit.body == TB_EARTH) {
+    if (built->environment.centre->radius > 0) {
         show(built, "altitude", "_altitude", NULL);
+    }
+    if (built->environment.centre->fixed_frame != TB_BODY) {
         return;
     }
-    const tb_axes body = tb_orbit_axes(built, "_surface_axes", TB_BODY, NAN, tb_integrated);
+    const tb_axes body =
+        tb_environment_axes(&built->environment, "_surface_axes", TB_BODY, NAN, tb_integrated);
     const char *const *fixed =
         tb_components(builder, tb_write_into(builder, "_surface", body, tb_integrated));
     for (int i = 0; i < 6; i++) {
-        show(built, tb_text(builder, "body_%s", cartesian[i]), fixed[i], NULL);
+        show(built, tb_text(builder, "body_%s", tb_cartesian[i]), fixed[i], NULL);
     }
 }

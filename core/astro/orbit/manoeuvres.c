@@ -5,11 +5,15 @@
 
 #include <string.h>
 
-enum { MOST_MANOEUVRES = 100, LONGEST_NAME = 32, UNDO_STEPS = 24 };
+enum {
+    MOST_MANOEUVRES = 100, /* each is a switch or two, watched at every step */
+    LONGEST_NAME = 32,     /* leaves room for the suffixes of its parameters */
+    UNDO_STEPS = 24,       /* each shrinks the error by about delta_v over the speed */
+};
 
 typedef struct {
     tb_builder *builder;
-    const tb_orbit *orbit;
+    tb_environment *environment;
     const tb_manoeuvre *given;
     const char *name;  /* of its parameters */
     const char *inner; /* of its definitions */
@@ -49,7 +53,7 @@ static void check(const burn *b, size_t index)
     } else if (!(given->duration >= 0 && isfinite(given->duration))) {
         tb_builder_refuse(builder, tb_text(builder, "%s/duration", place),
                           "The duration must be 0, for an impulse, or more.");
-    } else if (!tb_frame_suits(given->frame, b->orbit->body)) {
+    } else if (!tb_frame_suits(given->frame, b->environment->centre)) {
         tb_builder_refuse(builder, tb_text(builder, "%s/frame", place),
                           "%s is not a frame of this body.", tb_frame_name(given->frame));
     }
@@ -93,10 +97,11 @@ static void write_delta_v(const burn *b)
  * of date is held as it is at ignition. */
 static const char *write_direction(const burn *b, const char *name, const char *velocity)
 {
-    const tb_frame frame = b->given->frame == TB_JOB_FRAME ? b->orbit->frame : b->given->frame;
-    const double held = frame == TB_ITRF || frame == TB_BODY ? NAN : b->given->time;
-    const tb_axes axes = tb_write_axes(b->builder, tb_text(b->builder, "%s_axes", name), b->orbit,
-                                       frame, held, (tb_kinematics){"_r", velocity});
+    const tb_frame frame =
+        b->given->frame == TB_JOB_FRAME ? b->environment->orbit->frame : b->given->frame;
+    const double held = frame == b->environment->centre->fixed_frame ? NAN : b->given->time;
+    const tb_axes axes = tb_environment_axes(b->environment, tb_text(b->builder, "%s_axes", name),
+                                             frame, held, (tb_kinematics){"_r", velocity});
     if (!axes.name) {
         return part(b, "dv");
     }
@@ -104,6 +109,7 @@ static const char *write_direction(const burn *b, const char *name, const char *
     return name;
 }
 
+/* `backward`: some point lies before the start, so the impulse may have to be undone. */
 static void write_impulse(const burn *b, bool backward)
 {
     tb_builder *builder = b->builder;
@@ -133,8 +139,8 @@ static double share_by(const tb_manoeuvre *given, double time)
 static double mass_at(const burn *b, double start, double time)
 {
     double mass = tb_builder_offer(b->builder, "mass", 0);
-    for (size_t k = 0; k < b->orbit->manoeuvre_count; k++) {
-        const tb_manoeuvre *other = &b->orbit->manoeuvres[k];
+    for (size_t k = 0; k < b->environment->orbit->manoeuvre_count; k++) {
+        const tb_manoeuvre *other = &b->environment->orbit->manoeuvres[k];
         mass -= fabs(other->delta_mass) * (share_by(other, time) - share_by(other, start));
     }
     return mass;
@@ -165,8 +171,10 @@ static const char *write_finite(const burn *b, double start)
                    write_direction(b, part(b, "push"), "_v"));
 }
 
-void tb_write_manoeuvres(tb_builder *builder, const tb_orbit *orbit, double start, bool backward)
+void tb_write_manoeuvres(tb_environment *environment, double start)
 {
+    tb_builder *builder = environment->builder;
+    const tb_orbit *orbit = environment->orbit;
     if (orbit->manoeuvre_count > MOST_MANOEUVRES) {
         tb_builder_refuse(
             builder, "/manoeuvres",
@@ -179,7 +187,7 @@ void tb_write_manoeuvres(tb_builder *builder, const tb_orbit *orbit, double star
     const char *mass = "mass";
     for (size_t k = 0; k < orbit->manoeuvre_count; k++) {
         const tb_manoeuvre *given = &orbit->manoeuvres[k];
-        const burn b = {builder, orbit, given,
+        const burn b = {builder, environment, given,
                         given->name ? given->name : tb_text(builder, "burn%zu", k + 1),
                         tb_text(builder, "_burn%zu", k + 1)};
         check(&b, k);
@@ -188,7 +196,7 @@ void tb_write_manoeuvres(tb_builder *builder, const tb_orbit *orbit, double star
         if (given->duration > 0) {
             thrust = tb_text(builder, "%s+%s", thrust, write_finite(&b, start));
         } else {
-            write_impulse(&b, backward);
+            write_impulse(&b, environment->request.from < start);
         }
         mass = tb_text(builder, "%s-%s*%s_scale*(%s_done-%s)", mass,
                        tb_number(builder, fabs(given->delta_mass)), b.name, b.inner,

@@ -8,6 +8,7 @@
 #include <tensorbit/gravity.h>
 #include <tensorbit/problem.h>
 
+/* Any other centre has no fixed number: find it by its name with tb_body_describe. */
 typedef enum { TB_EARTH, TB_SMALL_BODY } tb_body;
 
 typedef enum {
@@ -32,6 +33,37 @@ typedef enum {
 const char *tb_frame_name(tb_frame frame);
 /* In any case, and by the other names that messages use, such as RSW, J2000 or ITRF2014. */
 bool tb_frame_find(tb_frame *frame, const char *name);
+
+/* A parameter that a body or a force brings. A list of them ends with a NULL name. */
+typedef struct {
+    const char *name;
+    double value;        /* unless the problem gives one; NaN if it must */
+    const char *meaning; /* with its unit, for messages */
+    bool nonnegative;
+} tb_parameter_info;
+
+typedef struct {
+    const char *name;   /* as a job's model */
+    const char *centre; /* as results and CCSDS messages name it */
+    const char *description;
+    tb_frame frame;           /* of the integration, and the default */
+    bool is_dated;            /* whether it has an epoch, and so third bodies and forces */
+    unsigned built_in_degree; /* of the field that it has when given none */
+    const tb_parameter_info *parameters; /* or NULL */
+} tb_body_info;
+
+typedef struct {
+    const char *name;
+    const char *alias;                   /* that a job may use, or NULL */
+    bool uses_mass;                      /* the parameter `mass` */
+    const tb_parameter_info *parameters; /* or NULL */
+} tb_force_info;
+
+/* The centres, numbered from 0, in static storage. NULL past the last. */
+const tb_body_info *tb_body_describe(tb_body body);
+/* What may act about a centre, numbered from 0. Past the last, the name is NULL. */
+tb_force_info tb_third_body_describe(tb_body centre, size_t index);
+tb_force_info tb_force_describe(tb_body centre, size_t index);
 
 /* Faults are placed at /manoeuvres/I. */
 typedef struct {
@@ -58,7 +90,7 @@ typedef struct {
     const tb_gravity_field *field;
     unsigned degree, order;
 
-    /* The Earth alone. */
+    /* For a dated body alone. A switch is the same as its name in the lists below. */
     tb_epoch epoch;
     const tb_orientation *orientation; /* or NULL */
     const tb_leap_seconds *leap_seconds;
@@ -73,6 +105,10 @@ typedef struct {
     const tb_source_setting *source_settings; /* one per source, or NULL */
 
     tb_cache *cache; /* or NULL: for tables and fits that other problems may share */
+
+    /* /dynamics/third_bodies and /dynamics/forces, by name and in any order. */
+    const char *const *third_bodies, *const *forces;
+    size_t third_body_count, force_count;
 } tb_orbit;
 
 /* The degree of the Earth's built-in field. */

@@ -1,6 +1,8 @@
-/* A gravity field's pull beyond that of its point mass. */
-#include "astro/forces/forces.h"
+#include "astro/forces/gravity.h"
 
+#include "astro/forces/force.h"
+
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,6 +15,12 @@ bool tb_read_harmonic_name(tb_builder *builder, const char *name, unsigned *n, u
     *n = (unsigned)strtoul(name + 2, &end, 10);
     *m = *end == '_' ? (unsigned)strtoul(end + 1, NULL, 10) : 0;
     return strcmp(name, tb_text(builder, "%c_%u_%u", name[0], *n, *m)) == 0;
+}
+
+double tb_oblateness(const tb_orbit *orbit)
+{
+    const tb_gravity_field *field = orbit->field;
+    return orbit->degree < 2 ? 0 : -sqrt(5) * field->harmonics[3].c * field->radius * field->radius;
 }
 
 static void destroy(void *series)
@@ -69,7 +77,7 @@ static void add_parameter(tb_builder *builder, const tb_gravity_field *field, co
                tb_text(builder, "mu*(%s-%s)", name, tb_number(builder, sine ? own->s : own->c)));
 }
 
-const tb_harmonics *tb_add_harmonics(tb_builder *builder, const tb_orbit *orbit)
+static const tb_harmonics *add_field(tb_builder *builder, const tb_orbit *orbit)
 {
     tb_harmonics *series = obtain_field(builder, orbit);
     add_series(builder, series, "mu");
@@ -77,4 +85,55 @@ const tb_harmonics *tb_add_harmonics(tb_builder *builder, const tb_orbit *orbit)
         add_parameter(builder, orbit->field, builder->parameters[i].name);
     }
     return series;
+}
+
+/* Adds the body's direct pull, in the axes of that matrix or with NULL the integration's. Returns
+ * the signed text of the indirect term, its pull on the centre, in the integration's axes. */
+static const char *add_third_body(tb_environment *environment, const tb_body_model *body,
+                                  const char *axes)
+{
+    tb_builder *builder = environment->builder;
+    const char *position = tb_environment_position(environment, body);
+    const char *mu = tb_text(builder, "mu_%s", body->info.name);
+    const char *origin = axes ? tb_text(builder, "%s_turned", position) : position;
+    tb_builder_offer(builder, mu, body->mu);
+    if (axes) {
+        tb_define_turned(builder, origin, axes, false, position);
+    }
+    struct tb_native_text term = {.function.kind = TB_NATIVE_POINT_MASS, .factor = mu};
+    for (int i = 0; i < 3; i++) {
+        term.origin[i] = tb_text(builder, "%s_%c", origin, tb_axis[i]);
+    }
+    tb_builder_add_term(builder, term);
+    return tb_text(builder, "-%s*%s^-1.5*%s_#", mu, tb_dot(builder, position, position), position);
+}
+
+/* All that depends on position and time alone is one native sum, in the body's axes if it has a
+ * field. */
+const char *tb_write_gravity(tb_environment *environment, const tb_harmonics **series)
+{
+    tb_builder *builder = environment->builder;
+    const char *axes = NULL;
+    const char *sum = "+_attraction_#";
+    if (environment->orbit->degree > 0) {
+        const tb_frame fixed = environment->centre->fixed_frame;
+        axes = tb_environment_axes(environment, "_body_axes", fixed, NAN, tb_integrated).name;
+        *series = add_field(builder, environment->orbit);
+    }
+    for (size_t b = 0; b < TB_BODY_COUNT; b++) {
+        if (tb_third_body_acts(environment, tb_bodies[b])) {
+            sum = tb_text(builder, "%s%s", sum, add_third_body(environment, tb_bodies[b], axes));
+        }
+    }
+    if (builder->term_count == 0) {
+        return "";
+    }
+    if (axes) {
+        tb_define_turned(builder, "_body_r", axes, false, "_r");
+        tb_define_native(builder, "_body_attraction", "_body_r", 3);
+        tb_define_turned(builder, "_attraction", axes, true, "_body_attraction");
+    } else {
+        tb_define_native(builder, "_attraction", "_r", 3);
+    }
+    return sum;
 }
