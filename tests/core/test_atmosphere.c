@@ -1,5 +1,5 @@
 /* Drag and its density model. */
-#include "flights.h"
+#include "orbits.h"
 
 #include "astro/bodies/earth_atmosphere.h"
 #include "expr/scope.h"
@@ -98,11 +98,11 @@ static void a_circular_orbit_sinks_at_the_classical_rate(void **state)
     const double speed = sqrt(EARTH_MU / a);
     const double period = 2 * acos(-1) * a / speed;
     tb_problem *problem =
-        flight_of(text_of("x=%.17g;vy=%.17g;density_scale=1.5;" SPACECRAFT, a, speed), period, 1);
+        orbit_of(text_of("x=%.17g;vy=%.17g;density_scale=1.5;" SPACECRAFT, a, speed), period, 1);
     set_outputs(problem, "a");
     const double wind = pow(1 - 7.292115e-5 * a / speed, 2);
     const double rate = 1.5 * density(400, 150, 15) * 0.022 * 1000 * a * speed * wind;
-    assert_relative(a - fly(problem, in_air())->points->nominal[0], rate * period, 2e-3);
+    assert_relative(a - solve_orbit(problem, in_air())->points->nominal[0], rate * period, 2e-3);
 }
 
 /* From brahe 1.8.0 with the whole of NRLMSISE-00, by tools/drag_reference.py. In the last case
@@ -118,12 +118,12 @@ static void a_day_of_decay_matches_another_propagator(void **state)
         {6878, 0, 7.613, 220, 0.19502, 0.1},
     };
     for (size_t k = 0; k < COUNT(cases); k++) {
-        tb_problem *problem = flight_of(text_of("x=%g;vy=%g;vz=%g;f107=%g;" SPACECRAFT, cases[k].x,
-                                                cases[k].vy, cases[k].vz, cases[k].f107),
-                                        0, 1);
+        tb_problem *problem = orbit_of(text_of("x=%g;vy=%g;vz=%g;f107=%g;" SPACECRAFT, cases[k].x,
+                                               cases[k].vy, cases[k].vz, cases[k].f107),
+                                       0, 1);
         set_times(problem, LIST(0, 86400));
         set_outputs(problem, "a");
-        const tb_point *points = fly(problem, in_air())->points;
+        const tb_point *points = solve_orbit(problem, in_air())->points;
         assert_relative(points[0].nominal[0] - points[1].nominal[0], cases[k].loss,
                         cases[k].allowed);
     }
@@ -134,16 +134,18 @@ static void the_map_of_drag_is_true(void **state)
     (void)state;
     const tb_parameter spreads[] = {{"f107", 10},           {"ap", 1},   {"cd", 0.2},
                                     {"density_scale", 0.1}, {"mass", 5}, {"x", 0.02}};
-    assert_true_map(flight_of("x=6650;vy=5;vz=5.9;" SPACECRAFT, 4000, 3), in_air(), spreads,
+    assert_true_map(orbit_of("x=6650;vy=5;vz=5.9;" SPACECRAFT, 4000, 3), in_air(), spreads,
                     COUNT(spreads));
 }
 
 static void falling_to_the_ground_is_an_error(void **state)
 {
     (void)state;
-    const tb_problem *problem = flight_of("x=6500;vy=7.6;vz=1;" SPACECRAFT, 20000, 1);
-    assert_mentions(crash_of(problem, in_air(), TB_SINGULAR).detail, "fallen to the ground");
-    assert_mentions(crash_of(problem, equinox_earth(), TB_SINGULAR).detail, "fallen to the ground");
+    const tb_problem *problem = orbit_of("x=6500;vy=7.6;vz=1;" SPACECRAFT, 20000, 1);
+    assert_mentions(orbit_failure_of(problem, in_air(), TB_SINGULAR).detail,
+                    "fallen to the ground");
+    assert_mentions(orbit_failure_of(problem, equinox_earth(), TB_SINGULAR).detail,
+                    "fallen to the ground");
 }
 
 static void a_perigee_just_underground_is_seen_between_the_nodes(void **state)
@@ -155,12 +157,14 @@ static void a_perigee_just_underground_is_seen_between_the_nodes(void **state)
             const double perigee = 6378.137 + 0.5 * side, a = (apogee + perigee) / 2;
             const double speed = sqrt(EARTH_MU * perigee / (a * apogee));
             const tb_problem *problem =
-                flight_of(text_of("x=%.17g;vy=%.17g;mu=%.17g", apogee, speed, EARTH_MU),
-                          2 * M_PI * sqrt(a * a * a / EARTH_MU), 1);
+                orbit_of(text_of("x=%.17g;vy=%.17g;mu=%.17g", apogee, speed, EARTH_MU),
+                         2 * M_PI * sqrt(a * a * a / EARTH_MU), 1);
             if (side < 0) {
-                assert_mentions(crash_of(problem, equinox_earth(), TB_SINGULAR).detail, "ground");
+                assert_mentions(orbit_failure_of(problem, equinox_earth(), TB_SINGULAR).detail,
+                                "ground");
             } else {
-                assert_relative(fly(problem, equinox_earth())->points->nominal[0], apogee, 1e-9);
+                assert_relative(solve_orbit(problem, equinox_earth())->points->nominal[0], apogee,
+                                1e-9);
             }
         }
     }
@@ -169,13 +173,13 @@ static void a_perigee_just_underground_is_seen_between_the_nodes(void **state)
 static void reentry_ends_at_terminal_speed(void **state)
 {
     (void)state;
-    tb_problem *problem = flight_of("x=6500;vy=7.6;" SPACECRAFT, 0, 3);
+    tb_problem *problem = orbit_of("x=6500;vy=7.6;" SPACECRAFT, 0, 3);
     problem->time_count = 0;
     problem->event = &(tb_event){.expression = "altitude", .until = 20000};
     problem->verify.samples = 200;
     set_outputs(problem, "(x*vx+y*vy+z*vz)/sqrt(x^2+y^2+z^2);t");
     add_source(problem, "cd", LAW(TB_UNIFORM, -0.1, 0.1));
-    const tb_result *result = fly(problem, in_air());
+    const tb_result *result = solve_orbit(problem, in_air());
     const double terminal = sqrt(2 * 9.77 / (density(0, 150, 15) * 0.022)) / 1000;
     assert_relative(result->points->nominal[0], -terminal, 0.01);
     assert_verified(result);
@@ -190,8 +194,8 @@ static void activity_outside_the_fit_is_refused(void **state)
                                            {"ap=300", "/parameters/ap"}};
     for (size_t k = 0; k < COUNT(cases); k++) {
         const tb_problem *problem =
-            flight_of(text_of("x=7000;vy=7.5;%s;" SPACECRAFT, cases[k][0]), 60, 1);
-        const tb_error error = crash_of(problem, in_air(), TB_INVALID);
+            orbit_of(text_of("x=7000;vy=7.5;%s;" SPACECRAFT, cases[k][0]), 60, 1);
+        const tb_error error = orbit_failure_of(problem, in_air(), TB_INVALID);
         assert_string_equal(error.place, cases[k][1]);
     }
 }

@@ -1,6 +1,6 @@
 /* The cache that problems share. */
 #include "fields.h"
-#include "flights.h"
+#include "orbits.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -207,8 +207,8 @@ static void *propagate(void *argument)
 /* The tasks share a field, whose tables grow with the order, and overlap in time. */
 static task task_of(size_t k, const tb_gravity_field *field, tb_cache *cache)
 {
-    tb_problem *problem = flight_of("x=6878;vy=4.7;vz=6;mass=100;radiation_area=2;cr=1.5",
-                                    k % 2 ? -2000 : 3000, 1 + (unsigned)k);
+    tb_problem *problem = orbit_of("x=6878;vy=4.7;vz=6;mass=100;radiation_area=2;cr=1.5",
+                                   k % 2 ? -2000 : 3000, 1 + (unsigned)k);
     add_source(problem, "x;vz", LAW(TB_NORMAL, 1e-3));
     tb_orbit orbit = equinox_earth();
     orbit.epoch.fraction += 0.01 * (double)k;
@@ -246,7 +246,7 @@ static void assert_cache_changes_no_digit(size_t budget)
         run_side_by_side(propagate, tasks, sizeof *tasks);
         for (size_t k = 0; k < THREADS; k++) {
             tasks[k].orbit.cache = NULL;
-            assert_same_digits(tasks[k].result, fly(tasks[k].problem, tasks[k].orbit));
+            assert_same_digits(tasks[k].result, solve_orbit(tasks[k].problem, tasks[k].orbit));
             tb_result_free(tasks[k].result);
         }
         const tb_cache_counts after = tb_cache_count(cache);

@@ -1,6 +1,6 @@
 /* The steps that a gravity field's spectrum allows, against the field itself. */
 #include "fields.h"
-#include "flights.h"
+#include "orbits.h"
 
 #include "integrate/arc/field_waves.h"
 #include "kernels/nodes.h"
@@ -139,12 +139,12 @@ static void assert_jacobi_integral_holds(unsigned degree, const char *start, dou
 {
     const double spin = 7.292115e-5;
     tb_gravity_field *field = rough_field(degree);
-    tb_problem *problem = flight_of(text_of("%s;spin=%.17g", start, spin * 180 / M_PI), 0, 1);
+    tb_problem *problem = orbit_of(text_of("%s;spin=%.17g", start, spin * 180 / M_PI), 0, 1);
     set_times(problem, LIST(0, 0.31 * span, span, -0.2 * span));
     set_outputs(problem, "body_x;body_y;body_z;body_vx^2+body_vy^2+body_vz^2");
     const tb_orbit orbit = {
         .body = TB_SMALL_BODY, .field = field, .degree = degree, .order = degree};
-    const tb_result *result = fly(problem, orbit);
+    const tb_result *result = solve_orbit(problem, orbit);
     const double first = jacobi_integral(field, result->points[0].nominal, spin);
     for (size_t k = 1; k < result->point_count; k++) {
         assert_relative(jacobi_integral(field, result->points[k].nominal, spin), first, 1e-11);

@@ -1,5 +1,5 @@
 /* Gravity fields, the Sun and the Moon, and radiation pressure. */
-#include "flights.h"
+#include "orbits.h"
 
 #define LOW_ORBIT "x=7000;y=100;z=-300;vx=0.1;vy=6;vz=4.6"
 #define SAIL "mass=10;radiation_area=100;cr=1.5"
@@ -41,11 +41,11 @@ static long double potential(const tb_gravity_field *field, int order, const lon
 static void assert_gradient(const tb_gravity_field *field, int order, const double *at)
 {
     tb_problem *problem =
-        flight_of(text_of("x=%.17g;y=%.17g;z=%.17g;spin=0", at[0], at[1], at[2]), 0, 1);
+        orbit_of(text_of("x=%.17g;y=%.17g;z=%.17g;spin=0", at[0], at[1], at[2]), 0, 1);
     set_outputs(problem, "_attraction_x;_attraction_y;_attraction_z");
     const tb_orbit orbit = {
         .body = TB_SMALL_BODY, .field = field, .degree = field->degree, .order = (unsigned)order};
-    const double *pull = fly(problem, orbit)->points->nominal;
+    const double *pull = solve_orbit(problem, orbit)->points->nominal;
     for (int i = 0; i < 3; i++) {
         const long double h = 1e-7L;
         long double ahead[] = {at[0], at[1], at[2]};
@@ -79,7 +79,7 @@ static void the_map_of_the_earths_field_is_true(void **state)
     tb_orbit orbit = equinox_earth();
     orbit.degree = orbit.order = 4;
     const tb_parameter spreads[] = {{"C_2_0", 1e-5}, {"S_3_1", 1e-5}, {"mu", 10}, {"z", 2}};
-    assert_true_map(flight_of(LOW_ORBIT, 6000, 3), orbit, spreads, COUNT(spreads));
+    assert_true_map(orbit_of(LOW_ORBIT, 6000, 3), orbit, spreads, COUNT(spreads));
 }
 
 static void the_map_of_the_sun_and_moon_is_true(void **state)
@@ -88,7 +88,7 @@ static void the_map_of_the_sun_and_moon_is_true(void **state)
     tb_orbit orbit = equinox_earth();
     orbit.sun = orbit.moon = true;
     const tb_parameter spreads[] = {{"mu_sun", 1e10}, {"mu_moon", 500}, {"x", 20}};
-    assert_true_map(flight_of("x=150000;vy=1.5;vz=0.4", 4e5, 3), orbit, spreads, COUNT(spreads));
+    assert_true_map(orbit_of("x=150000;vy=1.5;vz=0.4", 4e5, 3), orbit, spreads, COUNT(spreads));
 }
 
 static tb_orbit in_sunlight(void)
@@ -102,16 +102,16 @@ static void the_map_of_radiation_is_true_through_shadow(void **state)
 {
     (void)state;
     const tb_parameter spreads[] = {{"cr", 0.3}, {"solar_flux", 20}, {"x", 2}, {"vy", 1e-3}};
-    assert_true_map(flight_of(LOW_ORBIT ";" SAIL, 6000, 3), in_sunlight(), spreads, COUNT(spreads));
+    assert_true_map(orbit_of(LOW_ORBIT ";" SAIL, 6000, 3), in_sunlight(), spreads, COUNT(spreads));
 }
 
 /* The speed that sunlight gives in a second, as a share of what it gives at one astronomical unit.
  */
 static double push_at(const char *place)
 {
-    const tb_problem *problem = flight_of(text_of("%s;" SAIL, place), 1, 1);
-    const double gained = fly(problem, equinox_earth())->points->nominal[3] -
-                          fly(problem, in_sunlight())->points->nominal[3];
+    const tb_problem *problem = orbit_of(text_of("%s;" SAIL, place), 1, 1);
+    const double gained = solve_orbit(problem, equinox_earth())->points->nominal[3] -
+                          solve_orbit(problem, in_sunlight())->points->nominal[3];
     return gained / (1361 / 299792458.0 * 1.5 * 10 / 1000);
 }
 
@@ -143,9 +143,9 @@ static double visible_share(double sun, double earth, double apart)
 /* The Sun's direction is read from its push on a spacecraft in full light. */
 static void assert_shadow(double r, double allowed)
 {
-    const tb_problem *lit = flight_of("x=42164;vy=3;" SAIL, 1, 1);
-    const double *with = fly(lit, in_sunlight())->points->nominal;
-    const double *without = fly(lit, equinox_earth())->points->nominal;
+    const tb_problem *lit = orbit_of("x=42164;vy=3;" SAIL, 1, 1);
+    const double *with = solve_orbit(lit, in_sunlight())->points->nominal;
+    const double *without = solve_orbit(lit, equinox_earth())->points->nominal;
     const double longitude = (with[4] - without[4]) / (with[3] - without[3]);
     const double latitude = (with[5] - without[5]) / (with[3] - without[3]);
     const double au = 149597870.7;
@@ -172,32 +172,33 @@ static void the_penumbra_follows_the_visible_disc(void **state)
 static void a_negative_area_is_refused(void **state)
 {
     (void)state;
-    const tb_problem *problem = flight_of(LOW_ORBIT ";mass=1;cr=1;radiation_area=-1", 1, 1);
-    const tb_error error = crash_of(problem, in_sunlight(), TB_INVALID);
+    const tb_problem *problem = orbit_of(LOW_ORBIT ";mass=1;cr=1;radiation_area=-1", 1, 1);
+    const tb_error error = orbit_failure_of(problem, in_sunlight(), TB_INVALID);
     assert_string_equal(error.place, "/parameters/radiation_area");
 }
 
 static void names_in_any_order_are_the_switches(void **state)
 {
     (void)state;
-    const tb_problem *problem = flight_of(LOW_ORBIT ";drag_area=50;cd=2;" SAIL, 3000, 1);
+    const tb_problem *problem = orbit_of(LOW_ORBIT ";drag_area=50;cd=2;" SAIL, 3000, 1);
     tb_orbit switched = equinox_earth();
     tb_orbit named = switched;
     switched.sun = switched.moon = switched.drag = switched.radiation = true;
     named.third_bodies = (const char *[]){"moon", "sun", "earth"};
     named.forces = (const char *[]){"radiation", "drag"};
     named.third_body_count = named.force_count = 2;
-    assert_memory_equal(fly(problem, named)->points->nominal,
-                        fly(problem, switched)->points->nominal, 6 * sizeof(double));
+    assert_memory_equal(solve_orbit(problem, named)->points->nominal,
+                        solve_orbit(problem, switched)->points->nominal, 6 * sizeof(double));
 
     named.third_body_count = 3;
-    assert_string_equal(crash_of(problem, named, TB_INVALID).place, "/dynamics/third_bodies/2");
+    assert_string_equal(orbit_failure_of(problem, named, TB_INVALID).place,
+                        "/dynamics/third_bodies/2");
     named.third_body_count = 0;
     named.body = TB_SMALL_BODY;
-    assert_string_equal(crash_of(flight_of("x=1;mu=1", 1, 1), named, TB_INVALID).place,
+    assert_string_equal(orbit_failure_of(orbit_of("x=1;mu=1", 1, 1), named, TB_INVALID).place,
                         "/dynamics/forces/0");
     named.body = (tb_body)99;
-    assert_string_equal(crash_of(problem, named, TB_INVALID).place, "/dynamics/model");
+    assert_string_equal(orbit_failure_of(problem, named, TB_INVALID).place, "/dynamics/model");
 }
 
 #define NEAR_ROCK "x=35;y=5;z=8;vy=0.0032;vz=0.001;spin=0.019;spin_angle=25"
@@ -218,10 +219,10 @@ static void a_turning_body_keeps_the_jacobi_constant(void **state)
 {
     (void)state;
     const tb_orbit orbit = about_rock();
-    tb_problem *problem = flight_of(NEAR_ROCK, 0, 1);
+    tb_problem *problem = orbit_of(NEAR_ROCK, 0, 1);
     set_times(problem, LIST(0, 2e4, 1e5, -3e4));
     set_outputs(problem, "body_x;body_y;body_z;body_vx^2+body_vy^2+body_vz^2");
-    const tb_result *result = fly(problem, orbit);
+    const tb_result *result = solve_orbit(problem, orbit);
     const double spin = 0.019 * acos(-1) / 180;
     double jacobi[4];
     for (size_t k = 0; k < COUNT(jacobi); k++) {
@@ -238,7 +239,7 @@ static void the_map_of_a_small_body_is_true(void **state)
     (void)state;
     const tb_parameter spreads[] = {
         {"mu", 1e-6}, {"spin", 1e-4}, {"spin_angle", 1}, {"C_2_2", 1e-3}, {"S_3_3", 1e-3}};
-    assert_true_map(flight_of(NEAR_ROCK, 3e4, 3), about_rock(), spreads, COUNT(spreads));
+    assert_true_map(orbit_of(NEAR_ROCK, 3e4, 3), about_rock(), spreads, COUNT(spreads));
 }
 
 static void by_sigma_takes_the_fields_own_spreads(void **state)
@@ -246,19 +247,19 @@ static void by_sigma_takes_the_fields_own_spreads(void **state)
     (void)state;
     tb_orbit orbit = about_rock();
     orbit.source_settings = &(tb_source_setting){.by_sigma = true};
-    tb_problem *problem = flight_of(NEAR_ROCK, 100, 1);
+    tb_problem *problem = orbit_of(NEAR_ROCK, 100, 1);
     set_outputs(problem, "mu;C_2_0;C_2_2;S_2_2");
     add_source(problem, "mu;C_2_0;C_2_2;S_2_2", LAW(TB_UNIFORM, -3, 3));
-    const tb_point *point = fly(problem, orbit)->points;
+    const tb_point *point = solve_orbit(problem, orbit)->points;
     const double means[] = {4.46e-4, -0.05, 0.08, -0.03};
     const double sigmas[] = {1e-7, 2e-4, 3e-4, 5e-4};
     for (size_t i = 0; i < COUNT(sigmas); i++) {
         assert_relative(point->moments.mean[i], means[i], 1e-13);
         assert_relative(point->std[i], sqrt(3) * sigmas[i], 1e-13);
     }
-    problem = flight_of(NEAR_ROCK, 100, 1);
+    problem = orbit_of(NEAR_ROCK, 100, 1);
     add_source(problem, "C_3_0", LAW(TB_NORMAL, 1));
-    assert_mentions(crash_of(problem, orbit, TB_INVALID).detail, "no sigma for 'C_3_0'");
+    assert_mentions(orbit_failure_of(problem, orbit, TB_INVALID).detail, "no sigma for 'C_3_0'");
 }
 
 int main(void)

@@ -1,5 +1,5 @@
 /* Impulsive and finite burns. */
-#include "flights.h"
+#include "orbits.h"
 
 #define LOW_ORBIT "x=7000;vy=6;vz=4.6;mass=500"
 /* So far from so light a body that gravity is lost in rounding. */
@@ -33,10 +33,10 @@ static void two_impulses_make_a_hohmann_transfer(void **state)
     };
     tb_orbit orbit = with_burn(equinox_earth(), burns);
     orbit.manoeuvre_count = COUNT(burns);
-    tb_problem *problem = flight_of(text_of("x=7000;vy=%.17g", speed), 0, 1);
+    tb_problem *problem = orbit_of(text_of("x=7000;vy=%.17g", speed), 0, 1);
     set_times(problem, LIST(coast + 1000, coast + 20000));
     set_outputs(problem, "sqrt(x^2+y^2+z^2)");
-    const tb_result *result = fly(problem, orbit);
+    const tb_result *result = solve_orbit(problem, orbit);
     assert_relative(result->points[0].nominal[0], high, 1e-10);
     assert_relative(result->points[1].nominal[0], high, 1e-10);
 }
@@ -48,9 +48,9 @@ static void a_finite_burn_follows_the_rocket_equation(void **state)
     const double gain = exhaust * log(1000.0 / 600);
     const tb_manoeuvre burn = {
         .time = 10, .duration = 200, .delta_v = {0, gain}, .delta_mass = -400};
-    tb_problem *problem = flight_of(ADRIFT ";mass=1000", 0, 1);
+    tb_problem *problem = orbit_of(ADRIFT ";mass=1000", 0, 1);
     set_times(problem, LIST(110, 300));
-    const tb_result *result = fly(problem, adrift(&burn));
+    const tb_result *result = solve_orbit(problem, adrift(&burn));
     assert_relative(result->points[0].nominal[4], exhaust * log(1000.0 / 800), 1e-11);
     assert_relative(result->points[1].nominal[4], gain, 1e-11);
     /* At 2 kg/s, with 600 kg left, and then a coast. */
@@ -63,7 +63,7 @@ static void yaw_and_pitch_turn_a_burn(void **state)
     (void)state;
     const tb_manoeuvre burn = {.name = "trim", .time = 1, .delta_v = {2}};
     const double *end =
-        fly(flight_of(ADRIFT ";trim_yaw=60;trim_pitch=30;trim_scale=2", 2, 1), adrift(&burn))
+        solve_orbit(orbit_of(ADRIFT ";trim_yaw=60;trim_pitch=30;trim_scale=2", 2, 1), adrift(&burn))
             ->points->nominal;
     assert_near(end[3], sqrt(3), 1e-14);
     assert_near(end[4], 3, 1e-14);
@@ -74,10 +74,10 @@ static void parameters_may_stand_for_the_components(void **state)
 {
     (void)state;
     const tb_manoeuvre burn = {.time = 1, .delta_v = {2}};
-    const tb_problem *problem = flight_of(ADRIFT ";burn1_dvx=5;burn1_yaw=90", 2, 1);
-    assert_near(fly(problem, adrift(&burn))->points->nominal[4], 5, 1e-14);
+    const tb_problem *problem = orbit_of(ADRIFT ";burn1_dvx=5;burn1_yaw=90", 2, 1);
+    assert_near(solve_orbit(problem, adrift(&burn))->points->nominal[4], 5, 1e-14);
     const tb_error error =
-        crash_of(flight_of(ADRIFT ";burn1_duration=-5", 2, 1), adrift(&burn), TB_INVALID);
+        orbit_failure_of(orbit_of(ADRIFT ";burn1_duration=-5", 2, 1), adrift(&burn), TB_INVALID);
     assert_string_equal(error.place, "/parameters/burn1_duration");
 }
 
@@ -86,9 +86,9 @@ static void a_late_burn_falls_behind(void **state)
     (void)state;
     for (int finite = 0; finite < 2; finite++) {
         const tb_manoeuvre burn = {.time = 50, .duration = 20 * finite, .delta_v = {0, 2}};
-        tb_problem *problem = flight_of(ADRIFT, 100, 2);
+        tb_problem *problem = orbit_of(ADRIFT, 100, 2);
         add_source(problem, "burn1_time", LAW(TB_UNIFORM, -3, 3));
-        const tb_point *point = fly(problem, adrift(&burn))->points;
+        const tb_point *point = solve_orbit(problem, adrift(&burn))->points;
         assert_relative(point->moments.mean[1], 2 * (50 - 10 * finite), 1e-12);
         assert_relative(point->std[1], 2 * sqrt(3), 1e-12);
     }
@@ -99,11 +99,11 @@ static void a_burn_at_the_start_is_made(void **state)
     (void)state;
     for (int finite = 0; finite < 2; finite++) {
         const tb_manoeuvre burn = {.duration = 20 * finite, .delta_v = {0, 2}};
-        tb_problem *problem = flight_of(ADRIFT, 100, 2);
+        tb_problem *problem = orbit_of(ADRIFT, 100, 2);
         problem->verify.samples = 100;
         set_outputs(problem, "y");
         add_source(problem, "burn1_scale", LAW(TB_NORMAL, 0.01));
-        const tb_result *result = fly(problem, adrift(&burn));
+        const tb_result *result = solve_orbit(problem, adrift(&burn));
         assert_relative(result->points->nominal[0], 2 * (100 - 10 * finite), 1e-12);
         assert_verified(result);
     }
@@ -119,11 +119,11 @@ static void going_backward_undoes_a_burn(void **state)
                                    .delta_mass = 50,
                                    .frame = TB_TNW};
         const tb_orbit orbit = with_burn(equinox_earth(), &burn);
-        const tb_problem *forward = flight_of(LOW_ORBIT, 1000, 1);
-        tb_problem *backward = flight_of("mass=450", 0, 1);
+        const tb_problem *forward = orbit_of(LOW_ORBIT, 1000, 1);
+        tb_problem *backward = orbit_of("mass=450", 0, 1);
         backward->start = 1000;
-        backward->state = fly(forward, orbit)->points->nominal;
-        const double *start = fly(backward, orbit)->points->nominal;
+        backward->state = solve_orbit(forward, orbit)->points->nominal;
+        const double *start = solve_orbit(backward, orbit)->points->nominal;
         for (int i = 0; i < 6; i++) {
             assert_near(start[i], forward->state[i], 1e-7);
         }
@@ -136,7 +136,7 @@ static void the_map_of_an_impulse_is_true(void **state)
     const tb_manoeuvre burn = {.time = 900, .delta_v = {0.01, 0.1, 0.02}, .frame = TB_RTN};
     const tb_parameter spreads[] = {{"burn1_scale", 0.03}, {"burn1_yaw", 2},    {"burn1_pitch", 2},
                                     {"burn1_time", 20},    {"burn1_dvx", 1e-3}, {"x", 1}};
-    assert_true_map(flight_of(LOW_ORBIT, 4000, 3), with_burn(equinox_earth(), &burn), spreads,
+    assert_true_map(orbit_of(LOW_ORBIT, 4000, 3), with_burn(equinox_earth(), &burn), spreads,
                     COUNT(spreads));
 }
 
@@ -148,7 +148,7 @@ static void the_map_of_a_finite_burn_is_true(void **state)
     const tb_parameter spreads[] = {{"burn1_scale", 0.03},  {"burn1_yaw", 2},
                                     {"burn1_pitch", 2},     {"burn1_time", 20},
                                     {"burn1_duration", 10}, {"mass", 10}};
-    assert_true_map(flight_of(LOW_ORBIT, 4000, 3), with_burn(equinox_earth(), &burn), spreads,
+    assert_true_map(orbit_of(LOW_ORBIT, 4000, 3), with_burn(equinox_earth(), &burn), spreads,
                     COUNT(spreads));
 }
 
@@ -158,12 +158,13 @@ static void a_burn_that_may_not_fire_mixes_two_flights(void **state)
     const double p = 0.9;
     const tb_manoeuvre burn = {.time = 900, .delta_v = {0.01}, .frame = TB_TNW};
     const tb_orbit orbit = with_burn(equinox_earth(), &burn);
-    const double *fired = fly(flight_of(LOW_ORBIT, 4000, 1), orbit)->points->nominal;
-    const double *coasted = fly(flight_of(LOW_ORBIT, 4000, 1), equinox_earth())->points->nominal;
-    tb_problem *problem = flight_of(LOW_ORBIT ";burn1_scale=0", 4000, 5);
+    const double *fired = solve_orbit(orbit_of(LOW_ORBIT, 4000, 1), orbit)->points->nominal;
+    const double *coasted =
+        solve_orbit(orbit_of(LOW_ORBIT, 4000, 1), equinox_earth())->points->nominal;
+    tb_problem *problem = orbit_of(LOW_ORBIT ";burn1_scale=0", 4000, 5);
     problem->verify.samples = 1000;
     add_source(problem, "burn1_scale", LAW(TB_BERNOULLI, p));
-    const tb_result *result = fly(problem, orbit);
+    const tb_result *result = solve_orbit(problem, orbit);
     for (int i = 0; i < 6; i++) {
         const double gap = fabs(fired[i] - coasted[i]);
         assert_near(result->points->moments.mean[i], p * fired[i] + (1 - p) * coasted[i],
@@ -187,8 +188,8 @@ static void bad_burns_are_refused(void **state)
         {{.time = NAN}, "/manoeuvres/0"},
     };
     for (size_t k = 0; k < COUNT(cases); k++) {
-        const tb_error error = crash_of(flight_of(LOW_ORBIT, 10, 1),
-                                        with_burn(equinox_earth(), &cases[k].burn), TB_INVALID);
+        const tb_error error = orbit_failure_of(
+            orbit_of(LOW_ORBIT, 10, 1), with_burn(equinox_earth(), &cases[k].burn), TB_INVALID);
         assert_string_equal(error.place, cases[k].place);
     }
 }

@@ -1,7 +1,7 @@
 /* The Taylor coefficients that the kernels give for harmonics, third bodies and density, in every
  * instruction set that this processor runs. */
 #include "fields.h"
-#include "flights.h"
+#include "orbits.h"
 
 #define ATTRACTION "_attraction_x;_attraction_y;_attraction_z"
 #define PLACE(at) text_of("x=%.17g;y=%.17g;z=%.17g", (at)[0], (at)[1], (at)[2])
@@ -77,7 +77,7 @@ static void assert_harmonics(tb_orbit orbit, unsigned degree, const double *at, 
     double want[3];
     field_pull(want, changed, (double[]){at[0] + step[0], at[1] + step[1], at[2] + step[2]});
 
-    tb_problem *problem = flight_of(text_of("%s;vx=7%s", PLACE(at), extra), 0, 8);
+    tb_problem *problem = orbit_of(text_of("%s;vx=7%s", PLACE(at), extra), 0, 8);
     set_outputs(problem, "_body_attraction_x;_body_attraction_y;_body_attraction_z");
     expand_in(problem, text_of("x;y;z;C_3_1;S_%u_2", degree));
     orbit.field = field;
@@ -125,7 +125,7 @@ static void third_bodies_expand_as_newtons_law(void **state)
     tb_orbit orbit = equinox_earth();
     orbit.sun = orbit.moon = true;
     orbit.field = empty;
-    tb_problem *problem = flight_of("x=150000;y=-200000;z=-60000;vx=1", 0, 7);
+    tb_problem *problem = orbit_of("x=150000;y=-200000;z=-60000;vx=1", 0, 7);
     set_outputs(problem, text_of(ATTRACTION ";%s;%s;%s", newtons_law('x'), newtons_law('y'),
                                  newtons_law('z')));
     expand_in(problem, "x;y;z");
@@ -141,7 +141,7 @@ static void third_bodies_expand_as_newtons_law(void **state)
 
 static tb_problem *density_at(double height, double f107, unsigned order)
 {
-    tb_problem *problem = flight_of(
+    tb_problem *problem = orbit_of(
         text_of("x=%.17g;vy=7.7;f107=%.17g;mass=1;drag_area=1;cd=1", 6378.137 + height, f107), 0,
         order);
     set_outputs(problem, "log(_density)");
@@ -157,7 +157,8 @@ static void density_expands_to_its_values_nearby(void **state)
     orbit.drag = true;
     for (size_t k = 0; k < COUNT(heights); k++) {
         const double step[] = {0.5 + heights[k] / 200, 3};
-        const double *want = fly(density_at(heights[k] + step[0], 123, 1), orbit)->points->nominal;
+        const double *want =
+            solve_orbit(density_at(heights[k] + step[0], 123, 1), orbit)->points->nominal;
         tb_problem *problem = density_at(heights[k], 120, 8);
         expand_in(problem, "x;f107");
         assert_map_reaches(problem, orbit, step, want, 1, 1e-11);
@@ -166,10 +167,10 @@ static void density_expands_to_its_values_nearby(void **state)
 
 static tb_problem *revolution_from(const double *step, unsigned order)
 {
-    return flight_of(text_of("x=%.17g;y=90;vy=5.1;vz=%.17g;C_12_7=%.17g;cd=%.17g;mu_moon=%.17g;"
-                             "mass=100;drag_area=2;radiation_area=2;cr=1.5",
-                             6700 + step[0], 5.8 + step[1], step[2], 2.2 + step[3], 4900 + step[4]),
-                     5500, order);
+    return orbit_of(text_of("x=%.17g;y=90;vy=5.1;vz=%.17g;C_12_7=%.17g;cd=%.17g;mu_moon=%.17g;"
+                            "mass=100;drag_area=2;radiation_area=2;cr=1.5",
+                            6700 + step[0], 5.8 + step[1], step[2], 2.2 + step[3], 4900 + step[4]),
+                    5500, order);
 }
 
 /* Degree 3 of this map is worth 1e-4 km at the step. */
@@ -182,7 +183,7 @@ static void the_flows_map_under_all_of_them_reaches_a_neighbour(void **state)
     orbit.field = field;
     orbit.degree = orbit.order = field->degree;
     orbit.sun = orbit.moon = orbit.drag = orbit.radiation = true;
-    const double *want = fly(revolution_from(step, 1), orbit)->points->nominal;
+    const double *want = solve_orbit(revolution_from(step, 1), orbit)->points->nominal;
     tb_problem *problem = revolution_from((double[5]){0}, 5);
     expand_in(problem, "x;vz;C_12_7;cd;mu_moon");
     assert_map_reaches(problem, orbit, step, want, 3, 1e-7);

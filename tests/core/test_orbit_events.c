@@ -2,7 +2,7 @@
  *
  * The output is the crossing's time less its closed form in that trajectory's own elements. So it
  * is zero for every real trajectory, and a few samples show any that met the wrong root. */
-#include "flights.h"
+#include "orbits.h"
 
 enum { SAMPLES = 48 };
 static const double first_anomaly = 20; /* degrees, mean */
@@ -24,7 +24,7 @@ static void assert_crossing(double a, double e, crossing sought)
     orbit.elements = elements;
     orbit.element_count = COUNT(elements);
 
-    tb_problem *problem = flight_of(text_of("mu=%.17g", EARTH_MU), 0, 3);
+    tb_problem *problem = orbit_of(text_of("mu=%.17g", EARTH_MU), 0, 3);
     problem->state = NULL;
     problem->time_count = 0;
     problem->event = &(tb_event){sought.expression, sought.direction, &sought.crossing, 1,
@@ -37,7 +37,7 @@ static void assert_crossing(double a, double e, crossing sought)
     set_outputs(problem, text_of("t-(%s-e*sin(%s)+2*pi*(%d)-pi/180*%g)*sqrt(a^3/mu);t", anomaly,
                                  anomaly, sought.revolutions, first_anomaly));
 
-    const tb_point *point = fly(problem, orbit)->points;
+    const tb_point *point = solve_orbit(problem, orbit)->points;
     const tb_monte_carlo *real = point->monte_carlo;
     const double allowed = 1e-9 * period;
     assert_near(point->nominal[0], 0, allowed);

@@ -1,8 +1,8 @@
-#include "flights.h"
+#include "orbits.h"
 
 enum { SAMPLES = 400 };
 
-tb_problem *flight_of(const char *values, double time, unsigned order)
+tb_problem *orbit_of(const char *values, double time, unsigned order)
 {
     return problem_of("x'=0;y'=0;z'=0;vx'=0;vy'=0;vz'=0", values, time, order);
 }
@@ -16,8 +16,8 @@ tb_orbit equinox_earth(void)
     return orbit;
 }
 
-static tb_status attempt_flight(const tb_result **result, const tb_problem *problem,
-                                const tb_orbit *orbit, tb_error *error)
+static tb_status attempt_orbit(const tb_result **result, const tb_problem *problem,
+                               const tb_orbit *orbit, tb_error *error)
 {
     tb_orbit_problem *built = NULL;
     tb_status status = tb_orbit_problem_create(&built, problem, orbit, error);
@@ -28,20 +28,20 @@ static tb_status attempt_flight(const tb_result **result, const tb_problem *prob
     return status;
 }
 
-const tb_result *fly(const tb_problem *problem, tb_orbit orbit)
+const tb_result *solve_orbit(const tb_problem *problem, tb_orbit orbit)
 {
     static const tb_result none;
     const tb_result *result = &none;
     tb_error error;
-    assert_ok(attempt_flight(&result, problem, &orbit, &error), error);
+    assert_ok(attempt_orbit(&result, problem, &orbit, &error), error);
     return result;
 }
 
-tb_error crash_of(const tb_problem *problem, tb_orbit orbit, tb_status status)
+tb_error orbit_failure_of(const tb_problem *problem, tb_orbit orbit, tb_status status)
 {
     const tb_result *result = NULL;
     tb_error error = {0};
-    assert_int_equal(attempt_flight(&result, problem, &orbit, &error), status);
+    assert_int_equal(attempt_orbit(&result, problem, &orbit, &error), status);
     return error;
 }
 
@@ -64,7 +64,7 @@ static const double *end_if_moved(tb_problem problem, tb_orbit orbit, const char
     problem.order = 1;
     problem.tolerance = 1e-15;
     add_source(&problem, name, LAW(TB_DEGENERATE, step));
-    return fly(&problem, orbit)->points->nominal;
+    return solve_orbit(&problem, orbit)->points->nominal;
 }
 
 /* Five-point differences of the position, which are exact to the fourth degree. */
@@ -101,7 +101,7 @@ void assert_true_map(const tb_problem *problem, tb_orbit orbit, const tb_paramet
         add_source(&uncertain, spreads[k].name,
                    LAW(TB_UNIFORM, -spreads[k].value, spreads[k].value));
     }
-    const tb_result *map = fly(&uncertain, orbit);
+    const tb_result *map = solve_orbit(&uncertain, orbit);
     assert_verified(map);
     for (size_t k = 0; k < count; k++) {
         assert_derivatives(map, problem, orbit, spreads[k]);

@@ -1,6 +1,6 @@
 /* Shorthand for problems under real forces, on top of problems.h. */
-#ifndef TESTS_CORE_FLIGHTS_H
-#define TESTS_CORE_FLIGHTS_H
+#ifndef TESTS_CORE_ORBITS_H
+#define TESTS_CORE_ORBITS_H
 
 #include "problems.h"
 
@@ -9,12 +9,12 @@
 #define EARTH_MU 398600.4415
 
 /* `values` gives x to vz and the parameters, as "x=7000;vy=7.5;mass=100". */
-tb_problem *flight_of(const char *values, double time, unsigned order);
+tb_problem *orbit_of(const char *values, double time, unsigned order);
 /* The Earth as a point mass, at 2020-03-20T00:00:00 UTC. */
 tb_orbit equinox_earth(void);
-const tb_result *fly(const tb_problem *problem, tb_orbit orbit);
-/* A flight that must fail with that status, whether in building, planning or running. */
-tb_error crash_of(const tb_problem *problem, tb_orbit orbit, tb_status status);
+const tb_result *solve_orbit(const tb_problem *problem, tb_orbit orbit);
+/* An orbit that must fail with that status, whether in building, planning or running. */
+tb_error orbit_failure_of(const tb_problem *problem, tb_orbit orbit, tb_status status);
 
 /* With each quantity of `spreads` uniform within that much of its value, the map's first and second
  * derivatives agree with finite differences, and its moments with Monte Carlo. */
