@@ -28,6 +28,9 @@ char *tb_arena_text(tb_arena *arena, const char *text);
 /* Releases everything, and leaves the arena ready for use. */
 void tb_arena_free(tb_arena *arena);
 
+/* For estimates: what an arena takes, as a multiple of what it is asked for. */
+#define TB_ARENA_SLACK 1.25
+
 #define TB_NEW(arena, type, count) ((type *)tb_arena_alloc(arena, count, sizeof(type)))
 #define TB_RESERVE(arena, type, count) ((type *)tb_arena_reserve(arena, count, sizeof(type)))
 

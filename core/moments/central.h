@@ -26,7 +26,7 @@ tb_central *tb_central_create(tb_arena *arena, tb_central_size size, const tb_ba
 
 /* Fills `out` for map[output][monomial], except that the mean leaves out the map's constant. An
  * overflow leaves numbers that are not finite; if the watch stops the run, any numbers. The measure
- * has no blocks; moments/blend.h takes those. */
+ * has no blocks; moments/map_moments.h takes those. */
 void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
                         const tb_measure *measure);
 

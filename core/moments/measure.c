@@ -9,64 +9,66 @@
 #include <string.h>
 
 /* Earlier pieces may still use a table that one of higher degree has replaced. */
-struct tb_shelved {
+struct tb_held_table {
     tb_moment_table *table;
     uint32_t higher; /* the next table under its key, or TB_ABSENT */
 };
 
-void tb_shelf_free(tb_shelf *shelf)
+void tb_table_set_free(tb_table_set *table_set)
 {
-    for (uint32_t i = 0; i < shelf->count; i++) {
-        tb_moment_table_free(shelf->tables[i].table);
+    for (uint32_t i = 0; i < table_set->count; i++) {
+        tb_moment_table_free(table_set->tables[i].table);
     }
-    tb_arena_free(&shelf->arena);
+    tb_arena_free(&table_set->arena);
 }
 
-static tb_status shelve(tb_shelf *shelf, const tb_input *input, unsigned degree, tb_error *error)
+static tb_status hold_table(tb_table_set *table_set, const tb_input *input, unsigned degree,
+                            tb_error *error)
 {
-    if (shelf->count == shelf->capacity) {
-        struct tb_shelved *tables =
-            tb_arena_grow(&shelf->arena, shelf->tables, &shelf->capacity, sizeof *tables);
+    if (table_set->count == table_set->capacity) {
+        struct tb_held_table *tables = tb_arena_grow(&table_set->arena, table_set->tables,
+                                                     &table_set->capacity, sizeof *tables);
         if (!tables) {
             return TB_FAIL_MEMORY(error);
         }
-        shelf->tables = tables;
+        table_set->tables = tables;
     }
-    struct tb_shelved *entry = &shelf->tables[shelf->count];
+    struct tb_held_table *entry = &table_set->tables[table_set->count];
     bool hit = false;
     TB_TRY(input->joint ? tb_joint_table_obtain(&entry->table, &hit, input->joint, degree,
-                                                shelf->cache, error)
+                                                table_set->cache, error)
                         : tb_moment_table_obtain(&entry->table, &hit, &input->law, degree,
-                                                 shelf->cache, error));
+                                                 table_set->cache, error));
     entry->higher = TB_ABSENT;
-    shelf->count++;
-    ++*(hit ? &shelf->hits : &shelf->misses);
+    table_set->count++;
+    ++*(hit ? &table_set->hits : &table_set->misses);
     return TB_OK;
 }
 
-static tb_status find_table(const tb_moment_table **table, tb_shelf *shelf, const char *key,
+static tb_status find_table(const tb_moment_table **table, tb_table_set *table_set, const char *key,
                             const tb_input *input, unsigned degree, tb_error *error)
 {
     uint32_t last = TB_ABSENT;
-    for (uint32_t at = tb_index_find(&shelf->by_key, key, strlen(key)); at != TB_ABSENT;
-         at = shelf->tables[at].higher) {
-        *table = shelf->tables[at].table;
+    for (uint32_t at = tb_index_find(&table_set->by_key, key, strlen(key)); at != TB_ABSENT;
+         at = table_set->tables[at].higher) {
+        *table = table_set->tables[at].table;
         if ((*table)->degree >= degree) {
             return TB_OK;
         }
         last = at;
     }
-    TB_TRY(shelve(shelf, input, degree, error));
-    *table = shelf->tables[shelf->count - 1].table;
+    TB_TRY(hold_table(table_set, input, degree, error));
+    *table = table_set->tables[table_set->count - 1].table;
     if (last != TB_ABSENT) {
-        shelf->tables[last].higher = shelf->count - 1;
-    } else if (!tb_index_add(&shelf->by_key, &shelf->arena, key, strlen(key), shelf->count - 1)) {
+        table_set->tables[last].higher = table_set->count - 1;
+    } else if (!tb_index_add(&table_set->by_key, &table_set->arena, key, strlen(key),
+                             table_set->count - 1)) {
         return TB_FAIL_MEMORY(error);
     }
     return TB_OK;
 }
 
-static tb_status obtain(const tb_moment_table **table, unsigned *degree, tb_shelf *shelf,
+static tb_status obtain(const tb_moment_table **table, unsigned *degree, tb_table_set *table_set,
                         const tb_input *input, unsigned needed, tb_error *error)
 {
     char *key = NULL;
@@ -74,11 +76,11 @@ static tb_status obtain(const tb_moment_table **table, unsigned *degree, tb_shel
     tb_error ignored;
     tb_status status = TB_INVALID;
     if (*degree > needed) {
-        status = find_table(table, shelf, key, input, *degree, &ignored);
+        status = find_table(table, table_set, key, input, *degree, &ignored);
     }
     if (status != TB_OK) {
         *degree = needed;
-        status = find_table(table, shelf, key, input, needed, error);
+        status = find_table(table, table_set, key, input, needed, error);
     }
     free(key);
     return status;
@@ -86,7 +88,7 @@ static tb_status obtain(const tb_moment_table **table, unsigned *degree, tb_shel
 
 typedef struct {
     tb_arena *arena;
-    tb_shelf *shelf;
+    tb_table_set *table_set;
     unsigned order, moments;
     struct shape {
         const tb_moment_table *table;
@@ -103,7 +105,7 @@ static tb_status gather_law(const tb_moment_table **table, unsigned *degree, con
         if (input->law.family == TB_MOMENTS && input->law.value_count < shape->degree) {
             shape->degree = (unsigned)input->law.value_count;
         }
-        TB_TRY(obtain(&shape->table, &shape->degree, work->shelf, input,
+        TB_TRY(obtain(&shape->table, &shape->degree, work->table_set, input,
                       work->order * work->moments, error));
     }
     *table = shape->table;
@@ -120,8 +122,9 @@ static tb_status gather_mgf(tb_block_measure *block, const tb_moment_table **tab
     const unsigned probing = input->joint->width <= 3 ? 2 * work->order + 5 : 4;
     const unsigned wanted = needed > probing ? needed : probing;
     char *key = tb_joint_mgf_key(input->joint);
-    const tb_status status = key ? find_table(&block->table, work->shelf, key, input, wanted, error)
-                                 : TB_FAIL_MEMORY(error);
+    const tb_status status =
+        key ? find_table(&block->table, work->table_set, key, input, wanted, error)
+            : TB_FAIL_MEMORY(error);
     free(key);
     TB_TRY(status);
     for (size_t k = 0; k < input->joint->width; k++) {
@@ -177,11 +180,11 @@ static tb_status gather(tb_measure *measure, const gathering *work, const tb_inp
     return TB_OK;
 }
 
-tb_status tb_measure_init(tb_measure *measure, tb_arena *arena, tb_shelf *shelf,
+tb_status tb_measure_init(tb_measure *measure, tb_arena *arena, tb_table_set *table_set,
                           const tb_inputs *inputs, const double *loading, unsigned order,
                           unsigned moments, tb_error *error)
 {
-    const gathering work = {arena, shelf, order, moments,
+    const gathering work = {arena, table_set, order, moments,
                             TB_NEW(arena, struct shape, inputs->shape_count)};
     TB_TRY(gather(measure, &work, inputs, error));
     measure->loading = loading;

@@ -13,11 +13,11 @@ typedef struct {
     size_t hits, misses;
     tb_arena arena;
     tb_index by_key;
-    struct tb_shelved *tables;
+    struct tb_held_table *tables;
     uint32_t count, capacity;
-} tb_shelf;
+} tb_table_set;
 
-void tb_shelf_free(tb_shelf *shelf);
+void tb_table_set_free(tb_table_set *table_set);
 
 /* What a block needs besides its law. */
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct {
 typedef struct tb_measure {
     const tb_inputs *inputs;
     const double *loading;                /* [variable][input], in the variables' units */
-    const tb_moment_table *const *tables; /* [input], on the shelf */
+    const tb_moment_table *const *tables; /* [input], in the table set */
     const unsigned *degree;               /* [input]: how much of its table may be used */
     const tb_block_measure *blocks;       /* [input], at the first of each block */
 } tb_measure;
@@ -37,7 +37,7 @@ typedef struct tb_measure {
 /* For moments up to `moments` of a map of that order. Where the law allows, tables go to degree
  * 2 order + 5 at least, which probing the map's error needs. `inputs` and `loading` are borrowed.
  */
-tb_status tb_measure_init(tb_measure *measure, tb_arena *arena, tb_shelf *shelf,
+tb_status tb_measure_init(tb_measure *measure, tb_arena *arena, tb_table_set *table_set,
                           const tb_inputs *inputs, const double *loading, unsigned order,
                           unsigned moments, tb_error *error);
 

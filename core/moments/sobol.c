@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "distributions/source.h"
-#include "moments/blend.h"
+#include "moments/map_moments.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "reference.h"
 
-#include "propagate/refine.h"
+#include "run/solution.h"
 
 enum { MOST_NODES = 36, MOST_INPUTS = 5, MOST_OUTPUTS = 7, MOST_FLIGHTS = 50000 };
 static const double negligible_weight = 1e-22;
@@ -28,7 +28,7 @@ typedef struct {
     const tb_measure *measure;
     const tb_kernels *kernels;
     tb_watch *watch;
-    tb_fleet *fleet;
+    tb_ensemble *ensemble;
     recurrence laws[MOST_INPUTS];
 } quadrature;
 
@@ -86,13 +86,14 @@ static rule rule_of(const recurrence *r, unsigned count)
     return made;
 }
 
-static void fly(sums *s, const quadrature *q, const tb_lanes *z, const tb_lanes *weight)
+static void add_trajectories(sums *s, const quadrature *q, const tb_lanes *z,
+                             const tb_lanes *weight)
 {
     tb_lanes deviation[MOST_INPUTS], outputs[MOST_OUTPUTS];
     const double *mean = q->result->points->moments.mean;
     tb_measure_deviate(deviation, q->measure, q->result->variable_count, z, q->kernels);
-    tb_fleet_fly(q->fleet, deviation, q->watch);
-    const tb_lane_set arrived = tb_fleet_read(q->fleet, outputs, 0).arrived;
+    tb_ensemble_integrate(q->ensemble, deviation, q->watch);
+    const tb_lane_set arrived = tb_ensemble_read(q->ensemble, outputs, 0).arrived;
     for (int l = 0; l < TB_LANES; l++) {
         *(tb_has_lane(arrived, l) ? &s->mass : &s->lost) += weight->at[l];
         for (size_t i = 0; i < q->result->output_count && tb_has_lane(arrived, l); i++) {
@@ -126,7 +127,7 @@ static bool integrate(sums *s, const quadrature *q, unsigned count)
             }
             l += weight.at[l] > negligible_weight;
         }
-        fly(s, q, z, &weight);
+        add_trajectories(s, q, z, &weight);
     }
     return s->mass > 0 && s->lost < tolerable_loss;
 }
@@ -188,31 +189,32 @@ bool find_real_error(tb_error_estimate *real, const tb_problem *problem, const t
                      double resolution)
 {
     tb_plan *plan = NULL;
-    tb_atlas *atlas = NULL;
+    tb_partition *partition = NULL;
     tb_periodic *periodic = NULL;
     tb_arena arena = {0};
-    tb_workshop shop = {0};
+    tb_solution solution = {0};
     tb_watch watch = {0};
     tb_error error;
     assert_ok(tb_plan_create(&plan, problem, 1U << 30U, &error), error);
-    assert_ok(tb_workshop_open(&shop, &periodic, &arena, plan, &(tb_context){0}, &watch, &error),
-              error);
-    assert_ok(tb_atlas_create(&atlas, &shop, 1, 1, &error), error);
-    tb_course course;
-    tb_voyage voyage = tb_expansion_open_voyage(&atlas->root->expansion, &course);
-    voyage.tolerance = 1e-16;
+    assert_ok(
+        tb_solution_open(&solution, &periodic, &arena, plan, &(tb_context){0}, &watch, &error),
+        error);
+    assert_ok(tb_partition_create(&partition, &solution.workspace, 1, 1, &error), error);
+
+    tb_ensemble_setup setup = tb_expansion_setup(&partition->root->expansion);
+    setup.tolerance = 1e-16;
     quadrature q = {.result = result,
-                    .measure = &atlas->root->measure,
-                    .kernels = shop.kernels,
+                    .measure = &partition->root->measure,
+                    .kernels = setup.kernels,
                     .watch = &watch,
-                    .fleet = tb_fleet_create(&arena, &voyage)};
-    assert_non_null(q.fleet);
-    for (size_t j = 0; j < plan->inputs.input_count; j++) {
-        q.laws[j] = recurrence_of(plan->inputs.inputs[j].law);
+                    .ensemble = tb_ensemble_create(&arena, &setup)};
+    assert_non_null(q.ensemble);
+    for (size_t j = 0; j < plan->variables.inputs.input_count; j++) {
+        q.laws[j] = recurrence_of(plan->variables.inputs.inputs[j].law);
     }
     const bool settled = converge(real, &q, resolution);
-    tb_atlas_free(atlas);
-    tb_shelf_free(&shop.shelf);
+    tb_partition_free(partition);
+    tb_solution_free(&solution);
     tb_arena_free(&arena);
     tb_plan_free(plan);
     return settled;

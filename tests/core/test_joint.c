@@ -229,7 +229,7 @@ static void a_block_is_one_input_to_sobol(void **state)
     const tb_quantities quantities = {names, (const double[3]){0}, 3};
     const double *map = (const double[]){7, 1, 0, 2, 0, 0, 0, 0, 3, 0};
     tb_arena arena = {0};
-    tb_shelf shelf = {0};
+    tb_table_set table_set = {0};
     tb_error error;
     tb_inputs inputs;
     tb_measure measure;
@@ -237,7 +237,7 @@ static void a_block_is_one_input_to_sobol(void **state)
     tb_sobol_groups groups;
     double first[3], total[3], low, high;
     assert_ok(tb_inputs_build(&inputs, &arena, sources, 3, &quantities, 4, &error), error);
-    assert_ok(tb_measure_init(&measure, &arena, &shelf, &inputs, inputs.loading, 2, 2, &error),
+    assert_ok(tb_measure_init(&measure, &arena, &table_set, &inputs, inputs.loading, 2, 2, &error),
               error);
     assert_true(tb_basis_init(&basis, &arena, 3, 2));
     assert_true(tb_sobol_names(&groups, &arena, &inputs, sources));
@@ -253,7 +253,7 @@ static void a_block_is_one_input_to_sobol(void **state)
     tb_inputs_bounds(&low, &high, &inputs, 1);
     assert_near(low, -1, 1e-15);
     assert_near(high, 1, 1e-15);
-    tb_shelf_free(&shelf);
+    tb_table_set_free(&table_set);
     tb_arena_free(&arena);
 }
 

@@ -5,7 +5,7 @@
 #include "base/numeric.h"
 #include "integrate/periodic/periodic.h"
 #include "integrate/periodic/stability.h"
-#include "propagate/plan.h"
+#include "run/plan.h"
 
 #include <string.h>
 
@@ -34,9 +34,9 @@ static tb_status correct(tb_periodic *orbit, tb_problem problem, size_t polls, t
     problem.period = problem.times[0] - problem.start;
     assert_ok(tb_plan_create(&plan, &problem, 1U << 30U, error), *error);
     tb_watch watch = {.monitor = {count_down, &polls}};
-    const tb_orbit_guess guess = {&plan->closure, problem.state,           problem.start,
-                                  problem.period, plan->problem.tolerance, tb_kernels_find(NULL),
-                                  &watch};
+    const tb_orbit_guess guess = {
+        &plan->system.closure,   problem.state,         problem.start, problem.period,
+        plan->problem.tolerance, tb_kernels_find(NULL), &watch};
     const tb_status status = tb_periodic_correct(orbit, &arena, &guess, error);
     tb_plan_free(plan);
     return status;

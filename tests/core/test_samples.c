@@ -1,7 +1,7 @@
 /* Answers by real trajectories, and the choice of method, against closed forms. */
 #include "problems.h"
 
-#include "sampling/sequence.h"
+#include "statistics/sampling/sequence.h"
 
 static tb_problem *sampled(const char *outputs, double accuracy)
 {

@@ -95,7 +95,7 @@ static void the_floor_ends_the_nominal_and_counts_samples(void **state)
 {
     (void)state;
     const struct tb_dynamics_extras extras = {
-        .floor = "x", .floor_cause = "It lands", .floor_mend = "Stop sooner."};
+        .floor = "x", .floor_cause = "It lands", .floor_remedy = "Stop sooner."};
     tb_problem *problem = with(problem_of("x'=v;v'=-1", "x=2", 3, 2), &extras, "x");
     assert_string_equal(failure_of(problem, TB_SINGULAR).detail, "It lands at t = 2. Stop sooner.");
 

@@ -24,8 +24,8 @@ static void write_ground(tb_orbit_problem *built)
     built->extras.floor =
         built->base->event ? tb_text(builder, "_altitude+%d", depth) : "_altitude";
     built->extras.floor_cause = "The spacecraft has fallen to the ground";
-    built->extras.floor_mend = "End before then, or make the event `altitude`. If that is "
-                               "unexpected, check that the state is in km and km/s.";
+    built->extras.floor_remedy = "End before then, or make the event `altitude`. If that is "
+                                 "unexpected, check that the state is in km and km/s.";
 }
 
 /* It comes before the manoeuvres, which change it. */

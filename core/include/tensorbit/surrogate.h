@@ -37,4 +37,8 @@ tb_status tb_surrogate_evaluate(double *outputs, const tb_surrogate *surrogate, 
 tb_status tb_surrogate_draw(double *deviations, const tb_surrogate *surrogate, size_t rows,
                             uint64_t seed, tb_error *error);
 
+/* The same draws with no surrogate, as for a map that a result kept. */
+tb_status tb_plan_draw(double *deviations, const tb_plan *plan, size_t rows, uint64_t seed,
+                       tb_error *error);
+
 #endif

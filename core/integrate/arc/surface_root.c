@@ -100,19 +100,19 @@ static void evaluate_afresh(search *s, part *p)
 /* Fills the series' value and first two derivatives at u, which runs from -1 to 1. */
 static void sum_series(double *out, const tb_lanes *series, double u)
 {
-    double value[] = {1, u}, slope[] = {0, 1}, bend[] = {0, 0}; /* by the degree's parity */
+    double value[] = {1, u}, slope[] = {0, 1}, nonlinearity[] = {0, 0}; /* by the degree's parity */
     out[0] = series->at[0] + series->at[1] * u;
     out[1] = series->at[1];
     out[2] = 0;
     _Pragma("GCC unroll 16") for (int j = 1; j < TOP; j++)
     {
         const int now = j % 2, next = 1 - now;
-        bend[next] += (2 * j + 1) * slope[now];
+        nonlinearity[next] += (2 * j + 1) * slope[now];
         slope[next] += (2 * j + 1) * value[now];
         value[next] = (2.0 * j + 1) / (j + 1) * u * value[now] - j / (j + 1.0) * value[next];
         out[0] += series->at[j + 1] * value[next];
         out[1] += series->at[j + 1] * slope[next];
-        out[2] += series->at[j + 1] * bend[next];
+        out[2] += series->at[j + 1] * nonlinearity[next];
     }
 }
 
@@ -135,7 +135,7 @@ static void solve(search *s, const part *p, double first, double last)
     }
     s->found.at = p->from + p->width * (u + 1) / 2;
     s->found.slope = 2 * at[1] / p->width;
-    s->found.bend = 4 * at[2] / (p->width * p->width);
+    s->found.nonlinearity = 4 * at[2] / (p->width * p->width);
 }
 
 /* The expression is plainly on that side from the start of the part. */
@@ -175,12 +175,12 @@ static void cross_monotone(search *s, const part *p)
 
 static bool is_monotone(const search *s, const part *p)
 {
-    double bend = 0;
+    double nonlinearity = 0;
     for (int j = 2; j <= TOP; j++) {
-        bend += 0.5 * j * (j + 1) * fabs(p->series.at[j]);
+        nonlinearity += 0.5 * j * (j + 1) * fabs(p->series.at[j]);
     }
     const double slope = fabs(p->series.at[1]);
-    return slope > 1.25 * bend &&
+    return slope > 1.25 * nonlinearity &&
            p->doubt <= tb_max(precision * slope / p->width, error_of_tail * s->blur);
 }
 

@@ -9,10 +9,10 @@
 #include "integrate/arc/orbit_arc.h"
 
 typedef struct {
-    double at;       /* the share of the step before the root; infinite if there is none */
-    int side;        /* the expression's sign just before there, or at the step's end */
-    double slope;    /* at the root, by the share of the step */
-    double bend;     /* the second derivative there */
+    double at;           /* the share of the step before the root; infinite if there is none */
+    int side;            /* the expression's sign just before there, or at the step's end */
+    double slope;        /* at the root, by the share of the step */
+    double nonlinearity; /* the second derivative there */
     double touch;    /* the share at which it earlier lay flat at zero; infinite if it did not */
     bool unresolved; /* it varies too fast for a step this long, or is not finite */
 } tb_surface_root;

@@ -96,14 +96,14 @@ static void cross_monotone(const search *s, const piece *p)
 static void scan(const search *s, piece *p, unsigned depth)
 {
     double change = 0;
-    double bend = 0;
+    double nonlinearity = 0;
     for (unsigned j = 1; j <= s->order; j++) {
         change += fabs(p->c[j]);
-        bend += j > 1 ? j * fabs(p->c[j]) : 0;
+        nonlinearity += j > 1 ? j * fabs(p->c[j]) : 0;
     }
     if (fabs(p->c[0]) - change > s->blur) {
         note_side(s, sign_of(p->c[0]), p->from);
-    } else if (fabs(p->c[1]) > 1.25 * bend && (change > s->blur || depth == 0)) {
+    } else if (fabs(p->c[1]) > 1.25 * nonlinearity && (change > s->blur || depth == 0)) {
         cross_monotone(s, p);
     } else if (change <= s->blur || depth == DEEPEST) {
         if (s->finder->side[s->lane] != 0) {

@@ -7,10 +7,10 @@
 enum { LEAST_ORDER = 7, MOST_TRIES = 12 };
 static const double most_growth = 4;
 
-double tb_stepper_bytes(const tb_flight *flight)
+double tb_stepper_bytes(const tb_ode *ode)
 {
-    return (tb_flight_most_slots(flight) + 1.0) * (TB_MAX_TIME_ORDER + 3.0) * sizeof(tb_lanes) +
-           tb_recurrences_bytes(&flight->tape);
+    return (tb_ode_most_slots(ode) + 1.0) * (TB_MAX_TIME_ORDER + 3.0) * sizeof(tb_lanes) +
+           tb_recurrences_bytes(&ode->tape);
 }
 
 static bool has_branch(const tb_op *op)
@@ -19,23 +19,23 @@ static bool has_branch(const tb_op *op)
            (op->kind == TB_OP_FUNCTION && op->function == TB_NODE_ATAN2);
 }
 
-bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_flight *flight,
+bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_ode *ode,
                      const tb_kernels *kernels, double tolerance)
 {
-    const tb_tape *tape = &flight->tape;
-    const size_t states = flight->states;
+    const tb_tape *tape = &ode->tape;
+    const size_t states = ode->states;
     /* The order that makes the multiplications fewest (Jorba and Zou, Experimental Mathematics 14,
      * 2005), and two more, since a step has other costs too. The kernels need it odd. */
     const unsigned order =
         (unsigned)tb_clamp(ceil(-log(tolerance) / 2) + 3, LEAST_ORDER, TB_MAX_TIME_ORDER) | 1U;
     const bool *steady = tb_steady_slots(arena, tape, states);
-    *stepper = (tb_stepper){.kernels = kernels, .flight = flight, .tolerance = tolerance};
+    *stepper = (tb_stepper){.kernels = kernels, .ode = ode, .tolerance = tolerance};
     /* An odd stride keeps the series from falling on the same sets of the cache. */
     stepper->taylor = (tb_taylor){
         .tape = tape, .steady = steady, .states = states, .stride = order + 2, .order = order};
     stepper->taylor.series =
         TB_NEW(arena, tb_lanes, (tape->slot_count + 1) * stepper->taylor.stride);
-    stepper->probe = TB_RESERVE(arena, tb_lanes, tb_flight_most_slots(flight));
+    stepper->probe = TB_RESERVE(arena, tb_lanes, tb_ode_most_slots(ode));
     stepper->branches = TB_NEW(arena, uint32_t, tape->slot_count);
     for (uint32_t s = (uint32_t)states + 1; s < tape->slot_count && !arena->failed; s++) {
         if (!steady[s] && has_branch(&tape->ops[s])) {
@@ -199,7 +199,7 @@ static void drop(tb_stepper *stepper, tb_lane_set lanes)
 
 static void settle_step(tb_stepper *stepper)
 {
-    const tb_ephemeris *ephemeris = stepper->flight->tape.ephemeris;
+    const tb_ephemeris *ephemeris = stepper->ode->tape.ephemeris;
     const tb_taylor_step step = {.time = &stepper->time,
                                  .scale = &stepper->scale,
                                  .start = stepper->start,
@@ -244,13 +244,12 @@ void tb_stepper_advance(tb_stepper *stepper)
     const tb_taylor *taylor = &stepper->taylor;
     stepper->kernels->taylor->sum_states(taylor->series, taylor->stride, taylor, &stepper->reach);
     tb_lane_set uncut = TB_ALL_LANES;
-    for (int l = 0; l < TB_LANES && (stepper->flight->switch_count || stepper->flight->has_floor);
-         l++) {
-        uncut ^= (tb_lane_set)(stepper->turn[l] != TB_ABSENT) << l;
+    for (int l = 0; l < TB_LANES && (stepper->ode->switch_count || stepper->ode->has_floor); l++) {
+        uncut ^= (tb_lane_set)(stepper->switched[l] != TB_ABSENT) << l;
     }
     stepper->active &=
         ~stepper->kernels->taylor->rescale(&stepper->scale, &stepper->time, &stepper->next_time,
                                            stepper->end, stepper->active & uncut);
     *tb_stepper_series(stepper, stepper->taylor.states) = stepper->time = stepper->next_time;
-    tb_switches_turn(stepper);
+    tb_switches_apply(stepper);
 }

@@ -5,14 +5,14 @@
 #ifndef TB_ENSEMBLE_STEPPER_H
 #define TB_ENSEMBLE_STEPPER_H
 
-#include "integrate/ensemble/flight.h"
 #include "kernels/kernels.h"
+#include "system/ode.h"
 
 #include <math.h>
 
 typedef struct {
     const tb_kernels *kernels;
-    const tb_flight *flight;
+    const tb_ode *ode;
     tb_taylor taylor;
     double tolerance;
     bool lockstep;      /* all lanes take the same steps, so that their errors cancel */
@@ -28,12 +28,12 @@ typedef struct {
 
     /* The step in hand: the series are in powers of (t - time) / scale, and hold up to `reach`. */
     tb_lanes time, scale, reach, next_time;
-    uint32_t turn[TB_LANES]; /* the switch at its end, the floor being one more; or TB_ABSENT */
+    uint32_t switched[TB_LANES]; /* the switch at its end, the floor being one more; or TB_ABSENT */
 } tb_stepper;
 
-double tb_stepper_bytes(const tb_flight *flight);
+double tb_stepper_bytes(const tb_ode *ode);
 /* False without memory. */
-bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_flight *flight,
+bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_ode *ode,
                      const tb_kernels *kernels, double tolerance);
 
 /* Starts the lanes from inputs[tape input], whose time must be the same in all, toward `end`. */
@@ -42,12 +42,6 @@ void tb_stepper_start(tb_stepper *stepper, const tb_lanes *inputs, tb_lane_set l
 bool tb_stepper_expand(tb_stepper *stepper);
 /* Moves to the step's end. Lanes that reach `end` are no longer active. */
 void tb_stepper_advance(tb_stepper *stepper);
-
-/* Times closer than this are one time, as when a burn falls on an output. */
-static inline double tb_time_rounding(double time)
-{
-    return 1e-14 * fabs(time);
-}
 
 /* The states at a point of the step, given for each lane from 0 to its reach. */
 void tb_stepper_states(const tb_stepper *stepper, tb_lanes *states, const tb_lanes *at);

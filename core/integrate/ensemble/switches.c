@@ -21,7 +21,7 @@ static void jump(tb_stepper *stepper, const tb_tape *tape, tb_lane_set lanes)
         return;
     }
     evaluate(stepper, tape);
-    for (uint32_t i = 0; i < stepper->flight->states; i++) {
+    for (uint32_t i = 0; i < stepper->ode->states; i++) {
         for (int l = 0; l < TB_LANES; l++) {
             if (tb_has_lane(lanes, l)) {
                 tb_stepper_series(stepper, i)->at[l] = root_value(stepper, tape, i, l);
@@ -39,17 +39,17 @@ static void ground(tb_stepper *stepper, int lane)
 
 void tb_switches_start(tb_stepper *stepper)
 {
-    const tb_flight *flight = stepper->flight;
-    jump(stepper, flight->initial, TB_ALL_LANES);
-    if (flight->switch_count == 0 && !flight->has_floor) {
+    const tb_ode *ode = stepper->ode;
+    jump(stepper, ode->initial, TB_ALL_LANES);
+    if (ode->switch_count == 0 && !ode->has_floor) {
         return;
     }
-    evaluate(stepper, &flight->tape);
-    for (uint32_t k = 0; k < flight->switch_count + flight->has_floor; k++) {
+    evaluate(stepper, &ode->tape);
+    for (uint32_t k = 0; k < ode->switch_count + ode->has_floor; k++) {
         for (int l = 0; l < TB_LANES; l++) {
-            const double value = root_value(stepper, &flight->tape, flight->states + k, l);
-            if (k < flight->switch_count) {
-                tb_stepper_series(stepper, flight->first_mode + k)->at[l] = value > 0;
+            const double value = root_value(stepper, &ode->tape, ode->states + k, l);
+            if (k < ode->switch_count) {
+                tb_stepper_series(stepper, ode->first_mode + k)->at[l] = value > 0;
             } else if (value < 0) {
                 ground(stepper, l);
             }
@@ -74,9 +74,9 @@ static void cut_at(void *user, const tb_root *root)
     c->seen |= 1U << l;
     /* What falls on the end, to rounding, is left for whoever goes on from there. */
     const double left = fabs(stepper->end - root->time);
-    const bool earlier = stepper->turn[l] == TB_ABSENT || root->at < stepper->reach.at[l];
+    const bool earlier = stepper->switched[l] == TB_ABSENT || root->at < stepper->reach.at[l];
     if (earlier && left > tb_time_rounding(stepper->end)) {
-        stepper->turn[l] = c->surface;
+        stepper->switched[l] = c->surface;
         stepper->next_time.at[l] = root->time;
         stepper->reach.at[l] = (root->time - stepper->time.at[l]) / stepper->scale.at[l];
     }
@@ -84,40 +84,40 @@ static void cut_at(void *user, const tb_root *root)
 
 void tb_switches_cut(tb_stepper *stepper)
 {
-    const tb_flight *flight = stepper->flight;
+    const tb_ode *ode = stepper->ode;
     for (int l = 0; l < TB_LANES; l++) {
-        stepper->turn[l] = TB_ABSENT;
+        stepper->switched[l] = TB_ABSENT;
     }
-    for (uint32_t k = 0; k < flight->switch_count + flight->has_floor; k++) {
+    for (uint32_t k = 0; k < ode->switch_count + ode->has_floor; k++) {
         cutter c = {stepper, k, 0};
         tb_root_finder finder = {
-            .root = flight->states + k, .found = cut_at, .user = &c, .strict = true};
+            .root = ode->states + k, .found = cut_at, .user = &c, .strict = true};
         for (int l = 0; l < TB_LANES; l++) {
-            const bool on = k == flight->switch_count ||
-                            tb_stepper_series(stepper, flight->first_mode + k)->at[l] != 0;
+            const bool on = k == ode->switch_count ||
+                            tb_stepper_series(stepper, ode->first_mode + k)->at[l] != 0;
             finder.side[l] = on ? 1 : -1;
         }
         tb_find_roots(&finder, stepper);
     }
 }
 
-void tb_switches_turn(tb_stepper *stepper)
+void tb_switches_apply(tb_stepper *stepper)
 {
-    const tb_flight *flight = stepper->flight;
-    for (uint32_t k = 0; k < flight->switch_count; k++) {
-        tb_lanes *mode = tb_stepper_series(stepper, flight->first_mode + k);
+    const tb_ode *ode = stepper->ode;
+    for (uint32_t k = 0; k < ode->switch_count; k++) {
+        tb_lanes *mode = tb_stepper_series(stepper, ode->first_mode + k);
         tb_lane_set turned[2] = {0, 0};
         for (int l = 0; l < TB_LANES; l++) {
-            if (stepper->turn[l] == k) {
+            if (stepper->switched[l] == k) {
                 mode->at[l] = 1 - mode->at[l];
                 turned[mode->at[l] != 0] |= 1U << l;
             }
         }
-        jump(stepper, flight->jumps[2 * (size_t)k], turned[0]);
-        jump(stepper, flight->jumps[2 * (size_t)k + 1], turned[1]);
+        jump(stepper, ode->jumps[2 * (size_t)k], turned[0]);
+        jump(stepper, ode->jumps[2 * (size_t)k + 1], turned[1]);
     }
-    for (int l = 0; l < TB_LANES && flight->has_floor; l++) {
-        if (stepper->turn[l] == flight->switch_count && tb_has_lane(stepper->active, l)) {
+    for (int l = 0; l < TB_LANES && ode->has_floor; l++) {
+        if (stepper->switched[l] == ode->switch_count && tb_has_lane(stepper->active, l)) {
             ground(stepper, l);
         }
     }

@@ -6,9 +6,9 @@
 
 /* At the start: applies the initial map, and sets the modes. */
 void tb_switches_start(tb_stepper *stepper);
-/* Cuts the step in hand, and notes in `turn` what each lane will meet at its end. */
+/* Cuts the step in hand, and notes in `switched` what each lane will meet at its end. */
 void tb_switches_cut(tb_stepper *stepper);
 /* At the step's end: changes the modes, and applies the jumps. */
-void tb_switches_turn(tb_stepper *stepper);
+void tb_switches_apply(tb_stepper *stepper);
 
 #endif

@@ -17,27 +17,21 @@ static const double overshoot = 2e-5;
 /* A solved step that is cut by less than this share keeps its forces as a first guess. */
 static const double longest_trim = 1e-3;
 
-double tb_trajectory_bytes(const tb_flight *flight)
+double tb_trajectory_bytes(const tb_ode *ode)
 {
-    return tb_orbit_arc_bytes(&flight->tape) +
-           (double)(tb_flight_most_slots(flight) * sizeof(tb_lanes) +
-                    flight->tape.input_count * sizeof(double));
+    return tb_orbit_arc_bytes(&ode->tape) + (double)(tb_ode_most_slots(ode) * sizeof(tb_lanes) +
+                                                     ode->tape.input_count * sizeof(double));
 }
 
-bool tb_trajectory_init(tb_trajectory *trajectory, tb_arena *arena, const tb_flight *flight,
+bool tb_trajectory_init(tb_trajectory *trajectory, tb_arena *arena, const tb_ode *ode,
                         const tb_kernels *kernels, double tolerance)
 {
-    *trajectory = (tb_trajectory){.flight = flight};
-    trajectory->probe = TB_RESERVE(arena, tb_lanes, tb_flight_most_slots(flight));
-    trajectory->inputs = TB_NEW(arena, double, flight->tape.input_count);
-    trajectory->arc = tb_orbit_arc_create(arena, &flight->tape, kernels,
-                                          tb_max(tolerance, tightest_tolerance), 0);
+    *trajectory = (tb_trajectory){.ode = ode};
+    trajectory->probe = TB_RESERVE(arena, tb_lanes, tb_ode_most_slots(ode));
+    trajectory->inputs = TB_NEW(arena, double, ode->tape.input_count);
+    trajectory->arc =
+        tb_orbit_arc_create(arena, &ode->tape, kernels, tb_max(tolerance, tightest_tolerance), 0);
     return trajectory->arc != NULL;
-}
-
-double tb_trajectory_work(const tb_trajectory *trajectory)
-{
-    return trajectory->arc->work;
 }
 
 static void evaluate(const tb_trajectory *trajectory, const tb_tape *tape)
@@ -65,12 +59,12 @@ static void jump(tb_trajectory *trajectory, const tb_tape *tape)
 
 bool tb_trajectory_start(tb_trajectory *trajectory)
 {
-    const tb_flight *flight = trajectory->flight;
-    jump(trajectory, flight->initial);
-    evaluate(trajectory, &flight->tape);
-    for (uint32_t k = 0; k < flight->switch_count; k++) {
-        trajectory->inputs[flight->first_mode + k] =
-            root_value(trajectory, &flight->tape, TB_ORBIT_STATES + k) > 0;
+    const tb_ode *ode = trajectory->ode;
+    jump(trajectory, ode->initial);
+    evaluate(trajectory, &ode->tape);
+    for (uint32_t k = 0; k < ode->switch_count; k++) {
+        trajectory->inputs[ode->first_mode + k] =
+            root_value(trajectory, &ode->tape, TB_ORBIT_STATES + k) > 0;
     }
     tb_orbit_arc_restart(trajectory->arc);
     tb_orbit_arc_bind(trajectory->arc, trajectory->inputs);
@@ -80,8 +74,8 @@ bool tb_trajectory_start(tb_trajectory *trajectory)
     trajectory->event_time = NAN;
     trajectory->idle = 0;
     trajectory->steps = 0;
-    return !flight->has_floor ||
-           !(root_value(trajectory, &flight->tape, TB_ORBIT_STATES + flight->switch_count) < 0);
+    return !ode->has_floor ||
+           !(root_value(trajectory, &ode->tape, TB_ORBIT_STATES + ode->switch_count) < 0);
 }
 
 /* The first of all surfaces that the arc meets. */
@@ -113,15 +107,14 @@ static tb_surface_root find_event(const tb_trajectory *trajectory, uint32_t root
 
 static encounter look_ahead(const tb_trajectory *trajectory, double limit)
 {
-    const tb_flight *flight = trajectory->flight;
+    const tb_ode *ode = trajectory->ode;
     tb_orbit_arc *arc = trajectory->arc;
     encounter met = {.first.at = INFINITY, .event.touch = INFINITY};
     tb_orbit_arc_evaluate_surfaces(arc);
-    for (uint32_t root = TB_ORBIT_STATES; root < flight->tape.root_count; root++) {
+    for (uint32_t root = TB_ORBIT_STATES; root < ode->tape.root_count; root++) {
         const uint32_t k = root - TB_ORBIT_STATES;
-        const bool is_event = root == tb_event_root(flight);
-        const bool on =
-            k >= flight->switch_count || trajectory->inputs[flight->first_mode + k] != 0;
+        const bool is_event = root == tb_event_root(ode);
+        const bool on = k >= ode->switch_count || trajectory->inputs[ode->first_mode + k] != 0;
         const tb_surface_root found = is_event ? find_event(trajectory, root)
                                                : tb_find_surface_root(arc, root, on ? 1 : -1, true);
         met.event = is_event ? found : met.event;
@@ -234,7 +227,8 @@ static void return_to_root(tb_trajectory *trajectory, const encounter *met)
     /* The end is more exact than the series that placed the root. */
     if (met->first.slope != 0) {
         const double value = tb_surface_value(arc, met->root, inputs);
-        const double exact = -(value - met->first.bend * back * back / 2) / met->first.slope;
+        const double exact =
+            -(value - met->first.nonlinearity * back * back / 2) / met->first.slope;
         back = fabs(exact - back) < overshoot ? exact : back;
     }
     const double time = inputs[TIME] + back * arc->h;
@@ -256,22 +250,22 @@ static void return_to_root(tb_trajectory *trajectory, const encounter *met)
 
 static tb_step_outcome cross(tb_trajectory *trajectory, const encounter *met)
 {
-    const tb_flight *flight = trajectory->flight;
+    const tb_ode *ode = trajectory->ode;
     const uint32_t k = met->root - TB_ORBIT_STATES;
-    if (met->root == tb_event_root(flight)) {
+    if (met->root == tb_event_root(ode)) {
         trajectory->event_side = -met->first.side;
         trajectory->event_time = tb_trajectory_time(trajectory);
         trajectory->event_rate = trajectory->arc->h > 0 ? -met->first.side : met->first.side;
         return TB_CROSSED;
     }
-    if (k == flight->switch_count) {
+    if (k == ode->switch_count) {
         return TB_GROUNDED;
     }
-    double *mode = &trajectory->inputs[flight->first_mode + k];
+    double *mode = &trajectory->inputs[ode->first_mode + k];
     *mode = 1 - *mode;
-    jump(trajectory, flight->jumps[2 * (size_t)k + (*mode != 0)]);
+    jump(trajectory, ode->jumps[2 * (size_t)k + (*mode != 0)]);
     tb_orbit_arc_bind(trajectory->arc, trajectory->inputs);
-    trajectory->turn = k;
+    trajectory->switched = k;
     return TB_SWITCHED;
 }
 
@@ -298,8 +292,8 @@ tb_step_outcome tb_trajectory_step(tb_trajectory *trajectory, double limit)
             return_to_root(trajectory, &met);
         }
     }
-    if (!tb_flight_makes_progress(trajectory->flight, &trajectory->idle, t,
-                                  tb_trajectory_time(trajectory))) {
+    if (!tb_ode_makes_progress(trajectory->ode, &trajectory->idle, t,
+                               tb_trajectory_time(trajectory))) {
         return TB_STALLED;
     }
     return isfinite(met.first.at) ? cross(trajectory, &met) : TB_MOVED;

@@ -7,7 +7,7 @@
 #define TB_ENSEMBLE_TRAJECTORY_H
 
 #include "integrate/arc/orbit_arc.h"
-#include "integrate/ensemble/flight.h"
+#include "system/ode.h"
 
 typedef enum {
     TB_MOVED,    /* and met nothing */
@@ -20,7 +20,7 @@ typedef enum {
 } tb_step_outcome;
 
 typedef struct {
-    const tb_flight *flight;
+    const tb_ode *ode;
     tb_orbit_arc *arc;
     tb_lanes *probe; /* [slot of any of the flight's tapes]: workspace */
     double *inputs;  /* [input of the tapes], as they now stand */
@@ -32,14 +32,14 @@ typedef struct {
     double steps;      /* since the start */
 
     /* Of the last step. */
-    uint32_t turn;     /* TB_SWITCHED: which switch */
+    uint32_t switched; /* TB_SWITCHED: which switch */
     int event_rate;    /* TB_CROSSED: the sign of the expression's rate in physical time */
     double touch_time; /* where the event's expression lay flat at zero, or NaN */
 } tb_trajectory;
 
-double tb_trajectory_bytes(const tb_flight *flight);
+double tb_trajectory_bytes(const tb_ode *ode);
 /* For a flight whose tape has a central body. False without memory. */
-bool tb_trajectory_init(tb_trajectory *trajectory, tb_arena *arena, const tb_flight *flight,
+bool tb_trajectory_init(tb_trajectory *trajectory, tb_arena *arena, const tb_ode *ode,
                         const tb_kernels *kernels, double tolerance);
 
 /* Starts from its `inputs`: applies the initial map, and sets the modes. False if it starts below
@@ -53,8 +53,5 @@ static inline double tb_trajectory_time(const tb_trajectory *trajectory)
 {
     return trajectory->inputs[TB_ORBIT_STATES];
 }
-
-/* Roughly the vector multiply-adds of all its steps since it was made. */
-double tb_trajectory_work(const tb_trajectory *trajectory);
 
 #endif

@@ -1,0 +1,15 @@
+/* What a map, or a sample, is made for. */
+#ifndef TB_ADAPT_REQUEST_H
+#define TB_ADAPT_REQUEST_H
+
+#include "system/system.h"
+
+/* The moments of a system's outputs, under the distribution of its variables. Both are borrowed. */
+typedef struct {
+    const tb_system *system;
+    const tb_variables *variables;
+    unsigned moments; /* the highest */
+    double accuracy;  /* or 0 at a fixed order */
+} tb_moment_request;
+
+#endif

@@ -1,0 +1,12 @@
+/* An upper bound on a probability, from the moments alone. */
+#ifndef TB_PROBABILITY_BOUND_H
+#define TB_PROBABILITY_BOUND_H
+
+#include "statistics/probability/condition.h"
+
+/* The smallest of Cantelli's bound and Markov's on each even moment, at a finished point; NaN
+ * unless the condition is linear. False without memory. */
+bool tb_bound_find(double *bound, const tb_condition *condition, const tb_result *result,
+                   const tb_point *point, const tb_kernels *kernels);
+
+#endif

@@ -1,0 +1,141 @@
+#include "statistics/sampling/parallel.h"
+
+#include "base/error.h"
+#include "base/numeric.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <time.h>
+
+static const double hands_bytes = 32 << 20; /* the most that further threads may add */
+static const double recruit_after_ms = 5;   /* a shorter run is not worth a thread */
+static const struct timespec nap = {.tv_nsec = 200000};
+
+typedef struct crew crew;
+
+typedef struct {
+    crew *shared;
+    pthread_t thread;
+    bool started;
+    atomic_bool working;
+} hand;
+
+struct crew {
+    const tb_chunked_work *work;
+    const tb_spare_threads *spare;
+    tb_watch *watch; /* the caller's */
+    double began;
+    size_t hand_count;
+    hand hands[TB_MAX_CHUNKS];
+    atomic_size_t next_chunk;
+    atomic_bool stopped;
+};
+
+static size_t most_hands(double worker_bytes)
+{
+    return (size_t)tb_clamp(hands_bytes / worker_bytes, 1, TB_MAX_CHUNKS - 1);
+}
+
+double tb_parallel_bytes(double worker_bytes)
+{
+    return (double)(most_hands(worker_bytes) + 1) * worker_bytes;
+}
+
+/* False once there is nothing left to take, or the run has stopped. */
+static bool fill_next(crew *shared, void *worker, tb_watch *watch)
+{
+    const size_t chunk = atomic_fetch_add(&shared->next_chunk, 1);
+    return chunk < shared->work->chunk_count && shared->work->fill(worker, chunk, watch);
+}
+
+static bool is_wanted(void *user, double progress)
+{
+    (void)progress;
+    return !atomic_load(&((crew *)user)->stopped);
+}
+
+/* A hand asks for its thread again after each chunk, and so yields to other work. */
+static void *help(void *user)
+{
+    hand *self = user;
+    const tb_spare_threads *spare = self->shared->spare;
+    tb_arena arena = {0};
+    void *worker = self->shared->work->create_worker(self->shared->work->user, &arena);
+    tb_watch watch = {.monitor = {is_wanted, self->shared}};
+    for (bool more = true; more;) {
+        more = worker && fill_next(self->shared, worker, &watch);
+        spare->give_back(spare->user);
+        more = more && spare->borrow(spare->user);
+    }
+    tb_arena_free(&arena);
+    atomic_store(&self->working, false);
+    return NULL;
+}
+
+static void dismiss(hand *one)
+{
+    if (one->started) {
+        pthread_join(one->thread, NULL);
+        one->started = false;
+    }
+}
+
+static void recruit(crew *shared)
+{
+    for (size_t h = 0; h < shared->hand_count; h++) {
+        hand *one = &shared->hands[h];
+        if (atomic_load(&one->working)) {
+            continue;
+        }
+        if (atomic_load(&shared->next_chunk) >= shared->work->chunk_count ||
+            !shared->spare->borrow(shared->spare->user)) {
+            return;
+        }
+        dismiss(one);
+        one->shared = shared;
+        atomic_store(&one->working, true);
+        one->started = pthread_create(&one->thread, NULL, help, one) == 0;
+        if (!one->started) {
+            atomic_store(&one->working, false);
+            shared->spare->give_back(shared->spare->user);
+            return;
+        }
+    }
+}
+
+static bool lead(void *user, double progress)
+{
+    crew *shared = user;
+    if (!tb_watch_report(shared->watch, progress)) {
+        atomic_store(&shared->stopped, true);
+        return false;
+    }
+    if (shared->spare->borrow && tb_now_ms() - shared->began > recruit_after_ms) {
+        recruit(shared);
+    }
+    return true;
+}
+
+tb_status tb_run_in_parallel(const tb_chunked_work *work, const tb_spare_threads *spare,
+                             tb_watch *watch, tb_error *error)
+{
+    crew shared = {.work = work,
+                   .spare = spare,
+                   .watch = watch,
+                   .began = tb_now_ms(),
+                   .hand_count = most_hands(work->worker_bytes)};
+    tb_watch own = {.monitor = {lead, &shared}, .stretch = {0, 1}};
+    tb_arena arena = {0};
+    void *worker = work->create_worker(work->user, &arena);
+    for (bool more = worker != NULL; more;) {
+        more = fill_next(&shared, worker, &own);
+    }
+    tb_arena_free(&arena);
+    for (size_t h = 0; h < shared.hand_count; h++) {
+        while (atomic_load(&shared.hands[h].working) && tb_watch_poll(&own)) {
+            nanosleep(&nap, NULL);
+        }
+        dismiss(&shared.hands[h]);
+    }
+    return worker ? tb_watch_status(watch, error) : TB_FAIL_MEMORY(error);
+}
