@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "distributions/sampler.h"
-#include "orbit/equinoctial.h"
+#include "statistics/sampling/equinoctial.h"
 
 #include <string.h>
 
