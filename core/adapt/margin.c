@@ -51,7 +51,8 @@ static bool find_gradient(double *direction, const double *map, size_t variables
 /* Fills z[input] with points on the edge of the inputs, in opposite pairs: where the outputs go
  * furthest at the ends of the schedule, and in a few other directions. `direction` is workspace. */
 static void choose_edge_points(tb_lanes *z, double *direction, const tb_expansion *expansion,
-                               const tb_effective_support *reach, size_t inputs, const double *loading)
+                               const tb_effective_support *reach, size_t inputs,
+                               const double *loading)
 {
     const tb_schedule *schedule = &expansion->schedule;
     const tb_basis *basis = &expansion->algebra->basis;
