@@ -68,11 +68,53 @@ def test_the_schemas_name_every_body_and_force(daemon):
         where = f"at /$defs{pointer} in schema/job.schema.json"
         assert set(listed["enum"]) == names, f"Make the enum {sorted(names)} {where}"
         for name in names:
-            spelling = "".join(f"[{c}{c.upper()}]" if c.isalpha() else "[ _-]?" for c in name)
+            spelling = spelt_in_any_case(name)
             assert spelling in any_case["pattern"], f"Add |{spelling} to the pattern {where}"
     centres = [body["centre"] for body in bodies]
     listed = follow(DOCUMENTS["result.schema.json"], "/$defs/orbit/properties/centre")
     assert listed["enum"] == centres, f"Make the centres {centres} in schema/result.schema.json"
+
+
+def spelt_in_any_case(name):
+    letters = (f"[{c}{c.upper()}]" if c.isalpha() else c for c in name)
+    return "".join(letters).replace("_", "[ _-]?")
+
+
+def definition_of(family):
+    """What the schema must say of a family, but for descriptions and further limits."""
+    pattern = "|".join(map(spelt_in_any_case, [family["name"], *family["aliases"]]))
+    names = [{"enum": [family["name"]]}, {"pattern": f"^({pattern})$"}]
+    fields = {name: {} for name in family["fields"]}
+    for name, number in family["numbers"].items():
+        limits = {key: number[key] for key in number if key not in ("examples", "default")}
+        optional = {"anyOf": [limits, {"$ref": "#/$defs/unset"}]}
+        optional |= {"default": number["default"]} if "default" in number else {}
+        fields[name] = limits if name in family["required"] else optional
+    required = {"required": family["required"]} if family["required"] else {}
+    return required | {"properties": {"distribution": {"type": "string", "anyOf": names}} | fields}
+
+
+def includes(whole, part):
+    if isinstance(part, dict):
+        return all(key in whole and includes(whole[key], part[key]) for key in part)
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(includes, whole, part))
+    return whole == part
+
+
+def test_the_schema_has_each_family_of_the_daemon(daemon):
+    schema = DOCUMENTS["distribution.schema.json"]
+    families = daemon.get("/v1/distributions")["families"]
+    for family in families:
+        name, wanted = family["name"], definition_of(family)
+        advice = f'Put in $defs, with descriptions: "{name}": {json.dumps(wanted)}'
+        assert includes(schema["$defs"], {name: wanted}), advice
+        assert set(schema["$defs"][name]["properties"]) == set(wanted["properties"]), advice
+    names = {family["name"] for family in families}
+    fields = {"distribution"}.union(*(family["fields"] for family in families))
+    assert {each["$ref"] for each in schema["oneOf"]} == {f"#/$defs/{name}" for name in names}
+    assert set(schema["properties"]["distribution"]["examples"]) == names
+    assert set(schema["$defs"]["field"]["enum"]) == fields
 
 
 def test_a_listed_model_runs_as_custom_dynamics(daemon):
