@@ -59,7 +59,7 @@ bool tb_comparison_integrate(tb_comparison *comparison, const tb_lanes *z,
     nudge(comparison);
     algebra->kernels->series->monomials(comparison->monomials, &algebra->basis,
                                         comparison->deviation);
-    return tb_ensemble_integrate(comparison->ensemble, comparison->deviation, algebra->watch);
+    return tb_ensemble_integrate(comparison->ensemble, comparison->deviation, algebra->tracker);
 }
 
 static double harmless(const tb_comparison *comparison, size_t i)

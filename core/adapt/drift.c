@@ -33,7 +33,7 @@ static void recall_drift(tb_drift *worst, const tb_piece *root)
 }
 
 typedef struct {
-    tb_watch *run;
+    tb_tracker *run;
     const tb_ensemble *ensemble;
     double most_work;
 } allowance;
@@ -42,7 +42,7 @@ static bool is_within(void *user, double progress)
 {
     (void)progress;
     const allowance *a = user;
-    return tb_watch_poll(a->run) && tb_ensemble_work(a->ensemble) < a->most_work;
+    return tb_tracker_poll(a->run) && tb_ensemble_work(a->ensemble) < a->most_work;
 }
 
 static tb_status measure_drift(tb_drift *worst, tb_arena *arena, const tb_expansion *expansion,
@@ -59,10 +59,10 @@ static tb_status measure_drift(tb_drift *worst, tb_arena *arena, const tb_expans
     if (!ensemble) {
         return TB_FAIL_MEMORY(error);
     }
-    allowance a = {expansion->algebra->watch, ensemble,
+    allowance a = {expansion->algebra->tracker, ensemble,
                    tb_max(least_work, work_per_map_work * work)};
     tb_ensemble_integrate(ensemble, real + system->output_count,
-                          &(tb_watch){.monitor = {is_within, &a}});
+                          &(tb_tracker){.monitor = {is_within, &a}});
     for (size_t s = 0; s < setup.schedule.count; s++) {
         const tb_schedule_entry *entry = &setup.schedule.entries[s];
         const bool arrived = tb_has_lane(tb_ensemble_read(ensemble, real, entry->point).arrived, 0);
@@ -71,7 +71,7 @@ static tb_status measure_drift(tb_drift *worst, tb_arena *arena, const tb_expans
             note_drift(worst, expansion, entry, i, fabs(real[i].at[0] - map[i * terms]));
         }
     }
-    return tb_watch_status(a.run, error);
+    return tb_tracker_status(a.run, error);
 }
 
 tb_status tb_drift_find(tb_drift *worst, const tb_piece *root, double work, tb_error *error)

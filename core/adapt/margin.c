@@ -72,7 +72,7 @@ static void choose_edge_points(tb_lanes *z, double *direction, const tb_expansio
     uint64_t state = 1;
     for (int spare = points; lane < points; spare--) {
         for (size_t j = 0; j < inputs; j++) {
-            direction[j] = tb_scatter_next(&state) - 0.5;
+            direction[j] = tb_lcg_next(&state) - 0.5;
         }
         place(z, lane, direction, 1, reach, inputs);
         place(z, lane + 1, direction, -1, reach, inputs);
@@ -164,7 +164,7 @@ tb_status tb_find_margins(tb_point *points, tb_arena *arena, const tb_expansion 
     }
     choose_edge_points(z, direction, expansion, reach, inputs, measure->loading);
     tb_comparison_integrate(&comparison, z, measure);
-    TB_TRY(tb_watch_status(expansion->algebra->watch, error));
+    TB_TRY(tb_tracker_status(expansion->algebra->tracker, error));
     for (size_t p = 0; p < system->point_count; p++) {
         tb_comparison_compare(&comparison, p);
         find_margin(&points[p].convergence, &comparison, points[p].std);

@@ -12,7 +12,7 @@ static tb_status fill(tb_partition *partition, tb_workspace *workspace, unsigned
     const tb_moment_request *request = workspace->request;
     const double began = tb_now_ms();
     TB_TRY(tb_expander_init(&partition->expander, &partition->arena, request->system, order,
-                            workspace->kernels, workspace->watch, error));
+                            workspace->kernels, workspace->tracker, error));
     workspace->flow_ms += tb_now_ms() - began;
     partition->expander.keeps_states = workspace->keeps_states && most_pieces == 1;
     partition->pieces = TB_NEW(&partition->arena, tb_piece *, most_pieces);

@@ -116,8 +116,8 @@ static tb_status follow_crossings(tb_schedule *schedule, tb_arena *scratch, cons
     for (size_t v = 0; v < variables; v++) {
         tb_lanes_fill(&deviation[v], piece->centre[v] - parent->centre[v]);
     }
-    tb_ensemble_integrate(ensemble, deviation, parent->expansion.algebra->watch);
-    TB_TRY(tb_watch_status(parent->expansion.algebra->watch, error));
+    tb_ensemble_integrate(ensemble, deviation, parent->expansion.algebra->tracker);
+    TB_TRY(tb_tracker_status(parent->expansion.algebra->tracker, error));
     for (size_t s = 0; s < schedule->count; s++) {
         schedule->entries[s].time = tb_ensemble_time(ensemble, schedule->entries[s].point, 0);
         if (isnan(schedule->entries[s].time)) {
@@ -173,7 +173,7 @@ static tb_status find_moments(tb_piece *piece, tb_arena *scratch, tb_workspace *
     TB_TRY(tb_map_moments_create(
         &engine, scratch, &piece->measure,
         central_size(request, piece->measure.inputs->input_count, basis->order), basis,
-        workspace->kernels, workspace->watch, error));
+        workspace->kernels, workspace->tracker, error));
     piece->moments = TB_NEW(&piece->arena, tb_moments, schedule->count);
     for (size_t s = 0; s < schedule->count; s++) {
         const size_t p = schedule->entries[s].point;
@@ -182,8 +182,8 @@ static tb_status find_moments(tb_piece *piece, tb_arena *scratch, tb_workspace *
             return TB_FAIL_MEMORY(error);
         }
         tb_map_moments_of(engine, &piece->moments[p], tb_expansion_map(&piece->expansion, p));
-        tb_watch_report(workspace->watch, (double)(s + 1) / (double)schedule->count);
-        TB_TRY(tb_watch_status(workspace->watch, error));
+        tb_tracker_report(workspace->tracker, (double)(s + 1) / (double)schedule->count);
+        TB_TRY(tb_tracker_status(workspace->tracker, error));
         if (!moments_are_finite(&piece->moments[p], request->system->output_count,
                                 request->moments)) {
             return tb_fail_overflow(error, schedule->entries[s].time);
@@ -195,13 +195,13 @@ static tb_status find_moments(tb_piece *piece, tb_arena *scratch, tb_workspace *
 static tb_status make(tb_piece *piece, tb_arena *scratch, tb_workspace *workspace,
                       tb_expander *expander, const tb_piece *parent, tb_error *error)
 {
-    const tb_stretch whole = workspace->watch->stretch;
+    const tb_range whole = workspace->tracker->range;
     const double began = tb_now_ms();
-    workspace->watch->stretch = tb_stretch_part(whole, 0, 2, 3);
+    workspace->tracker->range = tb_range_part(whole, 0, 2, 3);
     TB_TRY(expand(piece, scratch, workspace, expander, parent, error));
     const double expanded = tb_now_ms();
     workspace->flow_ms += expanded - began;
-    workspace->watch->stretch = tb_stretch_part(whole, 2, 1, 3);
+    workspace->tracker->range = tb_range_part(whole, 2, 1, 3);
     TB_TRY(find_moments(piece, scratch, workspace, error));
     const double summed = tb_now_ms();
     workspace->moments_ms += summed - expanded;
@@ -223,14 +223,14 @@ tb_status tb_piece_create(tb_piece **piece, tb_workspace *workspace, tb_expander
         return TB_FAIL_MEMORY(error);
     }
     (*piece)->weight = parent ? parent->weight * share : 1;
-    const tb_stretch stretch = workspace->watch->stretch;
+    const tb_range range = workspace->tracker->range;
     const double began = tb_now_ms();
     tb_status status = place(*piece, workspace, inputs, expander->algebra.basis.order, error);
     workspace->moments_ms += tb_now_ms() - began;
     tb_arena scratch = {0};
     status = status == TB_OK ? make(*piece, &scratch, workspace, expander, parent, error) : status;
     tb_arena_free(&scratch);
-    workspace->watch->stretch = stretch;
+    workspace->tracker->range = range;
     if (status != TB_OK) {
         tb_piece_free(*piece);
         *piece = NULL;

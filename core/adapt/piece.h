@@ -22,7 +22,7 @@ typedef struct tb_piece {
 typedef struct {
     const tb_moment_request *request;
     const tb_kernels *kernels;
-    tb_watch *watch;
+    tb_tracker *tracker;
     tb_table_set table_set;
     tb_seed seed;         /* at the mean of the whole */
     tb_schedule schedule; /* from there */

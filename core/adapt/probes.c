@@ -92,7 +92,7 @@ static void prepare_ways(chooser *c, size_t f)
 
 static size_t pick(chooser *c, const double *below, size_t count)
 {
-    const double u = tb_scatter_next(&c->random);
+    const double u = tb_lcg_next(&c->random);
     size_t low = 0;
     for (size_t span = count; span > 1;) {
         const size_t half = span / 2;
@@ -114,7 +114,7 @@ static double draw(chooser *c, tb_lanes *z, int lane, int way)
 {
     size_t outlier = c->factor_count;
     if (way == OUTLIER) {
-        double u = tb_scatter_next(&c->random);
+        double u = tb_lcg_next(&c->random);
         for (outlier = 0; outlier + 1 < c->factor_count && u >= c->outlying[outlier]; outlier++) {
             u -= c->outlying[outlier];
         }

@@ -40,8 +40,8 @@ static bool can_afford(const tb_refinement *r, double budget, unsigned order, do
 /* There is no knowing how much is left, so each map covers a part of what remains. */
 static void advance_progress(tb_refinement *r)
 {
-    tb_watch *watch = r->workspace->watch;
-    watch->stretch = tb_stretch_part((tb_stretch){watch->progress, r->stretch.to}, 0, 1, 12);
+    tb_tracker *tracker = r->workspace->tracker;
+    tracker->range = tb_range_part((tb_range){tracker->progress, r->range.to}, 0, 1, 12);
 }
 
 void tb_refinement_free(tb_refinement *r)
@@ -114,7 +114,7 @@ unsigned tb_refine_next_order(const tb_refinement *r)
 
 tb_status tb_refine_order(tb_refinement *r, double budget, tb_error *error)
 {
-    r->stretch = r->workspace->watch->stretch;
+    r->range = r->workspace->tracker->range;
     for (unsigned next = tb_refine_next_order(r); next > 0 && can_afford(r, budget, next, 1);
          next = tb_refine_next_order(r)) {
         TB_TRY(try_order(r, next, false, error));
@@ -124,7 +124,7 @@ tb_status tb_refine_order(tb_refinement *r, double budget, tb_error *error)
 
 tb_status tb_refine_to_order(tb_refinement *r, unsigned order, tb_error *error)
 {
-    r->stretch = r->workspace->watch->stretch;
+    r->range = r->workspace->tracker->range;
     return try_order(r, order, true, error);
 }
 
@@ -254,7 +254,7 @@ bool tb_refine_can_split(const tb_refinement *r)
 
 tb_status tb_refine_split(tb_refinement *r, unsigned order, double budget, tb_error *error)
 {
-    r->stretch = r->workspace->watch->stretch;
+    r->range = r->workspace->tracker->range;
     if (!r->split || order_of(r->split) < order) {
         tb_partition_free(r->split);
         r->split_is_final = false;
@@ -273,12 +273,12 @@ tb_status tb_refine_split(tb_refinement *r, unsigned order, double budget, tb_er
 
 tb_status tb_refine_fully(tb_refinement *r, double budget, tb_error *error)
 {
-    const tb_stretch whole = r->workspace->watch->stretch;
+    const tb_range whole = r->workspace->tracker->range;
     TB_TRY(tb_refine_order(r, budget, error));
     if (tb_refinement_is_done(r)) {
         return TB_OK;
     }
-    r->workspace->watch->stretch = whole;
+    r->workspace->tracker->range = whole;
     TB_TRY(tb_refine_split(r, affordable_split_order(r, budget), budget, error));
 
     /* Where nothing can be divided, the highest order is worth a try, whatever the forecast. */

@@ -29,7 +29,7 @@ typedef struct {
     unsigned highest_tried, order_before;
     bool split_is_final; /* dividing it further is no use */
     double error_before; /* at that order */
-    tb_stretch stretch;  /* of the stage in hand */
+    tb_range range;      /* of the stage in hand */
 } tb_refinement;
 
 void tb_refinement_free(tb_refinement *refinement);

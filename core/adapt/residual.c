@@ -182,7 +182,7 @@ static tb_status probe(tb_residuals *residuals, tb_arena *scratch, const tb_expa
     }
     for (size_t batch = 0; batch < probes.batches; batch++) {
         tb_comparison_integrate(&comparison, probes.z + batch * inputs, measure);
-        TB_TRY(tb_watch_status(expansion->algebra->watch, error));
+        TB_TRY(tb_tracker_status(expansion->algebra->tracker, error));
         residuals->work += tb_ensemble_work(comparison.ensemble);
         for (size_t p = 0; p < request->system->point_count; p++) {
             tb_comparison_compare(&comparison, p);

@@ -48,7 +48,7 @@ static inline double tb_largest(const double *x, size_t count)
 }
 
 /* The next of a fixed, patternless sequence in [0, 1): for placing probes, not for statistics. */
-static inline double tb_scatter_next(uint64_t *state)
+static inline double tb_lcg_next(uint64_t *state)
 {
     *state = *state * 6364136223846793005U + 1442695040888963407U;
     return (double)(*state >> 40U) * 0x1p-24;

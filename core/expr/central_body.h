@@ -11,7 +11,7 @@ typedef struct {
     double oblateness;         /* J2 times the square of the radius */
     double pole[3];            /* a unit vector */
     double spin;               /* radians per unit of time */
-    double ground;             /* a distance that no floor is beyond */
+    double ground;             /* a distance that the impact surface stays within */
     const tb_harmonics *field; /* or NULL */
 } tb_central_body;
 

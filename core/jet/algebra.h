@@ -2,14 +2,14 @@
 #ifndef TB_JET_ALGEBRA_H
 #define TB_JET_ALGEBRA_H
 
-#include "base/watch.h"
+#include "base/tracker.h"
 #include "kernels/kernels.h"
 
 typedef struct {
     tb_basis basis;
     tb_factors factors;
     const tb_kernels *kernels;
-    tb_watch *watch;
+    tb_tracker *tracker;
 } tb_algebra;
 
 #endif

@@ -293,7 +293,7 @@ void tb_jet_force(tb_jet *jet, unsigned degree)
     }
     for (uint32_t s = tape->input_count; s < tape->slot_count; s++) {
         if (jet->forcing[s]) {
-            if (slow && !tb_watch_poll(jet->algebra->watch)) {
+            if (slow && !tb_tracker_poll(jet->algebra->tracker)) {
                 return;
             }
             force_slot(jet, s, degree);

@@ -69,7 +69,7 @@ static inline bool tb_jet_needs(const tb_jet *jet, uint32_t slot, unsigned degre
     return degree + jet->lag[slot] <= jet->algebra->basis.order;
 }
 
-/* If the watch stops the run, the forcing is left unfinished. */
+/* If the tracker stops the run, the forcing is left unfinished. */
 void tb_jet_force(tb_jet *jet, unsigned degree);
 /* The forcing of a root's slot, before the root's weight, from the first monomial of the degree
  * just forced; NULL if it is zero. Valid until tb_jet_complete. */

@@ -42,7 +42,7 @@ static void measure(tb_rounding *rounding)
     const tb_tape *tape = &jet->shape->tape;
     uint64_t random = 1;
     for (uint32_t s = 0; s < tape->slot_count; s++) {
-        const tb_lane_set signs = (tb_lane_set)(tb_scatter_next(&random) * (1U << TB_LANES));
+        const tb_lane_set signs = (tb_lane_set)(tb_lcg_next(&random) * (1U << TB_LANES));
         const double largest = jet->algebra->kernels->series->pass_errors(
             rounding->errors, tape, s, jet->value, jet->partial, signs);
         rounding->real_share[s] =

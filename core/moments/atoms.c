@@ -24,7 +24,7 @@ static const double *pick(const tb_atoms *atoms, bool widened, double *ratio, ui
     for (size_t a = 0; a < atoms->count; a++) {
         roots += sqrt(atoms->weight[a]);
     }
-    double u = tb_scatter_next(random) * (widened ? roots : 1);
+    double u = tb_lcg_next(random) * (widened ? roots : 1);
     size_t a = 0;
     for (; a + 1 < atoms->count; a++) {
         u -= widened ? sqrt(atoms->weight[a]) : atoms->weight[a];

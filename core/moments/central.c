@@ -19,7 +19,7 @@ struct tb_central {
     tb_central_size size;
     unsigned factors; /* in the longest product */
     const tb_kernels *kernels;
-    tb_watch *watch;
+    tb_tracker *tracker;
     tb_basis basis;        /* of the inputs, to the degree of the longest product */
     tb_basis tuples;       /* of the outputs: its monomials name the products */
     unsigned char *powers; /* [input][monomial] */
@@ -78,7 +78,7 @@ static void list_powers(tb_central *central)
 }
 
 tb_central *tb_central_create(tb_arena *arena, tb_central_size size, const tb_basis *basis,
-                              const tb_kernels *kernels, tb_watch *watch)
+                              const tb_kernels *kernels, tb_tracker *tracker)
 {
     const unsigned factors = (size.moments + 1) / 2;
     tb_central *central = TB_NEW(arena, tb_central, 1);
@@ -89,7 +89,7 @@ tb_central *tb_central_create(tb_arena *arena, tb_central_size size, const tb_ba
     central->size = size;
     central->factors = factors;
     central->kernels = kernels;
-    central->watch = watch;
+    central->tracker = tracker;
     for (unsigned r = 1; r <= factors; r++) {
         level *products = &central->levels[r];
         products->count = tb_basis_width(&central->tuples, r);
@@ -149,7 +149,7 @@ static void orthonormalise_block(const tb_central *central, tb_block *p, unsigne
                                  const tb_joint_factor *factor, size_t first)
 {
     const tb_basis *basis = &central->basis;
-    for (unsigned d = 0; d < degree && tb_watch_poll(central->watch); d++) {
+    for (unsigned d = 0; d < degree && tb_tracker_poll(central->tracker); d++) {
         for (size_t m = basis->first[d]; m < basis->first[d + 1]; m++) {
             unsigned power = 0;
             for (size_t k = 0; k < factor->basis->variables; k++) {
@@ -246,7 +246,8 @@ static void multiply_from(tb_central *central, tb_block *out, size_t left_terms,
     } else {
         kernels->scatter(out, row, &right[monomial], left, NULL, NULL, left_terms);
     }
-    if (degree == central->size.order || (left_terms > 1000 && !tb_watch_poll(central->watch))) {
+    if (degree == central->size.order ||
+        (left_terms > 1000 && !tb_tracker_poll(central->tracker))) {
         return;
     }
     for (size_t v = basis->last[monomial]; v < basis->variables; v++) {
@@ -338,7 +339,7 @@ void tb_central_moments_of(tb_central *central, tb_moments *out, const double *m
 {
     const level *levels = central->levels;
     const size_t map_terms = tb_basis_terms(central->substitution.from);
-    for (size_t b = 0; b < levels[1].blocks && tb_watch_poll(central->watch); b++) {
+    for (size_t b = 0; b < levels[1].blocks && tb_tracker_poll(central->tracker); b++) {
         const size_t left = levels[1].count - b * TB_BLOCK;
         tb_substitute(&central->substitution, block_of(&levels[1], b),
                       map + b * TB_BLOCK * map_terms, left < TB_BLOCK ? left : TB_BLOCK,
@@ -346,18 +347,18 @@ void tb_central_moments_of(tb_central *central, tb_moments *out, const double *m
         centre(central, out->mean, b, inputs);
     }
     for (unsigned r = 2; r <= central->factors; r++) {
-        for (size_t b = 0; b < levels[r].blocks && tb_watch_poll(central->watch); b++) {
+        for (size_t b = 0; b < levels[r].blocks && tb_tracker_poll(central->tracker); b++) {
             multiply_block(central, r, b);
         }
     }
     for (unsigned r = 1; r <= central->factors; r++) {
-        for (size_t b = 0; b < levels[r].blocks && tb_watch_poll(central->watch); b++) {
+        for (size_t b = 0; b < levels[r].blocks && tb_tracker_poll(central->tracker); b++) {
             orthonormalise(central, block_of(&levels[r], b), r * central->size.order, inputs);
         }
     }
     for (unsigned moment = 2; moment <= central->size.moments; moment++) {
         double *entries = out->central[moment];
-        for (size_t b = 0; b < levels[(moment + 1) / 2].blocks && tb_watch_poll(central->watch);
+        for (size_t b = 0; b < levels[(moment + 1) / 2].blocks && tb_tracker_poll(central->tracker);
              b++) {
             entries = fill_entries(central, entries, moment, b);
         }

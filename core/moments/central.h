@@ -6,7 +6,7 @@
 #ifndef TB_MOMENTS_CENTRAL_H
 #define TB_MOMENTS_CENTRAL_H
 
-#include "base/watch.h"
+#include "base/tracker.h"
 #include "distributions/joint_factor.h"
 #include "kernels/kernels.h"
 #include "moments/measure.h"
@@ -22,11 +22,11 @@ typedef struct {
 double tb_central_bytes(tb_central_size size);
 /* NULL without memory. `basis` is that of the maps to come, and is borrowed. */
 tb_central *tb_central_create(tb_arena *arena, tb_central_size size, const tb_basis *basis,
-                              const tb_kernels *kernels, tb_watch *watch);
+                              const tb_kernels *kernels, tb_tracker *tracker);
 
 /* Fills `out` for map[output][monomial], except that the mean leaves out the map's constant. An
- * overflow leaves numbers that are not finite; if the watch stops the run, any numbers. The measure
- * has no blocks; moments/map_moments.h takes those. */
+ * overflow leaves numbers that are not finite; if the tracker stops the run, any numbers. The
+ * measure has no blocks; moments/map_moments.h takes those. */
 void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
                         const tb_measure *measure);
 

@@ -26,7 +26,7 @@ struct tb_map_moments {
     tb_central_size size; /* with the most inputs of any case */
     size_t variables;
     const tb_measure *measure;
-    tb_watch *watch;
+    tb_tracker *tracker;
     tb_central *central;
     bool has_blocks, has_cases;
     branch root;
@@ -224,7 +224,7 @@ static tb_status grow(branch *out, tb_map_moments *engine, tb_arena *arena, tb_e
 
 tb_status tb_map_moments_create(tb_map_moments **engine, tb_arena *arena, const tb_measure *measure,
                                 tb_central_size size, const tb_basis *basis,
-                                const tb_kernels *kernels, tb_watch *watch, tb_error *error)
+                                const tb_kernels *kernels, tb_tracker *tracker, tb_error *error)
 {
     tb_map_moments *made = *engine = TB_NEW(arena, tb_map_moments, 1);
     if (!made) {
@@ -234,8 +234,8 @@ tb_status tb_map_moments_create(tb_map_moments **engine, tb_arena *arena, const 
     *made = (tb_map_moments){.size = size,
                              .variables = basis->variables,
                              .measure = measure,
-                             .watch = watch,
-                             .central = tb_central_create(arena, size, basis, kernels, watch),
+                             .tracker = tracker,
+                             .central = tb_central_create(arena, size, basis, kernels, tracker),
                              .has_blocks = has_blocks(measure->inputs),
                              .root = {.measure = measure, .loading = measure->loading}};
     if (!made->central || !made->has_blocks) {
@@ -306,10 +306,10 @@ static void take_cases(tb_map_moments *engine, tb_moments *out, rest left, progr
     left.next += joint->width;
     if (joint->rows && done.inputs == 0 && is_spent(&left)) {
         const tb_cloud cloud = {joint, loading, stride, done.offset, done.weight};
-        tb_merger_add_cloud(&engine->merger, engine->map, &cloud, engine->watch);
+        tb_merger_add_cloud(&engine->merger, engine->map, &cloud, engine->tracker);
         return;
     }
-    for (size_t r = 0; r < joint->count && tb_watch_poll(engine->watch); r++) {
+    for (size_t r = 0; r < joint->count && tb_tracker_poll(engine->tracker); r++) {
         for (size_t v = 0; v < engine->variables; v++) {
             fork->offset[v] = done.offset[v] + (joint->rows ? 0 : fork->components[r].shift[v]);
             for (size_t k = 0; joint->rows && k < joint->width; k++) {

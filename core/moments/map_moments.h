@@ -17,7 +17,7 @@ double tb_map_moments_bytes(const tb_inputs *inputs, tb_central_size size);
 /* `basis` is that of the maps to come. It and the measure are borrowed. */
 tb_status tb_map_moments_create(tb_map_moments **engine, tb_arena *arena, const tb_measure *measure,
                                 tb_central_size size, const tb_basis *basis,
-                                const tb_kernels *kernels, tb_watch *watch, tb_error *error);
+                                const tb_kernels *kernels, tb_tracker *tracker, tb_error *error);
 
 /* As tb_central_moments. */
 void tb_map_moments_of(tb_map_moments *engine, tb_moments *out, const double *map);

@@ -75,14 +75,14 @@ static void evaluate(tb_merger *merger, tb_lanes *weight, const double *map, con
 }
 
 void tb_merger_add_cloud(tb_merger *merger, const double *map, const tb_cloud *cloud,
-                         tb_watch *watch)
+                         tb_tracker *tracker)
 {
     const tb_basis *products = &merger->layout.basis;
     const size_t outputs = products->variables, count = cloud->samples->count;
     tb_moment_set *set = &merger->sets[1];
     tb_lanes weight;
     memset(set->centre, 0, outputs * sizeof(double));
-    for (size_t first = 0; first < count && tb_watch_poll(watch); first += TB_LANES) {
+    for (size_t first = 0; first < count && tb_tracker_poll(tracker); first += TB_LANES) {
         evaluate(merger, &weight, map, cloud, first);
         for (size_t i = 0; i < outputs * TB_LANES; i++) {
             set->centre[i / TB_LANES] +=
@@ -90,7 +90,7 @@ void tb_merger_add_cloud(tb_merger *merger, const double *map, const tb_cloud *c
         }
     }
     memset(merger->sums, 0, tb_basis_terms(products) * sizeof(tb_block));
-    for (size_t first = 0; first < count && tb_watch_poll(watch); first += TB_LANES) {
+    for (size_t first = 0; first < count && tb_tracker_poll(tracker); first += TB_LANES) {
         evaluate(merger, &weight, map, cloud, first);
         for (size_t i = 0; i < outputs * TB_LANES; i++) {
             merger->outputs[i / TB_LANES].at[i % TB_LANES] -= set->centre[i / TB_LANES];

@@ -2,7 +2,7 @@
 #ifndef TB_MOMENTS_MERGER_H
 #define TB_MOMENTS_MERGER_H
 
-#include "base/watch.h"
+#include "base/tracker.h"
 #include "distributions/joint.h"
 #include "kernels/kernels.h"
 #include "moments/shift.h"
@@ -35,7 +35,7 @@ void tb_merger_clear(tb_merger *merger);
 void tb_merger_add(tb_merger *merger, const tb_moments *moments, double weight);
 /* Leaves out the constants of map[output][monomial]. */
 void tb_merger_add_cloud(tb_merger *merger, const double *map, const tb_cloud *cloud,
-                         tb_watch *watch);
+                         tb_tracker *tracker);
 /* An output that varies only by the rounding of its mean is made exactly constant. */
 void tb_merger_store(tb_moments *out, tb_merger *merger);
 

@@ -119,11 +119,11 @@ static void share_out(double *first, double *total, const tb_central *central, s
 tb_status tb_sobol_of_maps(tb_sobol *out, const double *const *maps, size_t count, size_t outputs,
                            const tb_basis *basis, const tb_measure *measure,
                            const tb_sobol_groups *groups, const tb_kernels *kernels,
-                           tb_watch *watch, tb_error *error)
+                           tb_tracker *tracker, tb_error *error)
 {
     tb_arena arena = {0};
     const tb_central_size size = {measure->inputs->input_count, outputs, basis->order, 2};
-    tb_central *central = tb_central_create(&arena, size, basis, kernels, watch);
+    tb_central *central = tb_central_create(&arena, size, basis, kernels, tracker);
     tb_moments moments;
     tb_status status =
         central && tb_moments_init(&moments, &arena, outputs, 2) ? TB_OK : TB_FAIL_MEMORY(error);
@@ -131,7 +131,7 @@ tb_status tb_sobol_of_maps(tb_sobol *out, const double *const *maps, size_t coun
     status = status == TB_OK ? factor_blocks(&inputs, &arena, measure, size, error) : status;
     for (size_t m = 0; m < count && status == TB_OK; m++) {
         tb_central_moments_of(central, &moments, maps[m], &inputs);
-        status = tb_watch_status(watch, error);
+        status = tb_tracker_status(tracker, error);
         for (size_t i = 0; i < outputs && status == TB_OK; i++) {
             share_out(out[m].first + i * groups->count, out[m].total + i * groups->count, central,
                       i, groups);

@@ -26,6 +26,6 @@ double tb_sobol_bytes(const tb_inputs *inputs, size_t outputs, unsigned order);
 tb_status tb_sobol_of_maps(tb_sobol *out, const double *const *maps, size_t count, size_t outputs,
                            const tb_basis *basis, const tb_measure *measure,
                            const tb_sobol_groups *groups, const tb_kernels *kernels,
-                           tb_watch *watch, tb_error *error);
+                           tb_tracker *tracker, tb_error *error);
 
 #endif

@@ -38,8 +38,8 @@ typedef struct {
     tb_solution *solution;
     const tb_plan *plan;
     const tb_context *context;
-    tb_watch *watch;
-    tb_stretch stretch;
+    tb_tracker *tracker;
+    tb_range range;
     double budget;
     double for_maps_alone; /* one of the two amounts of small work */
     double split_work;     /* spent on dividing the inputs */
@@ -54,14 +54,14 @@ typedef struct {
 static void begin_stage(search *s, double share)
 {
     const double limit = s->context->time_limit;
-    s->watch->deadline = limit > 0 && share > 0 ? s->solution->began + 1e3 * limit * share : 0;
-    s->watch->stretch = tb_stretch_part((tb_stretch){s->watch->progress, s->stretch.to}, 0, 1, 2);
+    s->tracker->deadline = limit > 0 && share > 0 ? s->solution->began + 1e3 * limit * share : 0;
+    s->tracker->range = tb_range_part((tb_range){s->tracker->progress, s->range.to}, 0, 1, 2);
 }
 
 /* A stage that ran out of time has not failed. */
 static tb_status end_stage(search *s, tb_status status)
 {
-    const bool late = tb_watch_lift_deadline(s->watch);
+    const bool late = tb_tracker_lift_deadline(s->tracker);
     s->out_of_time = late;
     s->ran_out_of_time |= late;
     return late && status == TB_STOPPED ? TB_OK : status;
@@ -90,7 +90,7 @@ static tb_status open_samples(search *s, tb_error *error)
     TB_TRY(
         tb_real_flow_init(&a->flow, &a->arena, &a->workspace, s->plan->problem.event, map, error));
     TB_TRY(end_stage(s, tb_samples_create(&a->samples, &a->flow, map, s->plan->sampling,
-                                          &s->context->spare, s->watch, error)));
+                                          &s->context->spare, s->tracker, error)));
     a->sampling_ms += tb_now_ms() - began;
     return TB_OK;
 }
@@ -301,7 +301,7 @@ static tb_status find(search *s, tb_error *error)
         s->plan->may_sample && tb_piece_work(&s->plan->request, problem->order, 1) >
                                    worth_giving_up * tb_piece_work(&s->plan->request, 1, 1);
     begin_stage(s, has_fallback ? first_map_time : 0);
-    s->watch->stretch = problem->accuracy > 0 ? tb_stretch_part(s->stretch, 0, 1, 4) : s->stretch;
+    s->tracker->range = problem->accuracy > 0 ? tb_range_part(s->range, 0, 1, 4) : s->range;
     const tb_status status = end_stage(s, tb_refine_start(&a->maps, problem->order, error));
     s->budget = tb_max(least_budget, TB_LEAST_MAPS * a->workspace.work);
     if (!a->maps.single) {
@@ -325,14 +325,14 @@ static tb_status find(search *s, tb_error *error)
 tb_status tb_solution_find(tb_solution *solution, const tb_plan *plan, const tb_context *context,
                            tb_error *error)
 {
-    tb_watch *watch = solution->workspace.watch;
+    tb_tracker *tracker = solution->workspace.tracker;
     search s = {.solution = solution,
                 .plan = plan,
                 .context = context,
-                .watch = watch,
-                .stretch = watch->stretch};
+                .tracker = tracker,
+                .range = tracker->range};
     TB_TRY(find(&s, error));
-    watch->stretch = s.stretch;
+    tracker->range = s.range;
     if (solution->samples) {
         const bool lossy = tb_samples_lost(solution->samples) > plan->problem.accuracy;
         solution->shortfall = lossy ? TB_SAMPLES_LOST : TB_TOO_NOISY;

@@ -109,7 +109,7 @@ tb_status tb_report_verification(tb_report *report, const tb_plan *plan,
     setup.schedule.until = solution->workspace.schedule.until;
     setup.tolerance = plan->problem.tolerance;
     const tb_verification task = {&plan->request, plan->problem.verify, &setup, spare,
-                                  solution->workspace.watch};
+                                  solution->workspace.tracker};
     TB_TRY(tb_verify_points(report->result.points, &report->arena, &task, error));
     warn_of_verification_losses(report, plan->problem.verify.samples);
     return TB_OK;

@@ -20,7 +20,7 @@ typedef struct {
     tb_report *report;
     const tb_plan *plan;
     const tb_solution *solution;
-    tb_watch *watch;
+    tb_tracker *tracker;
     double real_budget;
     tb_arena arena;
     tb_piecewise_map map;
@@ -117,10 +117,10 @@ static bool fit_densities(statistics *s, tb_point *point)
 static bool estimate_point(statistics *s, size_t p)
 {
     tb_point *point = &s->report->result.points[p];
-    const tb_watch *watch = s->watch;
+    const tb_tracker *tracker = s->tracker;
     const tb_levels levels = {s->plan->problem.quantiles, s->plan->problem.quantile_count};
     bool sound = true;
-    for (size_t c = 0; sound && c < s->plan->problem.condition_count && !watch->stopped; c++) {
+    for (size_t c = 0; sound && c < s->plan->problem.condition_count && !tracker->stopped; c++) {
         sound = find_probability(s, p, c);
     }
     if (sound && (point->quantiles || point->density)) {
@@ -146,7 +146,7 @@ static tb_status find_exact_sobol(const statistics *s, tb_error *error)
     const tb_status status =
         indices ? tb_sobol_of_maps(indices, maps, result->point_count, result->output_count,
                                    &algebra->basis, &piece->measure, &s->groups, algebra->kernels,
-                                   algebra->watch, error)
+                                   algebra->tracker, error)
                 : TB_FAIL_MEMORY(error);
     tb_arena_free(&arena);
     return status;
@@ -206,10 +206,10 @@ static tb_status keep_more_samples(statistics *s, tb_error *error)
     s->sampler.sample_reader.real_draws = batches * TB_LANES;
     for (size_t p = 0; p < s->plan->system.point_count; p++) {
         if (tb_output_sampler_is_real(&s->sampler, p)) {
-            const tb_stretch whole = s->watch->stretch;
-            s->watch->stretch = tb_stretch_part(whole, 0, 1, 2);
+            const tb_range whole = s->tracker->range;
+            s->tracker->range = tb_range_part(whole, 0, 1, 2);
             TB_TRY(tb_samples_keep(samples, (size_t)batches, error));
-            s->watch->stretch = tb_stretch_part(whole, 1, 1, 2);
+            s->tracker->range = tb_range_part(whole, 1, 1, 2);
             break;
         }
     }
@@ -231,7 +231,7 @@ static bool open_sampler(statistics *s)
     const tb_solution *solution = s->solution;
     return (solution->samples || tb_partition_map(&s->map, &s->arena, solution->partition)) &&
            tb_output_sampler_init(&s->sampler, &s->plan->variables, &solution->flow.setup, &s->map,
-                                  solution->samples, s->watch);
+                                  solution->samples, s->tracker);
 }
 
 static tb_status estimate_all(statistics *s, tb_error *error)
@@ -254,11 +254,12 @@ static tb_status estimate_all(statistics *s, tb_error *error)
         TB_TRY(find_exact_sobol(s, error));
     }
     for (size_t p = 0; sound && p < s->plan->system.point_count; p++) {
-        sound = estimate_point(s, p) &&
-                tb_watch_report(s->watch, (double)(p + 1) / (double)s->plan->system.point_count);
+        sound =
+            estimate_point(s, p) &&
+            tb_tracker_report(s->tracker, (double)(p + 1) / (double)s->plan->system.point_count);
     }
     sound = sound && (!s->samples_sobol || sample_sobol(s));
-    TB_TRY(tb_watch_status(s->watch, error));
+    TB_TRY(tb_tracker_status(s->tracker, error));
     if (sound) {
         add_warnings(s);
     }
@@ -271,7 +272,7 @@ tb_status tb_report_statistics(tb_report *report, const tb_plan *plan, const tb_
     statistics s = {.report = report,
                     .plan = plan,
                     .solution = solution,
-                    .watch = solution->workspace.watch,
+                    .tracker = solution->workspace.tracker,
                     .real_budget = time_limit > 0
                                        ? tb_min(real_budget, 1e9 * share_of_time_limit * time_limit)
                                        : real_budget,

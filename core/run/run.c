@@ -9,7 +9,7 @@
 typedef struct {
     const tb_plan *plan;
     tb_context context;
-    tb_watch watch;
+    tb_tracker tracker;
     tb_solution solution;
     tb_report *report;
 } run;
@@ -22,15 +22,15 @@ static tb_status solve(run *r, tb_error *error)
     tb_report *report = r->report;
     const tb_solution *solution = &r->solution;
     TB_TRY(tb_solution_open(&r->solution, &report->result.periodic, &report->arena, r->plan,
-                            &r->context, &r->watch, error));
+                            &r->context, &r->tracker, error));
     TB_TRY(tb_solution_find(&r->solution, r->plan, &r->context, error));
     TB_TRY(solution->samples ? tb_report_samples(report, r->plan, solution->samples, error)
                              : tb_report_maps(report, r->plan, solution->partition, error));
     const double began = tb_now_ms();
     TB_TRY(tb_report_accuracy(report, r->plan, solution, error));
     r->solution.workspace.error_ms += tb_now_ms() - began;
-    tb_watch_report(&r->watch, 1);
-    return tb_watch_status(&r->watch, error);
+    tb_tracker_report(&r->tracker, 1);
+    return tb_tracker_status(&r->tracker, error);
 }
 
 static tb_status execute(run *r, tb_error *error)
@@ -39,16 +39,16 @@ static tb_status execute(run *r, tb_error *error)
     const bool verifies = r->plan->problem.verify.samples > 0;
     const bool has_statistics = tb_wants_statistics(&r->plan->problem);
     const double began = tb_now_ms(), before_verify = verifies ? share_before_verify : 1;
-    r->watch.stretch = (tb_stretch){0, has_statistics ? before_verify / 2 : before_verify};
+    r->tracker.range = (tb_range){0, has_statistics ? before_verify / 2 : before_verify};
     TB_TRY(solve(r, error));
     if (has_statistics) {
-        r->watch.stretch = (tb_stretch){r->watch.stretch.to, before_verify};
+        r->tracker.range = (tb_range){r->tracker.range.to, before_verify};
         TB_TRY(
             tb_report_statistics(r->report, r->plan, &r->solution, r->context.time_limit, error));
     }
     if (verifies) {
         const double verify_began = tb_now_ms();
-        r->watch.stretch = (tb_stretch){r->watch.stretch.to, 1};
+        r->tracker.range = (tb_range){r->tracker.range.to, 1};
         TB_TRY(tb_report_verification(r->report, r->plan, &r->solution, &r->context.spare, error));
         result->verify_ms = tb_now_ms() - verify_began;
     }
@@ -68,7 +68,7 @@ tb_status tb_propagate(tb_result **result, const tb_plan *plan, const tb_context
                        tb_error *error)
 {
     run r = {.plan = plan, .context = context ? *context : (tb_context){0}};
-    r.watch.monitor = r.context.monitor;
+    r.tracker.monitor = r.context.monitor;
     r.report = calloc(1, sizeof *r.report);
     const tb_status status = r.report ? execute(&r, error) : TB_FAIL_MEMORY(error);
     *result = r.report ? &r.report->result : NULL;

@@ -16,7 +16,7 @@ static tb_status close_orbit(tb_workspace *workspace, tb_periodic **orbit, tb_ar
     }
     const tb_orbit_guess guess = {&plan->system.closure, problem->state,     problem->start,
                                   problem->period,       problem->tolerance, workspace->kernels,
-                                  workspace->watch};
+                                  workspace->tracker};
     TB_TRY_AT(tb_periodic_correct(*orbit, arena, &guess, error), error, "/periodic");
     for (size_t i = 0; i < (*orbit)->state_count; i++) {
         value[i] = (*orbit)->state[i] + (value[i] - problem->state[i]);
@@ -35,14 +35,14 @@ static tb_status find_schedule(tb_workspace *workspace, tb_arena *arena, const t
                    : TB_FAIL_MEMORY(error);
     }
     const tb_event_search search = {&workspace->request->system->ode, problem->event,
-                                    workspace->kernels, workspace->watch};
+                                    workspace->kernels, workspace->tracker};
     TB_TRY_AT(tb_schedule_at_event(&workspace->schedule, arena, &search, &workspace->seed, error),
               error, "/event");
     return TB_OK;
 }
 
 tb_status tb_solution_open(tb_solution *solution, tb_periodic **orbit, tb_arena *arena,
-                           const tb_plan *plan, const tb_context *context, tb_watch *watch,
+                           const tb_plan *plan, const tb_context *context, tb_tracker *tracker,
                            tb_error *error)
 {
     tb_workspace *workspace = &solution->workspace;
@@ -51,7 +51,7 @@ tb_status tb_solution_open(tb_solution *solution, tb_periodic **orbit, tb_arena 
     *workspace =
         (tb_workspace){.request = &plan->request,
                        .kernels = context->kernels ? context->kernels : tb_kernels_find(NULL),
-                       .watch = watch,
+                       .tracker = tracker,
                        .table_set.cache = context->tables,
                        .seed = plan->system.seed,
                        .keeps_states = plan->sampling.elements != NULL};

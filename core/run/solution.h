@@ -22,7 +22,7 @@ typedef struct {
 /* Corrects a periodic state, and finds the output points. Any `*orbit` goes in `arena`, which must
  * outlive the solution. Release the solution whatever the status. */
 tb_status tb_solution_open(tb_solution *solution, tb_periodic **orbit, tb_arena *arena,
-                           const tb_plan *plan, const tb_context *context, tb_watch *watch,
+                           const tb_plan *plan, const tb_context *context, tb_tracker *tracker,
                            tb_error *error);
 /* Then the cheapest method that meets the accuracy: one map of rising order, many maps, or samples.
  * An accuracy that is out of reach is no failure. docs/sampling.md gives the order of resort. */

@@ -9,7 +9,7 @@
 struct tb_surrogate {
     tb_arena arena;
     const tb_plan *plan;
-    tb_watch watch;
+    tb_tracker tracker;
     tb_solution solution;
     tb_piecewise_map map; /* with no pieces if real trajectories stand in */
 };
@@ -17,11 +17,11 @@ struct tb_surrogate {
 static tb_status build(tb_surrogate *s, const tb_context *context, tb_error *error)
 {
     tb_periodic *orbit = NULL;
-    s->watch = (tb_watch){.monitor = context->monitor, .stretch = {0, 1}};
+    s->tracker = (tb_tracker){.monitor = context->monitor, .range = {0, 1}};
     s->solution.without_moments = true;
-    TB_TRY(tb_solution_open(&s->solution, &orbit, &s->arena, s->plan, context, &s->watch, error));
+    TB_TRY(tb_solution_open(&s->solution, &orbit, &s->arena, s->plan, context, &s->tracker, error));
     TB_TRY(tb_solution_find(&s->solution, s->plan, context, error));
-    s->watch.monitor = (tb_monitor){0};
+    s->tracker.monitor = (tb_monitor){0};
     const tb_partition *partition = s->solution.partition;
     if (!partition || (s->solution.shortfall == TB_OUT_OF_TIME &&
                        !(partition->worst <= s->plan->problem.accuracy))) {
@@ -88,7 +88,7 @@ static bool evaluate(double *outputs, tb_arena *arena, const tb_surrogate *s, si
     for (size_t first = 0; first < rows; first += TB_LANES) {
         tb_lanes_load(deviation, deviations + first * n, rows - first, n, s->plan->variables.unit);
         if (ensemble) {
-            tb_ensemble_integrate(ensemble, deviation, &(tb_watch){0});
+            tb_ensemble_integrate(ensemble, deviation, &(tb_tracker){0});
             tb_ensemble_read(ensemble, deviation + n, 0);
         } else {
             tb_evaluator_place(&evaluator, deviation);

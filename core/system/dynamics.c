@@ -93,17 +93,17 @@ tb_status tb_compile_dynamics(tb_compiler *c, tb_error *error)
 {
     const struct tb_dynamics_extras *extras = &c->extras;
     tb_ode *ode = &c->system->ode;
-    ode->has_floor = extras->floor != NULL;
+    ode->has_impact = extras->impact != NULL;
     ode->has_event = c->problem->event != NULL;
-    ode->floor_cause = extras->floor_cause;
-    ode->floor_remedy = extras->floor_remedy;
+    ode->impact_cause = extras->impact_cause;
+    ode->impact_remedy = extras->impact_remedy;
     uint32_t *roots = c->roots = TB_NEW(c->arena, uint32_t, tb_event_root(ode) + 1);
     if (!roots) {
         return TB_FAIL_MEMORY(error);
     }
     TB_TRY(parse_all(c, roots, c->problem->dynamics.equations, error));
-    for (uint32_t k = 0; k < ode->switch_count + ode->has_floor; k++) {
-        const char *text = k < ode->switch_count ? extras->switches[k].expression : extras->floor;
+    for (uint32_t k = 0; k < ode->switch_count + ode->has_impact; k++) {
+        const char *text = k < ode->switch_count ? extras->switches[k].expression : extras->impact;
         TB_TRY_AT(tb_scope_parse(&c->system->scope, &roots[ode->states + k], text, error), error,
                   "/dynamics");
     }

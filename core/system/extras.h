@@ -31,8 +31,8 @@ struct tb_dynamics_extras {
     size_t switch_count;
 
     /* NULL, or an expression that must stay positive. Where it does not, the nominal fails with
-     * "`floor_cause` at t = ... `floor_remedy`", and a sample is counted as failed. */
-    const char *floor, *floor_cause, *floor_remedy;
+     * "`impact_cause` at t = ... `impact_remedy`", and a sample is counted as failed. */
+    const char *impact, *impact_cause, *impact_remedy;
 
     const tb_ephemeris *ephemeris; /* or NULL */
 

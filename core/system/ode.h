@@ -11,11 +11,11 @@ typedef struct {
     /* Its roots: the states' rates; each switch's expression; the floor's; the event's. */
     tb_tape tape;
     uint32_t states, switch_count;
-    bool has_floor, has_event;
+    bool has_impact, has_event;
     uint32_t first_mode;         /* among the inputs */
     const tb_tape *initial;      /* or NULL: the states at the start */
     const tb_tape *const *jumps; /* [switch][new mode], each NULL or the new states */
-    const char *floor_cause, *floor_remedy;
+    const char *impact_cause, *impact_remedy;
 } tb_ode;
 
 /* Times closer than this are one time, as when a burn falls on an output. */
@@ -26,7 +26,7 @@ static inline double tb_time_rounding(double time)
 
 static inline uint32_t tb_event_root(const tb_ode *ode)
 {
-    return ode->states + ode->switch_count + ode->has_floor;
+    return ode->states + ode->switch_count + ode->has_impact;
 }
 
 /* An orbit is integrated by collocation, and anything else by Taylor series in time. */

@@ -1,7 +1,7 @@
 /* Prints, as JSON, the multiply-adds per nanosecond of the product kernel (degree 5 in 6
  * variables) and of a loop that does nothing else, for each kind of kernels that runs here. */
 #include "base/numeric.h"
-#include "base/watch.h"
+#include "base/tracker.h"
 #include "kernels/kernels.h"
 
 #include <stdio.h>

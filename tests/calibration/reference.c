@@ -27,7 +27,7 @@ typedef struct {
     const tb_result *result;
     const tb_measure *measure;
     const tb_kernels *kernels;
-    tb_watch *watch;
+    tb_tracker *tracker;
     tb_ensemble *ensemble;
     recurrence laws[MOST_INPUTS];
 } quadrature;
@@ -92,7 +92,7 @@ static void add_trajectories(sums *s, const quadrature *q, const tb_lanes *z,
     tb_lanes deviation[MOST_INPUTS], outputs[MOST_OUTPUTS];
     const double *mean = q->result->points->moments.mean;
     tb_measure_deviate(deviation, q->measure, q->result->variable_count, z, q->kernels);
-    tb_ensemble_integrate(q->ensemble, deviation, q->watch);
+    tb_ensemble_integrate(q->ensemble, deviation, q->tracker);
     const tb_lane_set arrived = tb_ensemble_read(q->ensemble, outputs, 0).arrived;
     for (int l = 0; l < TB_LANES; l++) {
         *(tb_has_lane(arrived, l) ? &s->mass : &s->lost) += weight->at[l];
@@ -193,11 +193,11 @@ bool find_real_error(tb_error_estimate *real, const tb_problem *problem, const t
     tb_periodic *periodic = NULL;
     tb_arena arena = {0};
     tb_solution solution = {0};
-    tb_watch watch = {0};
+    tb_tracker tracker = {0};
     tb_error error;
     assert_ok(tb_plan_create(&plan, problem, 1U << 30U, &error), error);
     assert_ok(
-        tb_solution_open(&solution, &periodic, &arena, plan, &(tb_context){0}, &watch, &error),
+        tb_solution_open(&solution, &periodic, &arena, plan, &(tb_context){0}, &tracker, &error),
         error);
     assert_ok(tb_partition_create(&partition, &solution.workspace, 1, 1, &error), error);
 
@@ -206,7 +206,7 @@ bool find_real_error(tb_error_estimate *real, const tb_problem *problem, const t
     quadrature q = {.result = result,
                     .measure = &partition->root->measure,
                     .kernels = setup.kernels,
-                    .watch = &watch,
+                    .tracker = &tracker,
                     .ensemble = tb_ensemble_create(&arena, &setup)};
     assert_non_null(q.ensemble);
     for (size_t j = 0; j < plan->variables.inputs.input_count; j++) {

@@ -242,7 +242,7 @@ static void a_block_is_one_input_to_sobol(void **state)
     assert_true(tb_basis_init(&basis, &arena, 3, 2));
     assert_true(tb_sobol_names(&groups, &arena, &inputs, sources));
     assert_ok(tb_sobol_of_maps(&(tb_sobol){first, total}, &map, 1, 1, &basis, &measure, &groups,
-                               tb_kernels_find("baseline"), &(tb_watch){0}, &error),
+                               tb_kernels_find("baseline"), &(tb_tracker){0}, &error),
               error);
     assert_int_equal(groups.count, 3);
     for (size_t g = 0; g < 3; g++) {

@@ -33,10 +33,10 @@ static tb_status correct(tb_periodic *orbit, tb_problem problem, size_t polls, t
     tb_plan *plan = NULL;
     problem.period = problem.times[0] - problem.start;
     assert_ok(tb_plan_create(&plan, &problem, 1U << 30U, error), *error);
-    tb_watch watch = {.monitor = {count_down, &polls}};
+    tb_tracker tracker = {.monitor = {count_down, &polls}};
     const tb_orbit_guess guess = {
         &plan->system.closure,   problem.state,         problem.start, problem.period,
-        plan->problem.tolerance, tb_kernels_find(NULL), &watch};
+        plan->problem.tolerance, tb_kernels_find(NULL), &tracker};
     const tb_status status = tb_periodic_correct(orbit, &arena, &guess, error);
     tb_plan_free(plan);
     return status;
@@ -118,7 +118,7 @@ static void a_guess_with_no_symmetry_finds_the_same_orbit(void **state)
         problem->state = guess;
         for (int trial = 0; trial < 4; trial++) {
             for (size_t i = 0; i < 6; i++) {
-                guess[i] = want.state[i] + 2e-3 * (tb_scatter_next(&seed) - 0.5);
+                guess[i] = want.state[i] + 2e-3 * (tb_lcg_next(&seed) - 0.5);
             }
             const tb_periodic got = closed_orbit(problem, 2e-11);
             assert_relative(got.stability[0], want.stability[0], 1e-8);

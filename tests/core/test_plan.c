@@ -26,7 +26,7 @@ static bool observe(void *user, double progress)
     return ++seen->calls != seen->stop_at;
 }
 
-static tb_status watch(witness *seen, const tb_problem *problem)
+static tb_status run_observed(witness *seen, const tb_problem *problem)
 {
     const tb_result *result = NULL;
     tb_error error;
@@ -47,7 +47,7 @@ static void progress_rises_to_one(void **state)
     tb_problem *problem = orbit("x;mu", 3, 4);
     set_times(problem, LIST(9, -4, 0, 2, 2, -4));
     witness seen = {0};
-    assert_int_equal(watch(&seen, problem), TB_OK);
+    assert_int_equal(run_observed(&seen, problem), TB_OK);
     assert_false(seen.went_back);
     assert_near(seen.progress, 1, 1e-12);
 }
@@ -57,10 +57,10 @@ static void stops_wherever_it_is_asked(void **state)
     (void)state;
     const tb_problem *problem = orbit("x;y;mu", 3, 6);
     witness whole = {0};
-    assert_int_equal(watch(&whole, problem), TB_OK);
+    assert_int_equal(run_observed(&whole, problem), TB_OK);
     for (size_t call = 1; call <= whole.calls; call++) {
         witness seen = {.stop_at = call};
-        assert_int_equal(watch(&seen, problem), TB_STOPPED);
+        assert_int_equal(run_observed(&seen, problem), TB_STOPPED);
         assert_int_equal(seen.calls, call);
     }
 }
@@ -82,10 +82,10 @@ static void samples_stop_wherever_they_are_asked(void **state)
     enum { PLACES = 40 };
     const tb_problem *problem = wrapped_orbit();
     witness whole = {0};
-    assert_int_equal(watch(&whole, problem), TB_OK);
+    assert_int_equal(run_observed(&whole, problem), TB_OK);
     for (size_t place = 1; place <= PLACES; place++) {
         witness seen = {.stop_at = whole.calls * place / PLACES};
-        assert_int_equal(watch(&seen, problem), TB_STOPPED);
+        assert_int_equal(run_observed(&seen, problem), TB_STOPPED);
         assert_int_equal(seen.calls, seen.stop_at);
     }
 }
@@ -102,7 +102,7 @@ static void check_estimate(const tb_problem *problem)
     }
     const size_t before = heap_bytes();
     witness seen = {0};
-    assert_int_equal(watch(&seen, problem), TB_OK);
+    assert_int_equal(run_observed(&seen, problem), TB_OK);
     assert_in_range(seen.peak_bytes, before, before + estimate);
 }
 

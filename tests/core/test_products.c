@@ -12,7 +12,7 @@ static tb_lanes *random_series(tb_arena *arena, size_t terms, uint64_t *state)
     assert_non_null(series);
     for (size_t m = 0; m < terms; m++) {
         for (int l = 0; l < TB_LANES; l++) {
-            series[m].at[l] = floor(200 * tb_scatter_next(state)) - 100;
+            series[m].at[l] = floor(200 * tb_lcg_next(state)) - 100;
         }
     }
     return series;

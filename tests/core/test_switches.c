@@ -1,4 +1,4 @@
-/* Switches, jumps, floors, ephemerides and views, against closed forms. Each is checked in the
+/* Switches, jumps, impacts, ephemerides and views, against closed forms. Each is checked in the
  * flow's map, and in the real trajectories through the truncation error. */
 #include "problems.h"
 #include "system/extras.h"
@@ -91,11 +91,11 @@ static void a_surface_in_the_states_switches_each_trajectory_in_its_own_time(voi
     assert_closed_form(problem, "(1-x)/v+log(v)/k");
 }
 
-static void the_floor_ends_the_nominal_and_counts_samples(void **state)
+static void an_impact_ends_the_nominal_and_counts_samples(void **state)
 {
     (void)state;
     const struct tb_dynamics_extras extras = {
-        .floor = "x", .floor_cause = "It lands", .floor_remedy = "Stop sooner."};
+        .impact = "x", .impact_cause = "It lands", .impact_remedy = "Stop sooner."};
     tb_problem *problem = with(problem_of("x'=v;v'=-1", "x=2", 3, 2), &extras, "x");
     assert_string_equal(failure_of(problem, TB_SINGULAR).detail, "It lands at t = 2. Stop sooner.");
 
@@ -160,7 +160,7 @@ int main(void)
         PROBLEM_TEST(a_point_on_a_switch_comes_before_it),
         PROBLEM_TEST(a_force_acts_between_two_uncertain_times),
         PROBLEM_TEST(a_surface_in_the_states_switches_each_trajectory_in_its_own_time),
-        PROBLEM_TEST(the_floor_ends_the_nominal_and_counts_samples),
+        PROBLEM_TEST(an_impact_ends_the_nominal_and_counts_samples),
         PROBLEM_TEST(an_ephemeris_is_a_function_of_time),
         PROBLEM_TEST(views_and_the_initial_map_stand_between_users_and_the_states),
     };

@@ -27,7 +27,7 @@ struct tb_orbit_problem {
 void tb_orbit_write_start(tb_orbit_problem *built);
 /* The sources, with those in another frame, or scaled by sigmas, turned onto the quantities. */
 void tb_orbit_write_sources(tb_orbit_problem *built);
-/* The equations and the floor. */
+/* The equations and the impact surface. */
 void tb_orbit_write_motion(tb_orbit_problem *built);
 /* What outputs and events mean by x, a, altitude and so on. */
 void tb_orbit_write_views(tb_orbit_problem *built);

@@ -21,11 +21,11 @@ static void write_ground(tb_orbit_problem *built)
 
     /* The event may be the ground itself, drawn as any sphere down to the polar radius. */
     const int depth = (int)(centre->radius * centre->flattening) + 1;
-    built->extras.floor =
+    built->extras.impact =
         built->base->event ? tb_text(builder, "_altitude+%d", depth) : "_altitude";
-    built->extras.floor_cause = "The spacecraft has fallen to the ground";
-    built->extras.floor_remedy = "End before then, or make the event `altitude`. If that is "
-                                 "unexpected, check that the state is in km and km/s.";
+    built->extras.impact_cause = "The spacecraft has fallen to the ground";
+    built->extras.impact_remedy = "End before then, or make the event `altitude`. If that is "
+                                  "unexpected, check that the state is in km and km/s.";
 }
 
 /* It comes before the manoeuvres, which change it. */

@@ -180,7 +180,7 @@ static void pass_output_times(tb_ensemble *ensemble, size_t *next, size_t end)
 }
 
 /* Through the stops from `first` to `end`, which lie on one side of the start. */
-static bool integrate_to_times(tb_ensemble *ensemble, size_t first, size_t end, tb_watch *watch)
+static bool integrate_to_times(tb_ensemble *ensemble, size_t first, size_t end, tb_tracker *tracker)
 {
     const tb_schedule_entry *entries = ensemble->setup.schedule.entries;
     if (first == end) {
@@ -202,7 +202,7 @@ static bool integrate_to_times(tb_ensemble *ensemble, size_t first, size_t end, 
     while (tb_stepper_expand(&ensemble->stepper)) {
         pass_output_times(ensemble, next, end);
         advance_stepper(ensemble);
-        if (ensemble->stepper.steps % 64 == 0 && !tb_watch_poll(watch)) {
+        if (ensemble->stepper.steps % 64 == 0 && !tb_tracker_poll(tracker)) {
             return false;
         }
     }
@@ -272,7 +272,7 @@ static void count_misses(tb_ensemble *ensemble, const tb_lanes *time, tb_lane_se
     }
 }
 
-static bool integrate_to_crossings(tb_ensemble *ensemble, tb_watch *watch)
+static bool integrate_to_crossings(tb_ensemble *ensemble, tb_tracker *tracker)
 {
     const tb_schedule *schedule = &ensemble->setup.schedule;
     tb_stepper *stepper = &ensemble->stepper;
@@ -287,7 +287,7 @@ static bool integrate_to_crossings(tb_ensemble *ensemble, tb_watch *watch)
             wanted |= still_open(ensemble, s, &stepper->time);
         }
         stepper->active &= wanted;
-        if (stepper->steps % 64 == 0 && !tb_watch_poll(watch)) {
+        if (stepper->steps % 64 == 0 && !tb_tracker_poll(tracker)) {
             return false;
         }
     }
@@ -300,34 +300,34 @@ static tb_step_outcome start_orbit(tb_ensemble *ensemble, int lane)
     for (uint32_t i = 0; i < ensemble->setup.system->ode.tape.input_count; i++) {
         ensemble->trajectory->inputs[i] = ensemble->inputs[i].at[lane];
     }
-    return tb_trajectory_start(ensemble->trajectory) ? TB_MOVED : TB_GROUNDED;
+    return tb_trajectory_start(ensemble->trajectory) ? TB_MOVED : TB_IMPACT;
 }
 
 /* One that could never reach the limit stalls, and so does any once the run is stopped. */
-static tb_step_outcome step_orbit(tb_trajectory *trajectory, double limit, tb_watch *watch)
+static tb_step_outcome step_orbit(tb_trajectory *trajectory, double limit, tb_tracker *tracker)
 {
     const tb_step_outcome outcome = tb_trajectory_step(trajectory, limit);
     tb_error ignored;
     const bool goes_on =
         (uint64_t)trajectory->steps % STEPS_BETWEEN_POLLS != 1 ||
-        (tb_watch_poll(watch) &&
+        (tb_tracker_poll(tracker) &&
          tb_check_forecast(trajectory->steps, trajectory->start, tb_trajectory_time(trajectory),
                            limit, &ignored) == TB_OK);
     return goes_on ? outcome : TB_STALLED;
 }
 
 static void integrate_orbit_to_times(tb_ensemble *ensemble, int lane, size_t first, size_t end,
-                                     tb_watch *watch)
+                                     tb_tracker *tracker)
 {
     tb_trajectory *trajectory = ensemble->trajectory;
     tb_step_outcome outcome = first < end ? start_orbit(ensemble, lane) : TB_MOVED;
     for (size_t s = first; s < end; s++) {
         const tb_schedule_entry *entry = &ensemble->setup.schedule.entries[s];
         while (tb_trajectory_time(trajectory) != entry->time) {
-            if (outcome >= TB_GROUNDED) {
+            if (outcome >= TB_IMPACT) {
                 return;
             }
-            outcome = step_orbit(trajectory, entry->time, watch);
+            outcome = step_orbit(trajectory, entry->time, tracker);
         }
         for (size_t i = 0; i < ensemble->setup.system->ode.states; i++) {
             ensemble->value[i].at[lane] = trajectory->inputs[i];
@@ -337,12 +337,12 @@ static void integrate_orbit_to_times(tb_ensemble *ensemble, int lane, size_t fir
 }
 
 /* False if it failed. */
-static bool integrate_orbit_to_crossings(tb_ensemble *ensemble, int lane, tb_watch *watch)
+static bool integrate_orbit_to_crossings(tb_ensemble *ensemble, int lane, tb_tracker *tracker)
 {
     const tb_schedule *schedule = &ensemble->setup.schedule;
     tb_trajectory *trajectory = ensemble->trajectory;
     tb_step_outcome outcome = start_orbit(ensemble, lane);
-    for (size_t open = schedule->count; outcome < TB_GROUNDED;) {
+    for (size_t open = schedule->count; outcome < TB_IMPACT;) {
         const double time = tb_trajectory_time(trajectory);
         if (outcome == TB_CROSSED) {
             claim_root(ensemble,
@@ -355,32 +355,32 @@ static bool integrate_orbit_to_crossings(tb_ensemble *ensemble, int lane, tb_wat
         if (open == 0 || time == schedule->until) {
             return true;
         }
-        outcome = step_orbit(trajectory, schedule->until, watch);
+        outcome = step_orbit(trajectory, schedule->until, tracker);
     }
     return false;
 }
 
-static bool integrate_orbits(tb_ensemble *ensemble, tb_watch *watch)
+static bool integrate_orbits(tb_ensemble *ensemble, tb_tracker *tracker)
 {
     const tb_schedule *schedule = &ensemble->setup.schedule;
     tb_lanes time = {{0}};
     tb_lane_set failed = 0;
-    for (int l = 0; l < TB_LANES && !watch->stopped; l++) {
+    for (int l = 0; l < TB_LANES && !tracker->stopped; l++) {
         if (tb_has_lane(used_lanes(ensemble), l) && schedule->at_event) {
-            failed |= (tb_lane_set)!integrate_orbit_to_crossings(ensemble, l, watch) << l;
+            failed |= (tb_lane_set)!integrate_orbit_to_crossings(ensemble, l, tracker) << l;
             time.at[l] = tb_trajectory_time(ensemble->trajectory);
         } else if (tb_has_lane(used_lanes(ensemble), l)) {
-            integrate_orbit_to_times(ensemble, l, 0, schedule->forward, watch);
-            integrate_orbit_to_times(ensemble, l, schedule->forward, schedule->count, watch);
+            integrate_orbit_to_times(ensemble, l, 0, schedule->forward, tracker);
+            integrate_orbit_to_times(ensemble, l, schedule->forward, schedule->count, tracker);
         }
     }
     if (schedule->at_event) {
         count_misses(ensemble, &time, failed);
     }
-    return !watch->stopped;
+    return !tracker->stopped;
 }
 
-bool tb_ensemble_integrate(tb_ensemble *ensemble, const tb_lanes *deviation, tb_watch *watch)
+bool tb_ensemble_integrate(tb_ensemble *ensemble, const tb_lanes *deviation, tb_tracker *tracker)
 {
     const tb_ensemble_setup *setup = &ensemble->setup;
     const tb_schedule *schedule = &setup->schedule;
@@ -398,13 +398,13 @@ bool tb_ensemble_integrate(tb_ensemble *ensemble, const tb_lanes *deviation, tb_
     ensemble->steps = 0;
     if (ensemble->trajectory) {
         ensemble->trajectory->arc->work = 0;
-        return integrate_orbits(ensemble, watch);
+        return integrate_orbits(ensemble, tracker);
     }
     if (schedule->at_event) {
-        return integrate_to_crossings(ensemble, watch);
+        return integrate_to_crossings(ensemble, tracker);
     }
-    return integrate_to_times(ensemble, 0, schedule->forward, watch) &&
-           integrate_to_times(ensemble, schedule->forward, schedule->count, watch);
+    return integrate_to_times(ensemble, 0, schedule->forward, tracker) &&
+           integrate_to_times(ensemble, schedule->forward, schedule->count, tracker);
 }
 
 double tb_ensemble_work(const tb_ensemble *ensemble)

@@ -36,8 +36,8 @@ tb_ensemble *tb_ensemble_create_for_point(tb_arena *arena, const tb_ensemble_set
                                           size_t point, size_t lanes);
 
 /* Integrates from the seed plus deviation[variable], which is in the seed's units. A lane's result
- * depends on no other lane, unless in lockstep. False if the watch stopped the run. */
-bool tb_ensemble_integrate(tb_ensemble *ensemble, const tb_lanes *deviation, tb_watch *watch);
+ * depends on no other lane, unless in lockstep. False if the tracker stopped the run. */
+bool tb_ensemble_integrate(tb_ensemble *ensemble, const tb_lanes *deviation, tb_tracker *tracker);
 
 /* Roughly the vector multiply-adds of the last integration, or the one under way, as
  * tb_flow_step_work counts them. */

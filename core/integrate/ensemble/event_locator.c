@@ -10,9 +10,9 @@ double tb_locator_bytes(const tb_ode *ode)
 }
 
 bool tb_locator_init(tb_event_locator *locator, tb_arena *arena, const tb_ode *ode,
-                     const tb_kernels *kernels, double tolerance, tb_watch *watch)
+                     const tb_kernels *kernels, double tolerance, tb_tracker *tracker)
 {
-    *locator = (tb_event_locator){.ode = ode, .watch = watch, .event.root = tb_event_root(ode)};
+    *locator = (tb_event_locator){.ode = ode, .tracker = tracker, .event.root = tb_event_root(ode)};
     if (tb_ode_is_orbit(ode)) {
         locator->trajectory = TB_RESERVE(arena, tb_trajectory, 1);
         return locator->trajectory &&
@@ -40,7 +40,7 @@ double tb_locator_mode(const tb_event_locator *locator, uint32_t switched)
 
 static tb_step_outcome outcome_in_stepper(const tb_stepper *stepper)
 {
-    return tb_has_lane(stepper->grounded, 0) ? TB_GROUNDED
+    return tb_has_lane(stepper->impacted, 0) ? TB_IMPACT
            : tb_has_lane(stepper->failed, 0) ? TB_BROKE_DOWN
                                              : TB_MOVED;
 }
@@ -53,7 +53,7 @@ void tb_locator_start(tb_event_locator *locator, const tb_seed *seed, double end
     locator->steps = locator->idle = 0;
     if (locator->trajectory) {
         memcpy(locator->trajectory->inputs, seed->value, inputs * sizeof(double));
-        locator->outcome = tb_trajectory_start(locator->trajectory) ? TB_MOVED : TB_GROUNDED;
+        locator->outcome = tb_trajectory_start(locator->trajectory) ? TB_MOVED : TB_IMPACT;
         return;
     }
     for (uint32_t i = 0; i < inputs; i++) {
@@ -65,7 +65,7 @@ void tb_locator_start(tb_event_locator *locator, const tb_seed *seed, double end
 
 bool tb_locator_can_step(const tb_event_locator *locator)
 {
-    return locator->outcome < TB_GROUNDED && tb_locator_time(locator) != locator->end;
+    return locator->outcome < TB_IMPACT && tb_locator_time(locator) != locator->end;
 }
 
 static tb_step_outcome step_by_collocation(tb_event_locator *locator)
@@ -112,15 +112,15 @@ tb_status tb_locator_step(tb_event_locator *locator, tb_error *error)
     }
     TB_TRY(tb_check_forecast(++locator->steps, locator->start, tb_locator_time(locator),
                              locator->end, error));
-    tb_watch_poll(locator->watch);
-    return tb_watch_status(locator->watch, error);
+    tb_tracker_poll(locator->tracker);
+    return tb_tracker_status(locator->tracker, error);
 }
 
 tb_status tb_locator_status(const tb_event_locator *locator, tb_error *error)
 {
-    if (locator->outcome == TB_GROUNDED) {
-        return TB_FAIL(error, TB_SINGULAR, "%s at t = %.9g. %s", locator->ode->floor_cause,
-                       tb_locator_time(locator), locator->ode->floor_remedy);
+    if (locator->outcome == TB_IMPACT) {
+        return TB_FAIL(error, TB_SINGULAR, "%s at t = %.9g. %s", locator->ode->impact_cause,
+                       tb_locator_time(locator), locator->ode->impact_remedy);
     }
     return locator->outcome == TB_BROKE_DOWN ? tb_fail_singular(error, tb_locator_time(locator))
                                              : TB_OK;

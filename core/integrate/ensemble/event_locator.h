@@ -13,7 +13,7 @@ typedef struct {
     tb_trajectory *trajectory;
 
     const tb_ode *ode;
-    tb_watch *watch;
+    tb_tracker *tracker;
     /* If `found` is set, it is told of the roots of the flight's event. */
     tb_root_finder event;
 
@@ -26,7 +26,7 @@ typedef struct {
 double tb_locator_bytes(const tb_ode *ode);
 /* False without memory. */
 bool tb_locator_init(tb_event_locator *locator, tb_arena *arena, const tb_ode *ode,
-                     const tb_kernels *kernels, double tolerance, tb_watch *watch);
+                     const tb_kernels *kernels, double tolerance, tb_tracker *tracker);
 void tb_locator_start(tb_event_locator *locator, const tb_seed *seed, double end);
 
 /* False once it has reached the end, or cannot go on. */

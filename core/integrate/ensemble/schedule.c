@@ -154,7 +154,7 @@ static tb_status search_with(crossing_search *h, tb_arena *scratch, const tb_eve
 {
     tb_event_locator locator;
     if (!tb_locator_init(&locator, scratch, search->ode, search->kernels, search_tolerance,
-                         search->watch)) {
+                         search->tracker)) {
         return TB_FAIL_MEMORY(error);
     }
     tb_locator_start(&locator, seed, h->event->until);

@@ -42,7 +42,7 @@ typedef struct {
     const tb_ode *ode;
     const tb_event *event;
     const tb_kernels *kernels;
-    tb_watch *watch;
+    tb_tracker *tracker;
 } tb_event_search;
 
 /* A schedule through the wanted crossings of the trajectory from `seed`, with no delays.

@@ -54,7 +54,7 @@ void tb_stepper_start(tb_stepper *stepper, const tb_lanes *inputs, tb_lane_set l
     stepper->start = stepper->time.at[0];
     stepper->end = end;
     stepper->active = end != stepper->start ? lanes : 0;
-    stepper->failed = stepper->grounded = 0;
+    stepper->failed = stepper->impacted = 0;
     stepper->steps = 0;
     tb_lanes_fill(&stepper->scale, end - stepper->start);
     tb_switches_start(stepper);
@@ -244,7 +244,7 @@ void tb_stepper_advance(tb_stepper *stepper)
     const tb_taylor *taylor = &stepper->taylor;
     stepper->kernels->taylor->sum_states(taylor->series, taylor->stride, taylor, &stepper->reach);
     tb_lane_set uncut = TB_ALL_LANES;
-    for (int l = 0; l < TB_LANES && (stepper->ode->switch_count || stepper->ode->has_floor); l++) {
+    for (int l = 0; l < TB_LANES && (stepper->ode->switch_count || stepper->ode->has_impact); l++) {
         uncut ^= (tb_lane_set)(stepper->switched[l] != TB_ABSENT) << l;
     }
     stepper->active &=

@@ -22,7 +22,7 @@ typedef struct {
 
     tb_lane_set active;   /* the caller may clear lanes that it has finished with */
     tb_lane_set failed;   /* met a singularity or the floor */
-    tb_lane_set grounded; /* the latter */
+    tb_lane_set impacted; /* the latter */
     double start, end;
     size_t steps;
 

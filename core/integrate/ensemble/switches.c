@@ -32,7 +32,7 @@ static void jump(tb_stepper *stepper, const tb_tape *tape, tb_lane_set lanes)
 
 static void ground(tb_stepper *stepper, int lane)
 {
-    stepper->grounded |= 1U << lane;
+    stepper->impacted |= 1U << lane;
     stepper->failed |= 1U << lane;
     stepper->active &= ~(1U << lane);
 }
@@ -41,11 +41,11 @@ void tb_switches_start(tb_stepper *stepper)
 {
     const tb_ode *ode = stepper->ode;
     jump(stepper, ode->initial, TB_ALL_LANES);
-    if (ode->switch_count == 0 && !ode->has_floor) {
+    if (ode->switch_count == 0 && !ode->has_impact) {
         return;
     }
     evaluate(stepper, &ode->tape);
-    for (uint32_t k = 0; k < ode->switch_count + ode->has_floor; k++) {
+    for (uint32_t k = 0; k < ode->switch_count + ode->has_impact; k++) {
         for (int l = 0; l < TB_LANES; l++) {
             const double value = root_value(stepper, &ode->tape, ode->states + k, l);
             if (k < ode->switch_count) {
@@ -88,7 +88,7 @@ void tb_switches_cut(tb_stepper *stepper)
     for (int l = 0; l < TB_LANES; l++) {
         stepper->switched[l] = TB_ABSENT;
     }
-    for (uint32_t k = 0; k < ode->switch_count + ode->has_floor; k++) {
+    for (uint32_t k = 0; k < ode->switch_count + ode->has_impact; k++) {
         cutter c = {stepper, k, 0};
         tb_root_finder finder = {
             .root = ode->states + k, .found = cut_at, .user = &c, .strict = true};
@@ -116,7 +116,7 @@ void tb_switches_apply(tb_stepper *stepper)
         jump(stepper, ode->jumps[2 * (size_t)k], turned[0]);
         jump(stepper, ode->jumps[2 * (size_t)k + 1], turned[1]);
     }
-    for (int l = 0; l < TB_LANES && ode->has_floor; l++) {
+    for (int l = 0; l < TB_LANES && ode->has_impact; l++) {
         if (stepper->switched[l] == ode->switch_count && tb_has_lane(stepper->active, l)) {
             ground(stepper, l);
         }

@@ -74,7 +74,7 @@ bool tb_trajectory_start(tb_trajectory *trajectory)
     trajectory->event_time = NAN;
     trajectory->idle = 0;
     trajectory->steps = 0;
-    return !ode->has_floor ||
+    return !ode->has_impact ||
            !(root_value(trajectory, &ode->tape, TB_ORBIT_STATES + ode->switch_count) < 0);
 }
 
@@ -259,7 +259,7 @@ static tb_step_outcome cross(tb_trajectory *trajectory, const encounter *met)
         return TB_CROSSED;
     }
     if (k == ode->switch_count) {
-        return TB_GROUNDED;
+        return TB_IMPACT;
     }
     double *mode = &trajectory->inputs[ode->first_mode + k];
     *mode = 1 - *mode;

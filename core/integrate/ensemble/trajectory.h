@@ -14,7 +14,7 @@ typedef enum {
     TB_SWITCHED, /* the mode has changed, and any jump is done */
     TB_CROSSED,  /* the event's surface */
     /* The trajectory cannot go on after these. */
-    TB_GROUNDED,
+    TB_IMPACT,
     TB_BROKE_DOWN, /* at a singularity */
     TB_STALLED,
 } tb_step_outcome;

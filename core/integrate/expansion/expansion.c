@@ -22,10 +22,11 @@ double tb_expansion_bytes(const tb_system *system, unsigned order)
 }
 
 tb_status tb_expander_init(tb_expander *expander, tb_arena *arena, const tb_system *system,
-                           unsigned order, const tb_kernels *kernels, tb_watch *watch,
+                           unsigned order, const tb_kernels *kernels, tb_tracker *tracker,
                            tb_error *error)
 {
-    *expander = (tb_expander){.system = system, .algebra = {.kernels = kernels, .watch = watch}};
+    *expander =
+        (tb_expander){.system = system, .algebra = {.kernels = kernels, .tracker = tracker}};
     tb_algebra *algebra = &expander->algebra;
     if (!tb_basis_init(&algebra->basis, arena, system->variable_count, order) ||
         !tb_factors_init(&algebra->factors, arena, &algebra->basis) ||
@@ -44,7 +45,7 @@ static tb_status cross(tb_expander *expander, tb_schedule_entry *entry, tb_error
     const double *map = tb_crossing_to_surface(&propagator->crossing, &propagator->seed,
                                                tb_flow_map(propagator->flow),
                                                tb_event_root(&expander->system->ode));
-    TB_TRY(tb_watch_status(expander->algebra.watch, error));
+    TB_TRY(tb_tracker_status(expander->algebra.tracker, error));
     if (!tb_all_finite(map, (states + 1) * terms)) {
         return TB_FAIL(error, TB_SINGULAR,
                        "The event expression has no Taylor series at its root, t = %.12g. Use a "
@@ -112,7 +113,7 @@ static tb_status read_outputs(tb_expansion *expansion, tb_arena *arena, tb_expan
     }
     double *maps = expansion->maps + entry->point * system->output_count * terms;
     tb_readout_run(&expander->readout, maps, &propagator->seed, states, system->ode.states + 1);
-    TB_TRY(tb_watch_status(expander->algebra.watch, error));
+    TB_TRY(tb_tracker_status(expander->algebra.tracker, error));
     const double *sizes = tb_flow_sizes(propagator->flow);
     const double *if_constant = system->ode.has_event ? sizes_on_surface(propagator, entry) : sizes;
     for (uint32_t i = 0; i < system->output_count; i++) {
@@ -145,8 +146,8 @@ tb_status tb_expand(tb_expansion *expansion, tb_arena *arena, tb_expander *expan
     if (!expansion->scale) {
         return TB_FAIL_MEMORY(error);
     }
-    tb_watch *watch = expander->algebra.watch;
-    const tb_stretch whole = watch->stretch;
+    tb_tracker *tracker = expander->algebra.tracker;
+    const tb_range whole = tracker->range;
     for (size_t s = 0; s < schedule->count; s++) {
         tb_schedule_entry *entry = &schedule->entries[s];
         if (s == 0 || s == schedule->forward) {
@@ -154,7 +155,7 @@ tb_status tb_expand(tb_expansion *expansion, tb_arena *arena, tb_expander *expan
             TB_TRY(tb_propagator_start(&expander->propagator, seed, schedule->entries[last].time,
                                        error));
         }
-        watch->stretch = tb_stretch_part(whole, (double)s, 1, (double)schedule->count);
+        tracker->range = tb_range_part(whole, (double)s, 1, (double)schedule->count);
         TB_TRY(tb_propagator_advance(&expander->propagator, entry->time, error));
         if (schedule->at_event) {
             TB_TRY_AT(cross(expander, entry, error), error, "/event");

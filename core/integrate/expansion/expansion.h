@@ -29,7 +29,7 @@ double tb_expander_bytes(const tb_system *system, unsigned order);
 double tb_expansion_bytes(const tb_system *system, unsigned order);
 
 tb_status tb_expander_init(tb_expander *expander, tb_arena *arena, const tb_system *system,
-                           unsigned order, const tb_kernels *kernels, tb_watch *watch,
+                           unsigned order, const tb_kernels *kernels, tb_tracker *tracker,
                            tb_error *error);
 
 /* Expands about the seed, which is borrowed, along a schedule that suits it. At crossings, the

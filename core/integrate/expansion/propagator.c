@@ -6,11 +6,11 @@
 #include <string.h>
 
 /* With no switch to place, the locator only looks out for the floor. */
-static const double floor_tolerance = 1e-8;
+static const double impact_tolerance = 1e-8;
 
 static bool needs_locator(const tb_system *system)
 {
-    return system->ode.switch_count > 0 || system->ode.has_floor;
+    return system->ode.switch_count > 0 || system->ode.has_impact;
 }
 
 static bool needs_crossing(const tb_system *system)
@@ -37,7 +37,7 @@ bool tb_propagator_init(tb_propagator *propagator, tb_arena *arena, const tb_sys
 {
     const tb_ode *ode = &system->ode;
     const double tolerance =
-        ode->switch_count > 0 ? tb_min(system->tolerance, 1e-10) : floor_tolerance;
+        ode->switch_count > 0 ? tb_min(system->tolerance, 1e-10) : impact_tolerance;
     *propagator = (tb_propagator){.system = system, .algebra = algebra};
     propagator->locator = TB_NEW(arena, tb_event_locator, needs_locator(system));
     propagator->values = TB_NEW(arena, double, system->input_count + 1);
@@ -47,7 +47,7 @@ bool tb_propagator_init(tb_propagator *propagator, tb_arena *arena, const tb_sys
     return propagator->flow &&
            (!needs_locator(system) ||
             tb_locator_init(propagator->locator, arena, ode, algebra->kernels, tolerance,
-                            algebra->watch)) &&
+                            algebra->tracker)) &&
            (!needs_crossing(system) || tb_crossing_init(&propagator->crossing, arena,
                                                         &system->crossing, ode->states, algebra));
 }
@@ -69,14 +69,14 @@ static tb_status jump(tb_propagator *propagator, const tb_shape *shape, const do
         tb_readout_run(&readout, propagator->jumped, &propagator->seed, map, states + 1);
     }
     tb_arena_free(&arena);
-    return ready ? tb_watch_status(propagator->algebra->watch, error) : TB_FAIL_MEMORY(error);
+    return ready ? tb_tracker_status(propagator->algebra->tracker, error) : TB_FAIL_MEMORY(error);
 }
 
 static tb_status resume(tb_propagator *propagator, const double *map, tb_error *error)
 {
     const size_t states = propagator->system->ode.states;
     const size_t terms = tb_basis_terms(&propagator->algebra->basis);
-    TB_TRY(tb_watch_status(propagator->algebra->watch, error));
+    TB_TRY(tb_tracker_status(propagator->algebra->tracker, error));
     if (!tb_all_finite(map, (states + 1) * terms)) {
         return tb_fail_singular(error, tb_flow_map(propagator->flow)[states * terms]);
     }
@@ -150,8 +150,8 @@ static tb_status cross_switch(tb_propagator *propagator, tb_error *error)
 
 tb_status tb_propagator_advance(tb_propagator *propagator, double time, tb_error *error)
 {
-    tb_watch *watch = propagator->algebra->watch;
-    const tb_stretch whole = watch->stretch;
+    tb_tracker *tracker = propagator->algebra->tracker;
+    const tb_range whole = tracker->range;
     const size_t time_row =
         propagator->system->ode.states * tb_basis_terms(&propagator->algebra->basis);
     const double from = tb_flow_map(propagator->flow)[time_row];
@@ -160,11 +160,11 @@ tb_status tb_propagator_advance(tb_propagator *propagator, double time, tb_error
            (time - tb_locator_time(propagator->locator)) * copysign(1, span) >
                tb_time_rounding(time)) {
         const double now = tb_flow_map(propagator->flow)[time_row];
-        watch->stretch =
-            tb_stretch_part(whole, now - from, tb_locator_time(propagator->locator) - now, span);
+        tracker->range =
+            tb_range_part(whole, now - from, tb_locator_time(propagator->locator) - now, span);
         TB_TRY(cross_switch(propagator, error));
         TB_TRY(find_next_switch(propagator, error));
     }
-    watch->stretch = (tb_stretch){tb_max(whole.from, watch->progress), whole.to};
+    tracker->range = (tb_range){tb_max(whole.from, tracker->progress), whole.to};
     return tb_flow_advance(propagator->flow, time, error);
 }

@@ -260,8 +260,8 @@ tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error)
         if (accepted) {
             accept(flow, end);
         }
-        tb_watch_report(flow->algebra->watch, 1 - fabs(time - now(flow)) / span);
-        TB_TRY(tb_watch_status(flow->algebra->watch, error));
+        tb_tracker_report(flow->algebra->tracker, 1 - fabs(time - now(flow)) / span);
+        TB_TRY(tb_tracker_status(flow->algebra->tracker, error));
     }
     return TB_OK;
 }

@@ -197,7 +197,7 @@ static void draw_probe(double *weight, size_t count)
 {
     uint64_t state = 1;
     for (size_t m = 0; m < count; m++) {
-        const double draw = tb_scatter_next(&state) - 0.5;
+        const double draw = tb_lcg_next(&state) - 0.5;
         weight[m] = draw + copysign(0.5, draw);
     }
 }

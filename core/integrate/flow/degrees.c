@@ -215,7 +215,7 @@ bool tb_step_degrees(tb_flow *flow)
     flow->probes[1].rounded = 0;
     for (unsigned degree = 1; degree <= order; degree++) {
         tb_jet_force(&flow->jet, degree);
-        if (flow->algebra->watch->stopped) {
+        if (flow->algebra->tracker->stopped) {
             return false;
         }
         list_pullback(flow, degree);

@@ -30,7 +30,7 @@ typedef struct {
 
 void tb_flow_set_alarm(tb_flow *flow, tb_ground_alarm alarm);
 
-/* Steps to exactly that time, forward or backward, reporting to the algebra's watch.
+/* Steps to exactly that time, forward or backward, reporting to the algebra's tracker.
  * Fails with TB_SINGULAR, TB_NOT_CONVERGED or TB_STOPPED. */
 tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error);
 

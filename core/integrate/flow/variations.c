@@ -48,7 +48,7 @@ bool tb_step_solve_columns(tb_flow *flow, const tb_linear_system *system, tb_lan
         }
     }
     flow->linear.columns = count;
-    return tb_watch_poll(flow->algebra->watch) &&
+    return tb_tracker_poll(flow->algebra->tracker) &&
            tb_step_note_sweeps(flow, flow->kernels->collocation->solve_linear(
                                          x, flow->chunk, &flow->linear, &iteration));
 }

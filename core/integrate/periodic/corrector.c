@@ -60,7 +60,7 @@ static bool find_step(tb_corrector *c, double damping, bool sliding)
 {
     tb_ring_clear(&c->ring);
     for (size_t k = 0; k < TB_ARCS; k++) {
-        if (!tb_watch_poll(c->shooting->guess->watch)) {
+        if (!tb_tracker_poll(c->shooting->guess->tracker)) {
             return false;
         }
         add_arc(c, k, damping, sliding);

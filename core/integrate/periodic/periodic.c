@@ -194,6 +194,6 @@ tb_status tb_periodic_correct(tb_periodic *orbit, tb_arena *arena, const tb_orbi
     search job = {0};
     const tb_status status = correct(orbit, arena, &job, guess, error);
     tb_arena_free(&job.arena);
-    TB_TRY(tb_watch_status(guess->watch, error));
+    TB_TRY(tb_tracker_status(guess->tracker, error));
     return status;
 }

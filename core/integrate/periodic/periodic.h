@@ -9,7 +9,7 @@ typedef struct {
     const double *guess;      /* [state] */
     double start, period, tolerance;
     const tb_kernels *kernels;
-    tb_watch *watch;
+    tb_tracker *tracker;
 } tb_orbit_guess;
 
 double tb_periodic_bytes(const tb_shape *dynamics);

@@ -31,7 +31,7 @@ static bool count_step(void *user, double progress)
     (void)progress;
     tb_shooting *s = user;
     s->exhausted = ++s->arc_steps > s->most_arc_steps || ++s->steps > MOST_STEPS;
-    return tb_watch_poll(s->guess->watch) && !s->exhausted;
+    return tb_tracker_poll(s->guess->tracker) && !s->exhausted;
 }
 
 /* Uneven, so that an orbit of many turns does not put every node at one place. */
@@ -54,7 +54,7 @@ bool tb_shooting_init(tb_shooting *s, tb_arena *arena, const tb_orbit_guess *gue
         !reads_slot(tape->arguments, tape->argument_count, n) && !reads_slot(tape->roots, n, n);
     set_times(s);
     s->meter.monitor = (tb_monitor){count_step, s};
-    s->algebra = (tb_algebra){.kernels = guess->kernels, .watch = &s->meter};
+    s->algebra = (tb_algebra){.kernels = guess->kernels, .tracker = &s->meter};
     s->nodes = TB_NEW(arena, double, (TB_ARCS + 1) * n);
     s->returns = TB_NEW(arena, double, (TB_ARCS + 1) * n);
     s->scale = TB_NEW(arena, double, n);

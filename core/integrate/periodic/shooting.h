@@ -21,9 +21,9 @@ typedef struct {
     tb_algebra algebra;
     tb_flow *flow;
     tb_seed seed;
-    double *start;   /* the seed's values */
-    double *returns; /* [arc + 1][state]: the guess flown backward */
-    tb_watch meter;  /* counts the flow's steps, and polls the guess's watch */
+    double *start;    /* the seed's values */
+    double *returns;  /* [arc + 1][state]: the guess flown backward */
+    tb_tracker meter; /* counts the flow's steps, and polls the guess's tracker */
     size_t steps, arc_steps, most_arc_steps;
     bool exhausted; /* the last flight failed for taking too many steps */
 } tb_shooting;

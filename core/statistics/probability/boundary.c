@@ -81,7 +81,7 @@ static tb_lane_set integrate(tb_boundary *boundary, tb_lanes *mapped, tb_lanes *
 {
     tb_output_sampler *sampler = boundary->limit_state->sampler;
     *mapped = *real = *tb_limit_state_score(boundary->limit_state, NULL);
-    if (!tb_ensemble_integrate(boundary->ensemble, sampler->deviation, sampler->watch)) {
+    if (!tb_ensemble_integrate(boundary->ensemble, sampler->deviation, sampler->tracker)) {
         return 0;
     }
     const tb_lane_set arrived = tb_ensemble_read(boundary->ensemble, boundary->outputs, 0).arrived;

@@ -177,7 +177,7 @@ static void collect(draw *draws, size_t count, tb_output_sampler *sampler, size_
 {
     const bool real = tb_output_sampler_is_real(sampler, point);
     double total = 0;
-    for (size_t k = 0; k < count && !sampler->watch->stopped; k += TB_LANES) {
+    for (size_t k = 0; k < count && !sampler->tracker->stopped; k += TB_LANES) {
         tb_lanes weight, value;
         if (real) {
             weight = *tb_output_sampler_recall(sampler, k / TB_LANES);
@@ -196,7 +196,7 @@ static void collect(draw *draws, size_t count, tb_output_sampler *sampler, size_
             }
         }
     }
-    for (size_t k = 0; k < outputs * count && !sampler->watch->stopped; k++) {
+    for (size_t k = 0; k < outputs * count && !sampler->tracker->stopped; k++) {
         draws[k].weight /= total;
     }
 }
@@ -230,7 +230,7 @@ bool tb_marginals_estimate(tb_point *point, tb_tail_support *support, tb_arena *
             const size_t left = system->output_count - i;
             collect(draws, count, sampler, index, i, left < group ? left : group);
         }
-        if (!tb_watch_poll(sampler->watch)) {
+        if (!tb_tracker_poll(sampler->tracker)) {
             break;
         }
         draw *own = draws + i % group * count;

@@ -16,14 +16,14 @@ double tb_output_sampler_bytes(const tb_variables *variables)
 
 bool tb_output_sampler_init(tb_output_sampler *sampler, const tb_variables *variables,
                             const tb_ensemble_setup *setup, const tb_piecewise_map *map,
-                            tb_samples *samples, tb_watch *watch)
+                            tb_samples *samples, tb_tracker *tracker)
 {
     *sampler = (tb_output_sampler){.system = setup->system,
                                    .variables = variables,
                                    .samples = samples,
                                    .setup = setup,
                                    .kernels = setup->kernels,
-                                   .watch = watch};
+                                   .tracker = tracker};
     tb_arena *arena = &sampler->arena;
     sampler->u = TB_NEW(arena, tb_lanes, tb_latent_count(&variables->inputs));
     sampler->z = TB_NEW(arena, tb_lanes, variables->inputs.input_count);
@@ -33,7 +33,7 @@ bool tb_output_sampler_init(tb_output_sampler *sampler, const tb_variables *vari
                 ? tb_sample_reader_init(&sampler->sample_reader, arena, sampler->samples)
                 : tb_evaluator_init(&sampler->evaluator, arena, map, setup->kernels)) &&
            tb_sampler_init(&sampler->input_sampler, arena, &variables->inputs) &&
-           tb_latent_init(&sampler->latent, arena, &variables->inputs, sampler->watch);
+           tb_latent_init(&sampler->latent, arena, &variables->inputs, sampler->tracker);
 }
 
 bool tb_output_sampler_is_real(const tb_output_sampler *sampler, size_t point)
@@ -63,7 +63,7 @@ void tb_output_sampler_read(tb_output_sampler *sampler, tb_lanes *value, size_t 
 static void count_batch(tb_output_sampler *sampler)
 {
     if (sampler->batches++ % BATCHES_BETWEEN_POLLS == 0) {
-        tb_watch_poll(sampler->watch);
+        tb_tracker_poll(sampler->tracker);
     }
 }
 

@@ -15,7 +15,7 @@ typedef struct {
     tb_samples *samples; /* or NULL, with a map */
     const tb_ensemble_setup *setup;
     const tb_kernels *kernels;
-    tb_watch *watch;
+    tb_tracker *tracker;
     tb_evaluator evaluator;
     tb_sample_reader sample_reader;
     double real_budget; /* nanoseconds of real trajectories for each kind of estimate */
@@ -34,7 +34,7 @@ double tb_output_sampler_bytes(const tb_variables *variables);
  * point. All are borrowed. False without memory; release its arena either way. */
 bool tb_output_sampler_init(tb_output_sampler *sampler, const tb_variables *variables,
                             const tb_ensemble_setup *setup, const tb_piecewise_map *map,
-                            tb_samples *samples, tb_watch *watch);
+                            tb_samples *samples, tb_tracker *tracker);
 
 /* Whether reading that point takes real trajectories. */
 bool tb_output_sampler_is_real(const tb_output_sampler *sampler, size_t point);
@@ -44,7 +44,7 @@ double tb_output_sampler_cost(const tb_output_sampler *sampler, size_t point, si
 void tb_output_sampler_read(tb_output_sampler *sampler, tb_lanes *value, size_t point,
                             size_t output);
 
-/* Each of these moves the reader to a batch, and now and then polls the watch. */
+/* Each of these moves the reader to a batch, and now and then polls the tracker. */
 
 /* To the sampler's z. */
 void tb_output_sampler_place(tb_output_sampler *sampler);

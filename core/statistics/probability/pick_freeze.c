@@ -123,7 +123,7 @@ bool tb_pick_freeze_estimate(tb_point *points, tb_output_sampler *sampler,
     f.at_other = TB_NEW(&arena, tb_lanes, f.rows);
     f.variance = TB_NEW(&arena, double, f.rows);
     const bool sound = f.variance != NULL;
-    for (size_t batch = 0; sound && batch < batches && tb_watch_poll(sampler->watch); batch++) {
+    for (size_t batch = 0; sound && batch < batches && tb_tracker_poll(sampler->tracker); batch++) {
         draw(&f, f.base, f.at_base, BASE_SEED, batch);
         draw(&f, f.other, f.at_other, OTHER_SEED, batch);
         for (size_t group = 0; group < groups->count; group++) {

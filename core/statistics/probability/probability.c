@@ -39,7 +39,7 @@ static void sample(tally *t, tb_boundary *boundary, bool wide, double draws)
     tb_output_sampler *sampler = boundary->limit_state->sampler;
     tb_lanes weight;
     tb_lanes_fill(&weight, 1);
-    while (t->draws < draws && !sampler->watch->stopped) {
+    while (t->draws < draws && !sampler->tracker->stopped) {
         const uint64_t batch = (uint64_t)t->draws / TB_LANES;
         if (wide) {
             tb_output_sampler_draw_wide(sampler, &weight, WIDE_SEED, batch);
@@ -170,7 +170,7 @@ static bool estimate(tb_probability *probability, size_t *lost, tb_arena *arena,
     }
     tally plain = {0};
     sample(&plain, &boundary, false, tb_min(FIRST_DRAWS, budget / 2));
-    if (sampler->watch->stopped) {
+    if (sampler->tracker->stopped) {
         return true;
     }
     const bool common = plain.sum >= 0.02 * plain.draws;

@@ -67,7 +67,7 @@ static void read_point(tb_sample_reader *reader, size_t point)
     reader->point = point;
     if (tb_sample_reader_is_real(reader, point)) {
         if (!reader->integrated) {
-            tb_ensemble_integrate(reader->ensemble, reader->deviation, samples->watch);
+            tb_ensemble_integrate(reader->ensemble, reader->deviation, samples->tracker);
             reader->integrated = true;
         }
         tb_ensemble_read(reader->ensemble, reader->outputs, point);

@@ -232,7 +232,7 @@ static void pilot(search *s, term *t)
     draw_crowd(s, t);
     t->reached = 1;
     while (t->levels < MOST_LEVELS && t->reached > least_probability &&
-           !s->sampler->watch->stopped) {
+           !s->sampler->tracker->stopped) {
         t->level[t->levels] = next_level(s);
         if (t->level[t->levels] > 0) {
             return;
@@ -285,7 +285,7 @@ static void repeat(search *s, tb_subset_estimate *estimate, double goal, double 
     double scatter = 0;
     bool found[MOST_TERMS] = {0};
     tb_boundary_reset(s->boundary, 0);
-    for (bool more = true; more && !s->sampler->watch->stopped;) {
+    for (bool more = true; more && !s->sampler->tracker->stopped;) {
         const bool noted = estimate->runs < FEWEST_RUNS;
         double sum = 0;
         for (size_t k = 0; k < s->term_count; k++) {

@@ -68,7 +68,7 @@ static void *create_worker(const void *user, tb_arena *arena)
     return self->ensemble ? self : NULL;
 }
 
-static bool integrate_chunk(void *user, size_t chunk, tb_watch *watch)
+static bool integrate_chunk(void *user, size_t chunk, tb_tracker *tracker)
 {
     const worker *self = user;
     const tb_batches *batches = self->shared->batches;
@@ -79,8 +79,8 @@ static bool integrate_chunk(void *user, size_t chunk, tb_watch *watch)
 
         tb_design_draw(deviation, &batches->weight[b], self->shared->design, self->scratch,
                        batches->first + b);
-        if (!tb_watch_report(watch, (double)b / (double)batches->count) ||
-            !tb_ensemble_integrate(self->ensemble, deviation, watch)) {
+        if (!tb_tracker_report(tracker, (double)b / (double)batches->count) ||
+            !tb_ensemble_integrate(self->ensemble, deviation, tracker)) {
             return false;
         }
 
@@ -95,7 +95,7 @@ static bool integrate_chunk(void *user, size_t chunk, tb_watch *watch)
 
 tb_status tb_batches_integrate(const tb_batches *batches, const tb_design *design,
                                const tb_ensemble_setup *setup, const tb_spare_threads *spare,
-                               tb_watch *watch, tb_error *error)
+                               tb_tracker *tracker, tb_error *error)
 {
     const task shared = {batches, design, setup,
                          batches->count < TB_MAX_CHUNKS ? batches->count : TB_MAX_CHUNKS};
@@ -105,5 +105,5 @@ tb_status tb_batches_integrate(const tb_batches *batches, const tb_design *desig
                                   .create_worker = create_worker,
                                   .fill = integrate_chunk,
                                   .user = &shared};
-    return tb_run_in_parallel(&work, spare, watch, error);
+    return tb_run_in_parallel(&work, spare, tracker, error);
 }

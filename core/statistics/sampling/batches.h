@@ -43,6 +43,6 @@ double tb_batches_integration_bytes(const tb_system *system, const tb_inputs *in
  * with TB_NO_MEMORY or TB_STOPPED. */
 tb_status tb_batches_integrate(const tb_batches *batches, const tb_design *design,
                                const tb_ensemble_setup *setup, const tb_spare_threads *spare,
-                               tb_watch *watch, tb_error *error);
+                               tb_tracker *tracker, tb_error *error);
 
 #endif

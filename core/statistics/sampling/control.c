@@ -36,7 +36,8 @@ static bool expand_elements(tb_control *control, tb_arena *arena, tb_arena *scra
         inputs[size + 1 + system->seed.variable[control->readout->mu.slot]] =
             system->seed.unit[control->readout->mu.slot];
     }
-    for (size_t p = 0; p < system->point_count && tb_watch_poll(expansion->algebra->watch); p++) {
+    for (size_t p = 0; p < system->point_count && tb_tracker_poll(expansion->algebra->tracker);
+         p++) {
         tb_element_map *map = &control->elements[p];
         map->rows = rows + p * size;
         memcpy(inputs, expansion->states + p * size, size * sizeof *inputs);

@@ -184,7 +184,7 @@ static void find_rarity(tb_design *design, tb_lanes *scratch, double *kurtosis)
 }
 
 bool tb_design_init(tb_design *design, tb_arena *arena, const tb_design_request *request,
-                    uint64_t seed, tb_watch *watch)
+                    uint64_t seed, tb_tracker *tracker)
 {
     const tb_inputs *inputs = request->inputs;
     const size_t count = tb_latent_count(inputs), width = inputs->input_count;
@@ -195,7 +195,7 @@ bool tb_design_init(tb_design *design, tb_arena *arena, const tb_design_request 
     tb_lanes *scratch = TB_NEW(arena, tb_lanes, tb_design_scratch(inputs));
     double *numbers = TB_NEW(arena, double, 3 * width);
     if (!numbers || !tb_sequence_init(&design->sequence, arena, count, seed) ||
-        !tb_latent_init(&design->latent, arena, inputs, watch) ||
+        !tb_latent_init(&design->latent, arena, inputs, tracker) ||
         !turn_normals(design, arena, request, numbers)) {
         return false;
     }

@@ -40,9 +40,9 @@ size_t tb_design_scratch(const tb_inputs *inputs);
 /* Roughly the vector multiply-adds in drawing a batch. */
 double tb_design_work(const tb_design *design);
 
-/* False without memory, or if the watch stops the run. */
+/* False without memory, or if the tracker stops the run. */
 bool tb_design_init(tb_design *design, tb_arena *arena, const tb_design_request *request,
-                    uint64_t seed, tb_watch *watch);
+                    uint64_t seed, tb_tracker *tracker);
 
 /* Fills deviation[variable], and weights whose mean is 1. */
 void tb_design_draw(tb_lanes *deviation, tb_lanes *weight, const tb_design *design,

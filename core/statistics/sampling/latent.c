@@ -46,7 +46,7 @@ double tb_latent_bytes(const tb_inputs *inputs)
     return bytes;
 }
 
-static bool init_block(tb_latent *latent, tb_arena *arena, size_t j, tb_watch *watch)
+static bool init_block(tb_latent *latent, tb_arena *arena, size_t j, tb_tracker *tracker)
 {
     const tb_joint *joint = latent->inputs->inputs[j].joint;
     struct tb_latent_part *part = &latent->parts[j];
@@ -61,7 +61,7 @@ static bool init_block(tb_latent *latent, tb_arena *arena, size_t j, tb_watch *w
     }
     latent->has_atoms |= joint->rows != NULL;
     for (size_t c = 0; sound && c < components; c++) {
-        sound = tb_latent_init(&part->components[c], arena, &joint->components[c], watch);
+        sound = tb_latent_init(&part->components[c], arena, &joint->components[c], tracker);
         latent->has_atoms |=
             part->components[c].has_atoms || joint->components[c].input_count < joint->width;
     }
@@ -83,7 +83,8 @@ static bool init_single(tb_latent *latent, tb_arena *arena, size_t j)
     return tb_normal_transform_init(&latent->parts[j].transform, arena, &variate);
 }
 
-bool tb_latent_init(tb_latent *latent, tb_arena *arena, const tb_inputs *inputs, tb_watch *watch)
+bool tb_latent_init(tb_latent *latent, tb_arena *arena, const tb_inputs *inputs,
+                    tb_tracker *tracker)
 {
     *latent = (tb_latent){.inputs = inputs};
     latent->parts = TB_NEW(arena, struct tb_latent_part, inputs->input_count);
@@ -91,9 +92,9 @@ bool tb_latent_init(tb_latent *latent, tb_arena *arena, const tb_inputs *inputs,
     for (size_t j = 0; sound && j < inputs->input_count; j += tb_input_span(&inputs->inputs[j])) {
         latent->parts[j].first = latent->count;
         latent->count += tb_latent_width(&inputs->inputs[j]);
-        sound =
-            tb_watch_poll(watch) && (inputs->inputs[j].joint ? init_block(latent, arena, j, watch)
-                                                             : init_single(latent, arena, j));
+        sound = tb_tracker_poll(tracker) &&
+                (inputs->inputs[j].joint ? init_block(latent, arena, j, tracker)
+                                         : init_single(latent, arena, j));
     }
     return sound;
 }

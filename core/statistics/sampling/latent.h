@@ -6,7 +6,7 @@
 #ifndef TB_SAMPLING_LATENT_H
 #define TB_SAMPLING_LATENT_H
 
-#include "base/watch.h"
+#include "base/tracker.h"
 #include "distributions/joint.h"
 #include "kernels/lanes.h"
 #include "statistics/sampling/normal_transform.h"
@@ -23,9 +23,10 @@ size_t tb_latent_width(const tb_input *input);
 size_t tb_latent_count(const tb_inputs *inputs);
 double tb_latent_bytes(const tb_inputs *inputs);
 
-/* For undivided inputs that can be drawn, which are borrowed. False without memory, or if the watch
- * stops the run. */
-bool tb_latent_init(tb_latent *latent, tb_arena *arena, const tb_inputs *inputs, tb_watch *watch);
+/* For undivided inputs that can be drawn, which are borrowed. False without memory, or if the
+ * tracker stops the run. */
+bool tb_latent_init(tb_latent *latent, tb_arena *arena, const tb_inputs *inputs,
+                    tb_tracker *tracker);
 
 /* Fills z[input] from u[coordinate]. */
 void tb_latent_apply(tb_lanes *z, const tb_latent *latent, const tb_lanes *u);

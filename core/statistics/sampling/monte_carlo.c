@@ -71,7 +71,7 @@ tb_monte_carlo_worker *tb_monte_carlo_worker_create(tb_arena *arena, const tb_mo
     return arena->failed || !worker->ensemble ? NULL : worker;
 }
 
-static bool integrate(tb_monte_carlo_worker *worker, uint64_t batch, tb_watch *watch)
+static bool integrate(tb_monte_carlo_worker *worker, uint64_t batch, tb_tracker *tracker)
 {
     const tb_monte_carlo_run *run = worker->run;
     const tb_moment_request *request = run->request;
@@ -81,7 +81,7 @@ static bool integrate(tb_monte_carlo_worker *worker, uint64_t batch, tb_watch *w
     worker->integrated = batch;
     tb_sampler_fill(worker->z, &run->sampler, run->size.seed, batch);
     tb_variables_deviate(worker->deviation, request->variables, worker->z, run->setup->kernels);
-    return tb_ensemble_integrate(worker->ensemble, worker->deviation, watch);
+    return tb_ensemble_integrate(worker->ensemble, worker->deviation, tracker);
 }
 
 /* Measures the outputs from the centre, and empties the lanes that do not count. */
@@ -154,7 +154,7 @@ static tb_lane_set lanes_before(uint64_t end, uint64_t batch)
     return count < TB_LANES ? (1U << count) - 1 : TB_ALL_LANES;
 }
 
-bool tb_monte_carlo_worker_fill(tb_monte_carlo_worker *worker, size_t chunk, tb_watch *watch)
+bool tb_monte_carlo_worker_fill(tb_monte_carlo_worker *worker, size_t chunk, tb_tracker *tracker)
 {
     const tb_monte_carlo_run *run = worker->run;
     const uint64_t samples = run->size.samples;
@@ -162,8 +162,8 @@ bool tb_monte_carlo_worker_fill(tb_monte_carlo_worker *worker, size_t chunk, tb_
     const uint64_t end = samples * (chunk + 1) / run->chunk_count;
     for (uint64_t batch = first / TB_LANES; batch * TB_LANES < end; batch++) {
         if ((batch % BATCHES_PER_REPORT == 0 &&
-             !tb_watch_report(watch, (double)(batch * TB_LANES) / (double)samples)) ||
-            !integrate(worker, batch, watch)) {
+             !tb_tracker_report(tracker, (double)(batch * TB_LANES) / (double)samples)) ||
+            !integrate(worker, batch, tracker)) {
             return false;
         }
         const tb_lane_set wanted = lanes_before(end, batch) & ~lanes_before(first, batch);

@@ -36,8 +36,8 @@ bool tb_monte_carlo_init(tb_monte_carlo_run *run, tb_arena *arena, const tb_mome
 /* NULL without memory. */
 tb_monte_carlo_worker *tb_monte_carlo_worker_create(tb_arena *arena, const tb_monte_carlo_run *run);
 
-/* Fills one chunk, once. Progress is reported as if those before it were done. False if the watch
+/* Fills one chunk, once. Progress is reported as if those before it were done. False if the tracker
  * stopped the run. */
-bool tb_monte_carlo_worker_fill(tb_monte_carlo_worker *worker, size_t chunk, tb_watch *watch);
+bool tb_monte_carlo_worker_fill(tb_monte_carlo_worker *worker, size_t chunk, tb_tracker *tracker);
 
 #endif

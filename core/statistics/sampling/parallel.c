@@ -23,7 +23,7 @@ typedef struct {
 struct crew {
     const tb_chunked_work *work;
     const tb_spare_threads *spare;
-    tb_watch *watch; /* the caller's */
+    tb_tracker *tracker; /* the caller's */
     double began;
     size_t hand_count;
     hand hands[TB_MAX_CHUNKS];
@@ -42,10 +42,10 @@ double tb_parallel_bytes(double worker_bytes)
 }
 
 /* False once there is nothing left to take, or the run has stopped. */
-static bool fill_next(crew *shared, void *worker, tb_watch *watch)
+static bool fill_next(crew *shared, void *worker, tb_tracker *tracker)
 {
     const size_t chunk = atomic_fetch_add(&shared->next_chunk, 1);
-    return chunk < shared->work->chunk_count && shared->work->fill(worker, chunk, watch);
+    return chunk < shared->work->chunk_count && shared->work->fill(worker, chunk, tracker);
 }
 
 static bool is_wanted(void *user, double progress)
@@ -61,9 +61,9 @@ static void *help(void *user)
     const tb_spare_threads *spare = self->shared->spare;
     tb_arena arena = {0};
     void *worker = self->shared->work->create_worker(self->shared->work->user, &arena);
-    tb_watch watch = {.monitor = {is_wanted, self->shared}};
+    tb_tracker tracker = {.monitor = {is_wanted, self->shared}};
     for (bool more = true; more;) {
-        more = worker && fill_next(self->shared, worker, &watch);
+        more = worker && fill_next(self->shared, worker, &tracker);
         spare->give_back(spare->user);
         more = more && spare->borrow(spare->user);
     }
@@ -106,7 +106,7 @@ static void recruit(crew *shared)
 static bool lead(void *user, double progress)
 {
     crew *shared = user;
-    if (!tb_watch_report(shared->watch, progress)) {
+    if (!tb_tracker_report(shared->tracker, progress)) {
         atomic_store(&shared->stopped, true);
         return false;
     }
@@ -117,14 +117,14 @@ static bool lead(void *user, double progress)
 }
 
 tb_status tb_run_in_parallel(const tb_chunked_work *work, const tb_spare_threads *spare,
-                             tb_watch *watch, tb_error *error)
+                             tb_tracker *tracker, tb_error *error)
 {
     crew shared = {.work = work,
                    .spare = spare,
-                   .watch = watch,
+                   .tracker = tracker,
                    .began = tb_now_ms(),
                    .hand_count = most_hands(work->worker_bytes)};
-    tb_watch own = {.monitor = {lead, &shared}, .stretch = {0, 1}};
+    tb_tracker own = {.monitor = {lead, &shared}, .range = {0, 1}};
     tb_arena arena = {0};
     void *worker = work->create_worker(work->user, &arena);
     for (bool more = worker != NULL; more;) {
@@ -132,10 +132,10 @@ tb_status tb_run_in_parallel(const tb_chunked_work *work, const tb_spare_threads
     }
     tb_arena_free(&arena);
     for (size_t h = 0; h < shared.hand_count; h++) {
-        while (atomic_load(&shared.hands[h].working) && tb_watch_poll(&own)) {
+        while (atomic_load(&shared.hands[h].working) && tb_tracker_poll(&own)) {
             nanosleep(&nap, NULL);
         }
         dismiss(&shared.hands[h]);
     }
-    return worker ? tb_watch_status(watch, error) : TB_FAIL_MEMORY(error);
+    return worker ? tb_tracker_status(tracker, error) : TB_FAIL_MEMORY(error);
 }

@@ -3,7 +3,7 @@
 #define TB_SAMPLING_PARALLEL_H
 
 #include "base/arena.h"
-#include "base/watch.h"
+#include "base/tracker.h"
 
 enum { TB_MAX_CHUNKS = 32 };
 
@@ -13,16 +13,16 @@ typedef struct {
     double worker_bytes;
     /* One thread's workspace, or NULL without memory. */
     void *(*create_worker)(const void *user, tb_arena *arena);
-    /* Reports progress as if the chunks before were done. False if the watch stopped the run. */
-    bool (*fill)(void *worker, size_t chunk, tb_watch *watch);
+    /* Reports progress as if the chunks before were done. False if the tracker stopped the run. */
+    bool (*fill)(void *worker, size_t chunk, tb_tracker *tracker);
     const void *user;
 } tb_chunked_work;
 
 /* The workspace of all the threads that may take part. */
 double tb_parallel_bytes(double worker_bytes);
 
-/* The watch is polled on the calling thread alone. Fails with TB_NO_MEMORY or TB_STOPPED. */
+/* The tracker is polled on the calling thread alone. Fails with TB_NO_MEMORY or TB_STOPPED. */
 tb_status tb_run_in_parallel(const tb_chunked_work *work, const tb_spare_threads *spare,
-                             tb_watch *watch, tb_error *error);
+                             tb_tracker *tracker, tb_error *error);
 
 #endif

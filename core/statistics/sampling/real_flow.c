@@ -48,7 +48,7 @@ static bool follow_map(tb_real_flow *flow, tb_arena *arena, const tb_piece *root
 
 /* Fills out[point][root of the setup's outputs] along the nominal trajectory. */
 static tb_status integrate_nominal(double *out, tb_arena *scratch, const tb_ensemble_setup *setup,
-                                   tb_watch *watch, tb_error *error)
+                                   tb_tracker *tracker, tb_error *error)
 {
     const size_t count = setup->outputs->root_count;
     tb_lanes *lanes = TB_NEW(scratch, tb_lanes, setup->system->variable_count + count);
@@ -57,8 +57,8 @@ static tb_status integrate_nominal(double *out, tb_arena *scratch, const tb_ense
     if (!ensemble) {
         return TB_FAIL_MEMORY(error);
     }
-    tb_ensemble_integrate(ensemble, lanes + count, watch);
-    TB_TRY(tb_watch_status(watch, error));
+    tb_ensemble_integrate(ensemble, lanes + count, tracker);
+    TB_TRY(tb_tracker_status(tracker, error));
     for (size_t s = 0; s < setup->schedule.count; s++) {
         const tb_schedule_entry *entry = &setup->schedule.entries[s];
         if (!tb_has_lane(tb_ensemble_read(ensemble, lanes, entry->point).arrived, 0)) {
@@ -92,12 +92,12 @@ static tb_status do_without_map(tb_real_flow *flow, tb_arena *arena, tb_arena *s
     }
     tb_ensemble_setup to_states = flow->setup;
     to_states.outputs = &identity;
-    TB_TRY(integrate_nominal(states, scratch, &to_states, workspace->watch, error));
+    TB_TRY(integrate_nominal(states, scratch, &to_states, workspace->tracker, error));
     tb_arena_free(scratch);
     for (size_t s = 0; s < flow->schedule.count && system->has_anchors; s++) {
         flow->schedule.entries[s].anchor = states + flow->schedule.entries[s].point * count;
     }
-    TB_TRY(integrate_nominal(flow->nominal, scratch, &flow->setup, workspace->watch, error));
+    TB_TRY(integrate_nominal(flow->nominal, scratch, &flow->setup, workspace->tracker, error));
     for (size_t row = 0; row < system->point_count * outputs; row++) {
         /* On a surface, an output may be zero but for the states' rounding. */
         const double *own = states + row / outputs * count;
@@ -115,7 +115,7 @@ static bool take_first_crossings(tb_real_flow *flow, tb_arena *arena, const tb_e
 {
     const tb_system *system = flow->setup.system;
 
-    if (!event || !system->ode.has_floor) {
+    if (!event || !system->ode.has_impact) {
         return true;
     }
     tb_schedule *schedule = &flow->setup.schedule;

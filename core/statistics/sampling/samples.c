@@ -87,15 +87,15 @@ static void add_trajectories(tb_samples *s, const tb_batches *batches, size_t po
     tb_tally_move(&s->tallies[1], &estimate->paired);
 }
 
-/* The watch's progress runs from `from` to `to` of its stretch. */
+/* The tracker's progress runs from `from` to `to` of its range. */
 static tb_status integrate(tb_samples *s, const tb_batches *batches, double from, double to,
                            tb_error *error)
 {
-    const tb_stretch whole = s->watch->stretch;
-    s->watch->stretch = tb_stretch_part(whole, from, to - from, 1);
+    const tb_range whole = s->tracker->range;
+    s->tracker->range = tb_range_part(whole, from, to - from, 1);
     const tb_status status =
-        tb_batches_integrate(batches, &s->design, &s->flow->setup, &s->spare, s->watch, error);
-    s->watch->stretch = whole;
+        tb_batches_integrate(batches, &s->design, &s->flow->setup, &s->spare, s->tracker, error);
+    s->tracker->range = whole;
     for (size_t b = 0; status == TB_OK && b < batches->count; b++) {
         s->integration_work +=
             (batches->work[b] - s->integration_work) / (double)(batches->first + b + 1);
@@ -130,10 +130,11 @@ static tb_status add_real_batches(tb_samples *s, uint64_t end, tb_error *error)
                              error));
             s->kept_count += kept ? part.count : 0;
         }
-        for (size_t p = 0; p < s->request->system->point_count && tb_watch_poll(s->watch); p++) {
+        for (size_t p = 0; p < s->request->system->point_count && tb_tracker_poll(s->tracker);
+             p++) {
             add_trajectories(s, &part, p);
         }
-        TB_TRY(tb_watch_status(s->watch, error));
+        TB_TRY(tb_tracker_status(s->tracker, error));
         s->tallied += part.count;
     }
     s->work += (double)(end - start) * (tb_samples_batch_work(s) - s->integration_work);
@@ -168,7 +169,8 @@ static tb_status double_draws(tb_samples *s, double samples, tb_error *error)
             tb_design_draw(tb_batch_deviation(&s->draws, b), &s->draws.weight[b], &s->further,
                            scratch, batch + b);
         }
-        for (size_t p = 0; p < s->request->system->point_count && tb_watch_poll(s->watch); p++) {
+        for (size_t p = 0; p < s->request->system->point_count && tb_tracker_poll(s->tracker);
+             p++) {
             const tb_estimate *e = &s->estimates[p];
             if (e->many.samples == (double)(batch * TB_LANES) && (batch == first || e->doubling) &&
                 (batch > first || tb_estimate_needs_draws(e, s->request->accuracy))) {
@@ -176,8 +178,8 @@ static tb_status double_draws(tb_samples *s, double samples, tb_error *error)
                 add_draws(s, p);
             }
         }
-        tb_watch_report(s->watch, (double)(batch - first) / (double)(end - first));
-        TB_TRY(tb_watch_status(s->watch, error));
+        tb_tracker_report(s->tracker, (double)(batch - first) / (double)(end - first));
+        TB_TRY(tb_tracker_status(s->tracker, error));
     }
     return TB_OK;
 }
@@ -226,13 +228,13 @@ static tb_status double_once(tb_samples *s, bool *moved, double least, double mo
     if (!*moved) {
         return TB_OK;
     }
-    const tb_stretch whole = s->watch->stretch;
+    const tb_range whole = s->tracker->range;
     const double left = tb_clamp(tb_samples_forecast(s), work, most - s->work);
-    s->watch->stretch = tb_stretch_part(
-        (tb_stretch){tb_max(s->watch->progress, whole.from), whole.to}, 0, work, left + work);
+    s->tracker->range = tb_range_part(
+        (tb_range){tb_max(s->tracker->progress, whole.from), whole.to}, 0, work, left + work);
     const tb_status status =
         more_draws ? double_draws(s, draws, error) : add_real_batches(s, 2 * s->tallied, error);
-    s->watch->stretch = whole;
+    s->tracker->range = whole;
     if (status == TB_OK) {
         assess(s);
     }
@@ -273,7 +275,7 @@ static bool make_designs(tb_samples *s)
                                       slopes,
                                       rows,
                                       s->flow->setup.kernels};
-    if (!slopes || !tb_design_init(&s->design, &s->arena, &wanted, REAL_SEED, s->watch)) {
+    if (!slopes || !tb_design_init(&s->design, &s->arena, &wanted, REAL_SEED, s->tracker)) {
         return false;
     }
     s->further = s->design;
@@ -329,11 +331,11 @@ tb_status tb_samples_set_map(tb_samples *s, const tb_partition *map, tb_error *e
     s->first_tallied = (uint64_t)tb_power_of_two((double)s->kept_count);
     bool sound = !map || tb_control_init(&s->control, &s->estimates_arena, &map->root->expansion,
                                          s->options.elements);
-    for (size_t p = 0; sound && p < s->request->system->point_count && tb_watch_poll(s->watch);
+    for (size_t p = 0; sound && p < s->request->system->point_count && tb_tracker_poll(s->tracker);
          p++) {
         sound = prepare_point(s, &pilot, p);
     }
-    TB_TRY(sound ? tb_watch_status(s->watch, error) : TB_FAIL_MEMORY(error));
+    TB_TRY(sound ? tb_tracker_status(s->tracker, error) : TB_FAIL_MEMORY(error));
     TB_TRY(add_real_batches(s, s->first_tallied, error));
     TB_TRY(map && s->options.elements ? double_draws(s, 0, error) : TB_OK);
     assess(s);
@@ -343,14 +345,14 @@ tb_status tb_samples_set_map(tb_samples *s, const tb_partition *map, tb_error *e
 static tb_status start(tb_samples *s, tb_error *error)
 {
     const bool sound = allocate(s) && make_designs(s);
-    TB_TRY(tb_watch_status(s->watch, error));
+    TB_TRY(tb_tracker_status(s->tracker, error));
     TB_TRY(sound ? tb_samples_keep(s, TB_PILOT_BATCHES, error) : TB_FAIL_MEMORY(error));
     return tb_samples_set_map(s, s->map, error);
 }
 
 tb_status tb_samples_create(tb_samples **samples, const tb_real_flow *flow, const tb_partition *map,
                             tb_sampling_options options, const tb_spare_threads *spare,
-                            tb_watch *watch, tb_error *error)
+                            tb_tracker *tracker, tb_error *error)
 {
     *samples = calloc(1, sizeof **samples);
     if (!*samples) {
@@ -361,7 +363,7 @@ tb_status tb_samples_create(tb_samples **samples, const tb_real_flow *flow, cons
                              .flow = flow,
                              .map = map,
                              .spare = *spare,
-                             .watch = watch};
+                             .tracker = tracker};
     const tb_status status = start(*samples, error);
     if (status != TB_OK) {
         tb_samples_free(*samples);

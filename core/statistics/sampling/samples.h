@@ -25,7 +25,7 @@ typedef struct {
     const tb_real_flow *flow;
     const tb_partition *map; /* of one piece, or NULL */
     tb_spare_threads spare;
-    tb_watch *watch;
+    tb_tracker *tracker;
 
     tb_design design;
     tb_design further; /* independent of it, for the elements alone */
@@ -53,7 +53,7 @@ double tb_samples_bytes(const tb_moment_request *request, tb_sampling_options op
  * NULL. Release with tb_samples_free. */
 tb_status tb_samples_create(tb_samples **samples, const tb_real_flow *flow, const tb_partition *map,
                             tb_sampling_options options, const tb_spare_threads *spare,
-                            tb_watch *watch, tb_error *error);
+                            tb_tracker *tracker, tb_error *error);
 void tb_samples_free(tb_samples *samples);
 
 /* Takes another map in place of the last, which may be gone, and makes the estimates again from

@@ -90,9 +90,9 @@ static void *create_worker(const void *run, tb_arena *arena)
     return tb_monte_carlo_worker_create(arena, run);
 }
 
-static bool fill_chunk(void *worker, size_t chunk, tb_watch *watch)
+static bool fill_chunk(void *worker, size_t chunk, tb_tracker *tracker)
 {
-    return tb_monte_carlo_worker_fill(worker, chunk, watch);
+    return tb_monte_carlo_worker_fill(worker, chunk, tracker);
 }
 
 static tb_status verify(tb_point *points, tb_arena *arena, tb_arena *scratch,
@@ -106,11 +106,11 @@ static tb_status verify(tb_point *points, tb_arena *arena, tb_arena *scratch,
     }
     const tb_chunked_work work = {run.chunk_count, tb_monte_carlo_worker_bytes(task->request),
                                   create_worker, fill_chunk, &run};
-    TB_TRY(tb_run_in_parallel(&work, task->spare, task->watch, error));
+    TB_TRY(tb_run_in_parallel(&work, task->spare, task->tracker, error));
     for (size_t p = 0; p < task->request->system->point_count; p++) {
         TB_TRY(conclude(&points[p], arena, p, &run, &jackknife, error));
-        tb_watch_report(task->watch, 1);
-        TB_TRY(tb_watch_status(task->watch, error));
+        tb_tracker_report(task->tracker, 1);
+        TB_TRY(tb_tracker_status(task->tracker, error));
     }
     return TB_OK;
 }

@@ -13,7 +13,7 @@ typedef struct {
     tb_verify size;                   /* of two samples or more */
     const tb_ensemble_setup *setup;
     const tb_spare_threads *spare;
-    tb_watch *watch;
+    tb_tracker *tracker;
 } tb_verification;
 
 /* Gives each point, whose moments are complete, its monte_carlo, in `arena`. */
