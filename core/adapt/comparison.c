@@ -4,7 +4,11 @@
 
 #include <float.h>
 
-enum { NOMINAL = TB_PROBE_LANES, NUDGED = TB_PROBE_LANES + 1 };
+/* What rounding may explain: so many units in the last place of what an output is computed from,
+ * and so many times the effect of one rounding error at the start. Each allows for a sum of many.
+ */
+static const double rounding_ulps = 32, rounding_growths = 8;
+enum { NOMINAL = TB_PROBE_LANES, PERTURBED = TB_PROBE_LANES + 1 };
 
 /* Of an output's reach. A gap between the nominals is stated up to here even if grown rounding
  * could explain it, since it then raises no false alarm. */
@@ -38,14 +42,14 @@ bool tb_comparison_init(tb_comparison *comparison, tb_arena *arena, const tb_exp
     return comparison->ensemble != NULL;
 }
 
-static void nudge(tb_comparison *comparison)
+static void perturb(tb_comparison *comparison)
 {
     const tb_seed *seed = comparison->setup.seed;
     for (uint32_t i = 0; i < comparison->setup.system->ode.tape.input_count; i++) {
         if (seed->variable[i] != TB_ABSENT) {
             tb_lanes *deviation = &comparison->deviation[seed->variable[i]];
             deviation->at[NOMINAL] = 0;
-            deviation->at[NUDGED] = (1 + i % 3) * DBL_EPSILON * seed->value[i] / seed->unit[i];
+            deviation->at[PERTURBED] = (1 + i % 3) * DBL_EPSILON * seed->value[i] / seed->unit[i];
         }
     }
 }
@@ -56,7 +60,7 @@ bool tb_comparison_integrate(tb_comparison *comparison, const tb_lanes *z,
     const tb_algebra *algebra = comparison->expansion->algebra;
     tb_measure_deviate(comparison->deviation, measure, algebra->basis.variables, z,
                        algebra->kernels);
-    nudge(comparison);
+    perturb(comparison);
     algebra->kernels->series->monomials(comparison->monomials, &algebra->basis,
                                         comparison->deviation);
     return tb_ensemble_integrate(comparison->ensemble, comparison->deviation, algebra->tracker);
@@ -86,15 +90,16 @@ static void compare_output(tb_comparison *comparison, size_t point, size_t i)
         }
     }
     const double last_digits =
-        32 * DBL_EPSILON * expansion->scale[point * expansion->system->output_count + i];
-    const double rounding = 8 * fabs(real.at[NUDGED] - real.at[NOMINAL]) + last_digits;
+        rounding_ulps * DBL_EPSILON * expansion->scale[point * expansion->system->output_count + i];
+    const double rounding =
+        rounding_growths * fabs(real.at[PERTURBED] - real.at[NOMINAL]) + last_digits;
     const double apart = comparison->arrived ? fabs(real.at[NOMINAL] - map[0]) : 0;
     comparison->change[i] = change;
     comparison->drift[i] =
         tb_max(apart - rounding, tb_clamp(apart - last_digits, 0, harmless(comparison, i)));
     for (int l = 0; l < TB_LANES; l++) {
         const double gap = real.at[l] - real.at[NOMINAL] - change.at[l];
-        const double beyond = fabs(gap) - rounding - 32 * DBL_EPSILON * size.at[l];
+        const double beyond = fabs(gap) - rounding - rounding_ulps * DBL_EPSILON * size.at[l];
         comparison->residual[i].at[l] =
             tb_has_lane(comparison->arrived & ~comparison->setup.skipped, l) && beyond > 0
                 ? copysign(beyond, gap)
@@ -121,7 +126,7 @@ void tb_comparison_compare(tb_comparison *comparison, size_t point)
 {
     const tb_lane_set arrived =
         tb_ensemble_read(comparison->ensemble, comparison->residual, point).arrived;
-    comparison->arrived = tb_has_lane(arrived, NOMINAL) && tb_has_lane(arrived, NUDGED)
+    comparison->arrived = tb_has_lane(arrived, NOMINAL) && tb_has_lane(arrived, PERTURBED)
                               ? arrived | comparison->setup.skipped
                               : 0;
     for (size_t i = 0; i < comparison->expansion->system->output_count; i++) {

@@ -1,8 +1,9 @@
-/* A comparison: a few real trajectories integrated beside a map, to measure what the map leaves
+/* Probes: a few real trajectories integrated beside a map, to measure what the map leaves
  * out.
  *
- * They fly in lockstep with the nominal, whose errors then cancel from their differences. One more
- * lane starts a rounding error away from the nominal, and shows how far rounding alone goes. */
+ * They are integrated in lockstep with the nominal, whose errors then cancel from their
+ * differences. One more lane starts a rounding error away from the nominal, and shows how far
+ * rounding alone goes. */
 #ifndef TB_ADAPT_COMPARISON_H
 #define TB_ADAPT_COMPARISON_H
 
@@ -14,7 +15,8 @@ enum {
     TB_FEW_PROBES = 8,
 };
 
-/* Lanes fly together at no extra cost, except an orbit's, each of which costs a trajectory. */
+/* Lanes are integrated together at no extra cost, except an orbit's, each of which costs a
+ * trajectory. */
 static inline int tb_usual_probes(const tb_system *system)
 {
     return tb_ode_is_orbit(&system->ode) ? TB_FEW_PROBES : TB_PROBE_LANES;

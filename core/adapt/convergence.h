@@ -1,4 +1,4 @@
-/* How far the map about the mean can be trusted: each point's tb_convergence. Arenas are scratch.
+/* How far the map about the mean converges: each point's tb_convergence. Arenas are scratch.
  */
 #ifndef TB_ADAPT_CONVERGENCE_H
 #define TB_ADAPT_CONVERGENCE_H

@@ -7,6 +7,12 @@
 
 #include <string.h>
 
+/* In standard deviations: edge points that are this near in every input count as one. */
+static const double least_separation = 0.5;
+/* Of the map's largest degree: a residual above this shows plainly that the series is failing. */
+static const double plain_residual = 0.1;
+static const double loosest_tolerance = 1e-12; /* of the probes, whatever the map's */
+
 /* Bounded inputs go to a corner of their box, and the others together to their ellipsoid. */
 static void place(tb_lanes *z, int lane, const double *direction, double sense,
                   const tb_effective_support *reach, size_t inputs)
@@ -26,7 +32,7 @@ static bool is_new(const tb_lanes *z, int lane, size_t inputs)
     for (int other = 0; other < lane; other++) {
         bool apart = false;
         for (size_t j = 0; j < inputs && !apart; j++) {
-            apart = fabs(z[j].at[other] - z[j].at[lane]) > 0.5;
+            apart = fabs(z[j].at[other] - z[j].at[lane]) > least_separation;
         }
         if (!apart) {
             return false;
@@ -58,7 +64,7 @@ static void choose_edge_points(tb_lanes *z, double *direction, const tb_expansio
     const tb_basis *basis = &expansion->algebra->basis;
     const size_t ends[] = {schedule->count - 1, schedule->forward > 0 ? schedule->forward - 1 : 0};
     const int points = tb_usual_probes(expansion->system);
-    const int most_aimed = points - 2 * ((points + 2) / 8);
+    const int most_aimed = points - (points == TB_PROBE_LANES ? 4 : 2); /* the rest are random */
     int lane = 0;
     for (size_t k = 0; k < 2 * expansion->system->output_count && lane < most_aimed; k++) {
         const double *map = tb_expansion_map(expansion, schedule->entries[ends[k % 2]].point) +
@@ -121,7 +127,7 @@ static double margin_of_output(const tb_comparison *comparison, size_t i, double
     }
     /* At its radius, a series that alternates misses by half of its next term. */
     const double by_probes = residual > 0 ? overtaking(size, order + 1, 2 * residual) : INFINITY;
-    if (residual > 0.1 * tb_largest(size, order + 1)) {
+    if (residual > plain_residual * tb_largest(size, order + 1)) {
         return tb_min(by_series, by_probes);
     }
     return by_series >= 1 && isfinite(by_series) ? by_series : by_probes;
@@ -156,7 +162,7 @@ tb_status tb_find_margins(tb_point *points, tb_arena *arena, const tb_expansion 
     double *direction = TB_NEW(arena, double, inputs);
     tb_comparison comparison;
     if (!tb_comparison_init(&comparison, arena, expansion, tb_usual_probes(system),
-                            tb_min(system->tolerance, 1e-12))) {
+                            tb_min(system->tolerance, loosest_tolerance))) {
         return TB_FAIL_MEMORY(error);
     }
     for (size_t j = 0; j < inputs; j++) {

@@ -5,7 +5,7 @@
 #include <float.h>
 #include <string.h>
 
-enum { POWER_STEPS = 6 };
+enum { POWER_STEPS = 6 }; /* a rough direction will do */
 
 double tb_nonlinearity_bytes(size_t variables, size_t inputs, unsigned order)
 {

@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Of an output's scale: what a surface fixes differs between pieces by this much rounding. */
+static const double rounding_noise = 1e-13;
+
 static tb_status fill(tb_partition *partition, tb_workspace *workspace, unsigned order,
                       size_t most_pieces, tb_error *error)
 {
@@ -79,9 +82,9 @@ static void pool(tb_partition *partition, size_t rows)
         }
     }
     for (size_t row = 0; row < rows; row++) {
-        /* What a surface fixes differs between pieces by rounding alone. */
+
         const double rounding =
-            whole[row].map_spread > 0 ? 0 : 1e-13 * partition->root->expansion.scale[row];
+            whole[row].map_spread > 0 ? 0 : rounding_noise * partition->root->expansion.scale[row];
         whole[row].mean += first[row].mean;
         whole[row].spread = sqrt(whole[row].square) > rounding ? sqrt(whole[row].square) : 0;
     }

@@ -10,6 +10,8 @@
 /* As timed from low to stationary orbits: the search for switches and the slides across them take
  * about as long as the steps. */
 static const double orbit_overhead = 2;
+static const double fixed_piece_bytes =
+    40e3; /* its arena's first block, and its share of the tables */
 
 static tb_central_size central_size(const tb_moment_request *request, size_t inputs, unsigned order)
 {
@@ -25,7 +27,7 @@ double tb_piece_bytes(const tb_moment_request *request, unsigned order)
                          sizeof(tb_moments);
     return TB_ARENA_SLACK * (tb_expansion_bytes(request->system, order) +
                              point * (double)request->system->point_count) +
-           2 * loading * sizeof(double) + 40e3;
+           2 * loading * sizeof(double) + fixed_piece_bytes;
 }
 
 double tb_piece_scratch_bytes(const tb_moment_request *request, unsigned order)

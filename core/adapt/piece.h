@@ -1,5 +1,5 @@
 /* A piece: a part of the inputs' domain, with a map about its own mean, that map's moments there,
- * and a measure of what the map misses. */
+ * and a measure of what the map leaves out. */
 #ifndef TB_ADAPT_PIECE_H
 #define TB_ADAPT_PIECE_H
 
@@ -15,7 +15,7 @@ typedef struct tb_piece {
     tb_expansion expansion;
     tb_moments *moments; /* [point]; each mean is measured from the map's constant */
     tb_residuals residuals;
-    bool whole; /* it has proved impossible to divide */
+    bool indivisible; /* it has proved impossible to divide */
 } tb_piece;
 
 /* What the pieces of one run share. */

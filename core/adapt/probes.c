@@ -6,10 +6,16 @@
 #include <float.h>
 #include <stdlib.h>
 
-/* Candidates come in equal numbers from each of these ways of drawing. */
-enum { PLAIN, OUTLIER, FIRST_TILT, WAYS = FIRST_TILT + 4 };
+/* Candidates come in equal numbers from each of these proposal distributions. */
+enum { PLAIN, OUTLIER, FIRST_TILT, PROPOSALS = FIRST_TILT + 4 };
 enum { CANDIDATES_PER_PROBE = 6 };
-static const double tilts[] = {0.5, -0.5, 1, -1}; /* times the distance at which z^degree peaks */
+/* These shape the proposals alone: the weights undo any choice, so they set the estimate's noise
+ * and not its mean. The tilts are plus and minus the first, and twice that, times the distance at
+ * which z^degree peaks; the floors keep every value and every input possible. */
+static const double least_tilt = 0.5, most_log_tilt = 15;
+static const double outlier_floor = 1e-3, alignment_floor = 0.3, rare_probability = 1e-6;
+/* Against overflow. */
+static const double most_square = 1e12, most_size = 1e150;
 
 typedef struct {
     size_t batch;
@@ -21,28 +27,29 @@ typedef struct {
     tb_nonlinearity *nonlinearity;
     const tb_atoms *factors;
     size_t factor_count, inputs;
-    unsigned degree;   /* of the leading error in a covariance */
-    double **ratio;    /* [factor][way][point]: that way's probability over the law's */
-    double **below;    /* [factor][way][point]: its cumulative probability */
+    unsigned degree; /* of the leading error in a covariance */
+    double *
+        *ratio; /* [factor][proposal][point]: that proposal's probability over the distribution's */
+    double **below;    /* [factor][proposal][point]: its cumulative probability */
     double *outlying;  /* [factor]: how often it is the outlier */
     double *direction; /* [input] */
     uint64_t random;
-} chooser;
+} proposals;
 
 double tb_probes_bytes(const tb_inputs *inputs, size_t batches)
 {
 
     return (double)batches * (CANDIDATES_PER_PROBE + 1) * ((double)inputs->input_count + 8) *
                sizeof(tb_lanes) +
-           (2.0 * WAYS + 2) * tb_atoms_count(inputs) * sizeof(double);
+           (2.0 * PROPOSALS + 2) * tb_atoms_count(inputs) * sizeof(double);
 }
 
-/* Scales ratios to a mean of 1 under the law, and accumulates the probabilities. */
-static void finish_way(chooser *c, size_t f, int way)
+/* Scales ratios to a mean of 1 under the distribution, and accumulates the probabilities. */
+static void normalise_proposal(proposals *c, size_t f, int proposal)
 {
     const tb_atoms *atoms = &c->factors[f];
-    double *ratio = c->ratio[f] + way * atoms->count;
-    double *below = c->below[f] + way * atoms->count;
+    double *ratio = c->ratio[f] + proposal * atoms->count;
+    double *below = c->below[f] + proposal * atoms->count;
     double total = 0;
     for (size_t a = 0; a < atoms->count; a++) {
         total += atoms->weight[a] * ratio[a];
@@ -54,15 +61,15 @@ static void finish_way(chooser *c, size_t f, int way)
     }
 }
 
-static void prepare_ways(chooser *c, size_t f)
+static void prepare_proposals(proposals *c, size_t f)
 {
     const tb_atoms *atoms = &c->factors[f];
     double *ratio = c->ratio[f];
     const size_t n = atoms->count;
     const double reach = sqrt(c->degree);
-    double pull = 0;
+    double alignment = 0;
     for (size_t k = 0; k < atoms->width; k++) {
-        pull += c->direction[atoms->first + k] * c->direction[atoms->first + k];
+        alignment += c->direction[atoms->first + k] * c->direction[atoms->first + k];
     }
     for (size_t a = 0; a < n; a++) {
         double along = 0;
@@ -72,25 +79,26 @@ static void prepare_ways(chooser *c, size_t f)
             along += c->direction[atoms->first + k] * z;
             square += z * z;
         }
-        const double lift = exp(tb_clamp(tilts[0] * reach * along, -15, 15));
-        ratio[OUTLIER * n + a] = 1e-3 + pow(tb_min(square, 1e12), c->degree / 2.0);
-        ratio[(FIRST_TILT + 0) * n + a] = lift;
-        ratio[(FIRST_TILT + 1) * n + a] = 1 / lift;
-        ratio[(FIRST_TILT + 2) * n + a] = lift * lift;
-        ratio[(FIRST_TILT + 3) * n + a] = 1 / (lift * lift);
+        const double tilt =
+            exp(tb_clamp(least_tilt * reach * along, -most_log_tilt, most_log_tilt));
+        ratio[OUTLIER * n + a] = outlier_floor + pow(tb_min(square, most_square), c->degree / 2.0);
+        ratio[(FIRST_TILT + 0) * n + a] = tilt;
+        ratio[(FIRST_TILT + 1) * n + a] = 1 / tilt;
+        ratio[(FIRST_TILT + 2) * n + a] = tilt * tilt;
+        ratio[(FIRST_TILT + 3) * n + a] = 1 / (tilt * tilt);
     }
     /* The longer an input's tail and the more the map bends along it, the more it matters. */
     double moment = 0;
     for (size_t a = 0; a < n; a++) {
         moment += atoms->weight[a] * ratio[OUTLIER * n + a];
     }
-    c->outlying[f] = pow(moment, 1.0 / c->degree) * (sqrt(pull) + 0.3);
-    for (int way = OUTLIER; way < WAYS; way++) {
-        finish_way(c, f, way);
+    c->outlying[f] = pow(moment, 1.0 / c->degree) * (sqrt(alignment) + alignment_floor);
+    for (int proposal = OUTLIER; proposal < PROPOSALS; proposal++) {
+        normalise_proposal(c, f, proposal);
     }
 }
 
-static size_t pick(chooser *c, const double *below, size_t count)
+static size_t pick(proposals *c, const double *below, size_t count)
 {
     const double u = tb_lcg_next(&c->random);
     size_t low = 0;
@@ -109,36 +117,37 @@ static void put(tb_lanes *z, int lane, const tb_atoms *atoms, size_t a)
     }
 }
 
-/* Draws one candidate, and returns the law's probability over the mixture of all ways'. */
-static double draw(chooser *c, tb_lanes *z, int lane, int way)
+/* Draws one candidate, and returns the distribution's probability over the mixture of all
+ * proposals'. */
+static double draw(proposals *c, tb_lanes *z, int lane, int proposal)
 {
     size_t outlier = c->factor_count;
-    if (way == OUTLIER) {
+    if (proposal == OUTLIER) {
         double u = tb_lcg_next(&c->random);
         for (outlier = 0; outlier + 1 < c->factor_count && u >= c->outlying[outlier]; outlier++) {
             u -= c->outlying[outlier];
         }
     }
-    double ratio[WAYS] = {1, 0, 1, 1, 1, 1};
+    double ratio[PROPOSALS] = {1, 0, 1, 1, 1, 1};
     for (size_t f = 0; f < c->factor_count; f++) {
         const size_t n = c->factors[f].count;
-        const int mine = way == OUTLIER && f != outlier ? PLAIN : way;
+        const int mine = proposal == OUTLIER && f != outlier ? PLAIN : proposal;
         const size_t a = pick(c, c->below[f] + mine * n, n);
         put(z, lane, &c->factors[f], a);
         ratio[OUTLIER] += c->outlying[f] * c->ratio[f][OUTLIER * n + a];
-        for (int tilt = FIRST_TILT; tilt < WAYS; tilt++) {
+        for (int tilt = FIRST_TILT; tilt < PROPOSALS; tilt++) {
             ratio[tilt] *= c->ratio[f][tilt * n + a];
         }
     }
     double sum = 0;
-    for (int w = 0; w < WAYS; w++) {
+    for (int w = 0; w < PROPOSALS; w++) {
         sum += ratio[w];
     }
-    return WAYS / sum;
+    return PROPOSALS / sum;
 }
 
 /* Finds the nonlinearity's direction from plain draws, and tilts along it. `z` is workspace. */
-static bool prepare(chooser *c, tb_arena *arena, tb_lanes *z)
+static bool prepare(proposals *c, tb_arena *arena, tb_lanes *z)
 {
     c->factors = tb_atoms_of(&c->factor_count, arena, c->nonlinearity->measure, 2 * c->degree);
     c->ratio = TB_NEW(arena, double *, c->factor_count);
@@ -147,18 +156,19 @@ static bool prepare(chooser *c, tb_arena *arena, tb_lanes *z)
     c->direction = TB_NEW(arena, double, c->inputs);
     for (size_t f = 0; f < c->factor_count && !arena->failed; f++) {
         const tb_atoms *atoms = &c->factors[f];
-        c->ratio[f] = TB_RESERVE(arena, double, WAYS * atoms->count);
-        c->below[f] = TB_RESERVE(arena, double, WAYS * atoms->count);
+        c->ratio[f] = TB_RESERVE(arena, double, PROPOSALS * atoms->count);
+        c->below[f] = TB_RESERVE(arena, double, PROPOSALS * atoms->count);
         if (!c->below[f]) {
             return false;
         }
         for (size_t a = 0; a < atoms->count; a++) {
             c->ratio[f][a] = 1;
-            c->ratio[f][OUTLIER * atoms->count + a] = 1e-6 / (atoms->weight[a] + 1e-6);
+            c->ratio[f][OUTLIER * atoms->count + a] =
+                rare_probability / (atoms->weight[a] + rare_probability);
         }
         /* Half of these first draws give rare values their turn. */
-        finish_way(c, f, PLAIN);
-        finish_way(c, f, OUTLIER);
+        normalise_proposal(c, f, PLAIN);
+        normalise_proposal(c, f, OUTLIER);
         for (int l = 0; l < TB_LANES; l++) {
             put(z, l, atoms,
                 pick(c, c->below[f] + (l % 2 ? OUTLIER : PLAIN) * atoms->count, atoms->count));
@@ -171,7 +181,7 @@ static bool prepare(chooser *c, tb_arena *arena, tb_lanes *z)
     tb_nonlinearity_direction(c->direction, c->nonlinearity, NULL);
     double total = 0;
     for (size_t f = 0; f < c->factor_count; f++) {
-        prepare_ways(c, f);
+        prepare_proposals(c, f);
         total += c->outlying[f];
     }
     for (size_t f = 0; f < c->factor_count; f++) {
@@ -180,11 +190,11 @@ static bool prepare(chooser *c, tb_arena *arena, tb_lanes *z)
     return true;
 }
 
-static void draw_batch(chooser *c, candidate *found, tb_lanes *z, size_t batch)
+static void draw_batch(proposals *c, candidate *found, tb_lanes *z, size_t batch)
 {
     for (int l = 0; l < TB_LANES; l++) {
-        const int way = (int)((batch * TB_LANES + l) % WAYS);
-        found[l] = (candidate){.batch = batch, .lane = l, .weight = draw(c, z, l, way)};
+        const int proposal = (int)((batch * TB_LANES + l) % PROPOSALS);
+        found[l] = (candidate){.batch = batch, .lane = l, .weight = draw(c, z, l, proposal)};
     }
     tb_lanes size;
     tb_lanes along;
@@ -199,7 +209,7 @@ static void draw_batch(chooser *c, candidate *found, tb_lanes *z, size_t batch)
          */
         const double top =
             c->nonlinearity->row_count > 0 ? size.at[l] : pow(farthest, c->degree - 2);
-        found[l].size = tb_min(top * farthest * (1 + farthest), 1e150);
+        found[l].size = tb_min(top * farthest * (1 + farthest), most_size);
         found[l].along = along.at[l];
     }
 }
@@ -215,8 +225,8 @@ static int by_place(const void *a, const void *b)
 
 /* Systematic sampling along the nonlinearity. A third of the points go by weight alone, in case the
  * top degrees mislead. */
-static void thin(tb_probes *probes, candidate *found, size_t count, const tb_lanes *z,
-                 size_t inputs)
+static void resample(tb_probes *probes, candidate *found, size_t count, const tb_lanes *z,
+                     size_t inputs)
 {
     qsort(found, count, sizeof *found, by_place);
     double mass = 0;
@@ -247,10 +257,10 @@ static void thin(tb_probes *probes, candidate *found, size_t count, const tb_lan
 bool tb_probes_choose(tb_probes *probes, tb_arena *arena, tb_nonlinearity *nonlinearity,
                       size_t batches, int points)
 {
-    chooser c = {.nonlinearity = nonlinearity,
-                 .inputs = nonlinearity->measure->inputs->input_count,
-                 .degree = nonlinearity->algebra->basis.order + 2,
-                 .random = 1};
+    proposals c = {.nonlinearity = nonlinearity,
+                   .inputs = nonlinearity->measure->inputs->input_count,
+                   .degree = nonlinearity->algebra->basis.order + 2,
+                   .random = 1};
     const size_t drawn = batches * CANDIDATES_PER_PROBE;
     *probes = (tb_probes){batches, points, TB_NEW(arena, tb_lanes, batches * c.inputs),
                           TB_NEW(arena, tb_lanes, batches)};
@@ -262,6 +272,6 @@ bool tb_probes_choose(tb_probes *probes, tb_arena *arena, tb_nonlinearity *nonli
     for (size_t batch = 0; batch < drawn; batch++) {
         draw_batch(&c, found + batch * TB_LANES, z + batch * c.inputs, batch);
     }
-    thin(probes, found, drawn * TB_LANES, z, c.inputs);
+    resample(probes, found, drawn * TB_LANES, z, c.inputs);
     return true;
 }

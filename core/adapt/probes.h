@@ -13,13 +13,13 @@
 typedef struct {
     size_t batches;
     int points;       /* in each */
-    tb_lanes *z;      /* [flight][input], in the lanes of a comparison's points */
-    tb_lanes *weight; /* [flight]; zero in the other lanes */
+    tb_lanes *z;      /* [batch][input], in the lanes of a comparison's points */
+    tb_lanes *weight; /* [batch]; zero in the other lanes */
 } tb_probes;
 
 double tb_probes_bytes(const tb_inputs *inputs, size_t batches);
-/* The choice is a function of the map and the inputs alone. It leaves `nonlinearity` surveyed.
- * False without memory. */
+/* The choice is a function of the map and the inputs alone. It leaves `nonlinearity`
+ * differentiated. False without memory. */
 bool tb_probes_choose(tb_probes *probes, tb_arena *arena, tb_nonlinearity *nonlinearity,
                       size_t batches, int points);
 

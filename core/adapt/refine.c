@@ -11,6 +11,12 @@ static const double least_curable_share = 0.25;
  * converge. And errors lie along several inputs, so pieces are foreseen this many times over. */
 static const double most_pieces_to_converge = 16, pieces_per_foreseen = 2;
 
+/* The order is raised only while each rise leaves less than this share of the error. */
+static const double least_gain = 0.7;
+/* Inputs that hold less than this share of the nonlinearity are not worth dividing. */
+static const double least_divisible_share = 0.02;
+enum { LONGEST_LEAP = 3, EXPECTED_MAPS = 12 }; /* in orders; and for reporting progress */
+
 bool tb_status_ends_run(tb_status status)
 {
     return status == TB_NO_MEMORY || status == TB_STOPPED;
@@ -41,7 +47,7 @@ static bool can_afford(const tb_refinement *r, double budget, unsigned order, do
 static void advance_progress(tb_refinement *r)
 {
     tb_tracker *tracker = r->workspace->tracker;
-    tracker->range = tb_range_part((tb_range){tracker->progress, r->range.to}, 0, 1, 12);
+    tracker->range = tb_range_part((tb_range){tracker->progress, r->range.to}, 0, 1, EXPECTED_MAPS);
 }
 
 void tb_refinement_free(tb_refinement *r)
@@ -103,12 +109,12 @@ unsigned tb_refine_next_order(const tb_refinement *r)
 {
     const double worst = r->single->worst;
     const unsigned order = order_of(r->single), highest = r->limits.highest_order;
-    if (tb_refinement_is_done(r) || !(worst < 0.7 * r->error_before)) {
+    if (tb_refinement_is_done(r) || !(worst < least_gain * r->error_before)) {
         return 0;
     }
     const double gain = log(r->error_before / worst) / (order - r->order_before);
     const double wanted = order + ceil(log(worst / target_of(r)) / gain);
-    const unsigned next = (unsigned)tb_min(tb_min(wanted, order + 3), highest);
+    const unsigned next = (unsigned)tb_min(tb_min(wanted, order + LONGEST_LEAP), highest);
     return wanted <= highest + 1 && next > r->highest_tried ? next : 0;
 }
 
@@ -146,15 +152,15 @@ static tb_status make_parts(tb_piece **made, tb_refinement *r, tb_partition *par
     return TB_OK;
 }
 
-static tb_status divide(tb_refinement *r, tb_partition *partition, size_t k, tb_error *error)
+static tb_status split_piece(tb_refinement *r, tb_partition *partition, size_t k, tb_error *error)
 {
     tb_piece *piece = partition->pieces[k];
     tb_piece *made[2] = {NULL, NULL};
-    const bool divisible = piece->residuals.divisible > 0.02;
+    const bool divisible = piece->residuals.divisible > least_divisible_share;
     const tb_status status = divisible ? make_parts(made, r, partition, piece, error) : TB_INVALID;
     if (status != TB_OK) {
         tb_piece_free(made[0]);
-        piece->whole = true;
+        piece->indivisible = true;
         partition->shortfall = divisible ? TB_PART_FAILS : TB_CANNOT_DIVIDE;
         return tb_status_ends_run(status) ? status : TB_OK;
     }
@@ -167,7 +173,7 @@ static tb_status divide(tb_refinement *r, tb_partition *partition, size_t k, tb_
     return TB_OK;
 }
 
-/* The piece most to blame among those that may be divided; `count` if dividing is no more use,
+/* The piece with most error among those that may be divided; `count` if dividing is no more use,
  * because most of the error lies in other pieces or in the integration. */
 static size_t choose_piece(tb_partition *partition, double target)
 {
@@ -176,7 +182,7 @@ static size_t choose_piece(tb_partition *partition, double target)
     double curable = 0;
     for (size_t k = 0; k < partition->count; k++) {
         const double own_error =
-            partition->pieces[k]->whole
+            partition->pieces[k]->indivisible
                 ? 0
                 : tb_partition_error_of(partition, partition->pieces[k], false);
         chosen = own_error > most ? k : chosen;
@@ -190,7 +196,7 @@ static size_t choose_piece(tb_partition *partition, double target)
     return partition->count;
 }
 
-static tb_status divide_until_accurate(tb_refinement *r, double budget, tb_error *error)
+static tb_status split_until_accurate(tb_refinement *r, double budget, tb_error *error)
 {
     tb_partition *partition = r->split;
     partition->shortfall =
@@ -206,7 +212,7 @@ static tb_status divide_until_accurate(tb_refinement *r, double budget, tb_error
             partition->shortfall = partition->shortfall ? partition->shortfall : TB_OUT_OF_BUDGET;
             break;
         }
-        TB_TRY(divide(r, partition, k, error));
+        TB_TRY(split_piece(r, partition, k, error));
     }
     return TB_OK;
 }
@@ -266,7 +272,7 @@ tb_status tb_refine_split(tb_refinement *r, unsigned order, double budget, tb_er
                    : tb_partition_create(&r->split, r->workspace, order_of(r->single),
                                          r->limits.most_pieces, error));
     }
-    const tb_status status = divide_until_accurate(r, budget, error);
+    const tb_status status = split_until_accurate(r, budget, error);
     r->single->shortfall = r->split->shortfall;
     return status;
 }

@@ -5,8 +5,17 @@
 #include "base/numeric.h"
 #include "distributions/split.h"
 
-static const double largest_estimate = 1e100;
-static const double unexplained = 100; /* a miss this many times the top degrees is not theirs */
+/* `make calibrate` checks the estimate that these give. */
+static const double largest_estimate = 1e100; /* so that sums of them stay finite */
+static const double unexplained =
+    100; /* a residual this many times the top degrees is not theirs */
+/* Of the map's variance: a mean square residual above this means that the map's spread is off. */
+static const double plainly_off = 0.1;
+/* The probes' tolerance, in spreads of the narrowest output: this share of the accuracy, or less.
+ */
+static const double share_of_accuracy = 1e-3, loosest_in_spreads = 1e-9;
+static const double loosest_tolerance = 1e-12, loosest_orbit_floor = 1e-13,
+                    tightest_tolerance = 1e-16;
 
 /* Weighted sums over the probes, of the real output less the map's mean. */
 typedef struct {
@@ -16,7 +25,7 @@ typedef struct {
 /* About twice the probes where the estimate decides what is done next. */
 static size_t batches_for(const tb_moment_request *request)
 {
-    return request->accuracy > 0 && tb_usual_probes(request->system) == TB_PROBE_LANES ? 2 : 1;
+    return request->accuracy > 0 && !tb_ode_is_orbit(&request->system->ode) ? 2 : 1;
 }
 
 static int points_for(const tb_moment_request *request)
@@ -34,7 +43,7 @@ double tb_residuals_bytes(const tb_moment_request *request, unsigned order)
                sizeof(real_sums);
 }
 
-/* Tight enough that the flight's own error is nothing beside the narrowest spread. */
+/* Tight enough that the probes' own error is nothing beside the narrowest spread. */
 static double probe_tolerance(const tb_residuals *residuals, const tb_expansion *expansion,
                               const tb_moment_request *request)
 {
@@ -44,16 +53,20 @@ static double probe_tolerance(const tb_residuals *residuals, const tb_expansion 
         const double spread = residuals->outputs[row].map_spread;
         narrowest = spread > 0 ? tb_min(spread / expansion->scale[row], narrowest) : narrowest;
     }
-    const double wanted = request->accuracy > 0 ? tb_min(1e-3 * request->accuracy, 1e-9) : 1e-9;
-    /* An orbit's lanes fly in turn and cost more than its map, so they only outdo it tenfold. */
+    const double wanted = request->accuracy > 0
+                              ? tb_min(share_of_accuracy * request->accuracy, loosest_in_spreads)
+                              : loosest_in_spreads;
+    /* An orbit's lanes are integrated in turn and cost more than its map, so they only outdo it
+     * tenfold. */
     const double tightest = tb_ode_is_orbit(&request->system->ode)
-                                ? tb_min(request->system->tolerance / 10, 1e-13)
-                                : 1e-16;
-    return tb_clamp(wanted * narrowest, tightest, 1e-12);
+                                ? tb_min(request->system->tolerance / 10, loosest_orbit_floor)
+                                : tightest_tolerance;
+    return tb_clamp(wanted * narrowest, tightest, loosest_tolerance);
 }
 
-/* A trajectory that never arrives has no value to compare. It counts as a miss as large as the
- * map's own deviation, and one spread more. `worst` keeps each lane's largest miss, in spreads. */
+/* A trajectory that never arrives has no value to compare. It counts as a residual as large as the
+ * map's own deviation, and one spread more. `worst` keeps each lane's largest residual, in spreads.
+ */
 static void add_batch(tb_residual *outputs, real_sums *sums, tb_lanes *worst,
                       const tb_comparison *comparison, const double *mean, const tb_lanes *weight)
 {
@@ -91,9 +104,9 @@ static void add_batch(tb_residual *outputs, real_sums *sums, tb_lanes *worst,
 
 /* Errors count in the real spread. A map that has diverged overstates that, which would make its
  * error look modest; one that lacks the leading term understates it. */
-static void settle(tb_residual *out, const real_sums *sums)
+static void correct_spread(tb_residual *out, const real_sums *sums)
 {
-    if (out->square > 0.1 * out->map_spread * out->map_spread && sums->mass > 0) {
+    if (out->square > plainly_off * out->map_spread * out->map_spread && sums->mass > 0) {
         const double shift = sums->first / sums->mass;
         const double spread = sqrt(tb_max(sums->second / sums->mass - shift * shift, 0));
         out->mean += shift;
@@ -104,25 +117,25 @@ static void settle(tb_residual *out, const real_sums *sums)
     }
 }
 
-/* False where the misses dwarf the map's top degrees, as beyond a kink. */
+/* False where the residuals dwarf the map's top degrees, as beyond a kink. */
 static bool nonlinearity_explains(tb_nonlinearity *nonlinearity, const tb_probes *probes,
                                   const tb_lanes *worst)
 {
-    double missed = 0;
+    double residual = 0;
     double nonlinear = 0;
     for (size_t batch = 0; batch < probes->batches; batch++) {
         tb_lanes size;
         tb_nonlinearity_size(&size, nonlinearity,
                              probes->z + batch * nonlinearity->measure->inputs->input_count);
         for (int l = 0; l < TB_PROBE_LANES; l++) {
-            missed += probes->weight[batch].at[l] * worst[batch].at[l];
+            residual += probes->weight[batch].at[l] * worst[batch].at[l];
             nonlinear += probes->weight[batch].at[l] * size.at[l];
         }
     }
-    return missed <= unexplained * nonlinear;
+    return residual <= unexplained * nonlinear;
 }
 
-/* Points along the one input that lies furthest out where the misses are. */
+/* Points along the one input that lies furthest out where the residuals are. */
 static void follow_residuals(tb_residuals *residuals, const bool *allowed, size_t inputs,
                              const tb_probes *probes, const tb_lanes *worst)
 {
@@ -191,7 +204,7 @@ static tb_status probe(tb_residuals *residuals, tb_arena *scratch, const tb_expa
         }
     }
     for (size_t row = 0; row < request->system->point_count * outputs; row++) {
-        settle(&residuals->outputs[row], &sums[row]);
+        correct_spread(&residuals->outputs[row], &sums[row]);
     }
 
     if (request->accuracy > 0) {

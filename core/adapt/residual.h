@@ -1,5 +1,5 @@
-/* What a map misses of the real flow, on average over its inputs, and the error of the moments
- * that follows. docs/trust.md gives the reasoning. */
+/* What a map leaves out of the real flow, on average over its inputs, and the error of the moments
+ * that follows. docs/accuracy.md gives the reasoning. */
 #ifndef TB_ADAPT_RESIDUAL_H
 #define TB_ADAPT_RESIDUAL_H
 
@@ -15,7 +15,7 @@ typedef struct {
     double absolute; /* E|r| */
     double weighted; /* E|r| d */
     double square;   /* E r^2 */
-    double drift;    /* the nominal's own miss, which comes from the integration */
+    double drift;    /* the nominal's own residual, which comes from the integration */
 } tb_residual;
 
 typedef struct {

@@ -6,8 +6,8 @@
 /* Of a variable's whole variance: added to each piece's, as a piece may be flat in any direction.
  */
 static const double ridge = 1e-8;
-/* Nanoseconds a point, as timed: for a monomial, for a term of a lone piece's row and of another's,
- * and for an entry of a metric. */
+/* Roughly the nanoseconds a point: for a monomial, for a term of a lone piece's row and of
+ * another's, and for an entry of a metric. */
 static const double monomial_cost = 0.25, shared_term_cost = 0.1, own_term_cost = 0.6,
                     metric_cost = 0.4;
 

@@ -16,7 +16,7 @@ static const double small_work = 1e8;
 /* The same, if probabilities or the like are wanted, for which samples would take this again. */
 static const double small_work_before_statistics = 1.2e9;
 /* Dividing the inputs may take this much before it must show that it will beat samples. */
-static const double patience = 1e9;
+static const double unproven_split_work = 1e9;
 /* And this much at its first try, so that a second crosses that line. */
 static const double first_allowance = 6e8;
 /* Early forecasts are rough, so samples first get this share of what dividing would take. */
@@ -83,15 +83,15 @@ static void drop_samples(tb_solution *solution)
 /* The best single map, if there is one, guides them. There are none if time ran out. */
 static tb_status open_samples(search *s, tb_error *error)
 {
-    tb_solution *a = s->solution;
-    const tb_partition *map = a->maps.single;
+    tb_solution *found = s->solution;
+    const tb_partition *map = found->maps.single;
     const double began = tb_now_ms();
     begin_stage(s, map && s->plan->problem.method == TB_METHOD_AUTO ? pilot_time : 0);
-    TB_TRY(
-        tb_real_flow_init(&a->flow, &a->arena, &a->workspace, s->plan->problem.event, map, error));
-    TB_TRY(end_stage(s, tb_samples_create(&a->samples, &a->flow, map, s->plan->sampling,
+    TB_TRY(tb_real_flow_init(&found->flow, &found->arena, &found->workspace, s->plan->problem.event,
+                             map, error));
+    TB_TRY(end_stage(s, tb_samples_create(&found->samples, &found->flow, map, s->plan->sampling,
                                           &s->context->spare, s->tracker, error)));
-    a->sampling_ms += tb_now_ms() - began;
+    found->sampling_ms += tb_now_ms() - began;
     return TB_OK;
 }
 
@@ -106,17 +106,17 @@ static tb_status sample(search *s, double budget, tb_error *error)
 
 static tb_status solution_by_samples(search *s, tb_error *error)
 {
-    tb_solution *a = s->solution;
-    if (a->without_moments) {
+    tb_solution *found = s->solution;
+    if (found->without_moments) {
         s->samples_left_out = true;
-        return tb_real_flow_init(&a->flow, &a->arena, &a->workspace, s->plan->problem.event,
-                                 a->maps.single, error);
+        return tb_real_flow_init(&found->flow, &found->arena, &found->workspace,
+                                 s->plan->problem.event, found->maps.single, error);
     }
     TB_TRY(open_samples(s, error));
-    if (!a->samples) {
+    if (!found->samples) {
         return TB_OK;
     }
-    s->budget = tb_max(s->budget, TB_LEAST_MAPS * a->samples->integration_work);
+    s->budget = tb_max(s->budget, TB_LEAST_MAPS * found->samples->integration_work);
     return sample(s, s->budget, error);
 }
 
@@ -152,11 +152,11 @@ static bool maps_suffice(const search *s)
 /* If each doubling of the work that is left gains as much as the last. Errors above 1 are noise. */
 static bool will_beat_samples(const search *s, double error_before)
 {
-    const tb_solution *a = s->solution;
-    const double worst = tb_refinement_best(&a->maps)->worst;
+    const tb_solution *found = s->solution;
+    const double worst = tb_refinement_best(&found->maps)->worst;
     const double gain = tb_min(worst / tb_min(error_before, 1), 1);
-    return worst * pow(gain, log2(s->budget / a->workspace.work)) <
-           (a->samples ? a->samples->worst : 1);
+    return worst * pow(gain, log2(s->budget / found->workspace.work)) <
+           (found->samples ? found->samples->worst : 1);
 }
 
 static tb_status split(search *s, unsigned order, double allowance, tb_error *error)
@@ -167,8 +167,9 @@ static tb_status split(search *s, unsigned order, double allowance, tb_error *er
     const tb_status status =
         end_stage(s, tb_refine_split(maps, order, tb_min(before + allowance, s->budget), error));
     s->split_work += maps->workspace->work - before;
-    s->split_has_stalled = s->out_of_time || maps->workspace->work == before ||
-                           (s->split_work > patience && !will_beat_samples(s, error_before));
+    s->split_has_stalled =
+        s->out_of_time || maps->workspace->work == before ||
+        (s->split_work > unproven_split_work && !will_beat_samples(s, error_before));
     return status;
 }
 
@@ -209,17 +210,17 @@ static unsigned worthwhile_order(const search *s, double samples_need)
 
 static tb_status raise_order(search *s, unsigned order, tb_error *error)
 {
-    tb_solution *a = s->solution;
+    tb_solution *found = s->solution;
     begin_stage(s, end_of_search(s) / 2);
-    TB_TRY(end_stage(s, tb_refine_to_order(&a->maps, order, error)));
-    if (a->maps.single->expander.algebra.basis.order != order) {
-        a->maps.highest_tried = s->plan->limits.highest_order;
+    TB_TRY(end_stage(s, tb_refine_to_order(&found->maps, order, error)));
+    if (found->maps.single->expander.algebra.basis.order != order) {
+        found->maps.highest_tried = s->plan->limits.highest_order;
         return TB_OK;
     }
     const double began = tb_now_ms();
     s->samples_are_spent = false;
-    TB_TRY(tb_samples_set_map(a->samples, a->maps.single, error));
-    a->sampling_ms += tb_now_ms() - began;
+    TB_TRY(tb_samples_set_map(found->samples, found->maps.single, error));
+    found->sampling_ms += tb_now_ms() - began;
     return TB_OK;
 }
 
@@ -265,11 +266,11 @@ static tb_status take_cheaper_step(search *s, bool *goes_on, tb_error *error)
 
 static tb_status choose_method(search *s, tb_error *error)
 {
-    tb_solution *a = s->solution;
+    tb_solution *found = s->solution;
     const double accuracy = s->plan->problem.accuracy;
     /* An orbit whose map has diverged takes too many pieces for their tails to be worth waiting
      * for. */
-    const bool unpromising = tb_ode_is_orbit(&s->plan->system.ode) && a->maps.single->worst > 1;
+    const bool unpromising = tb_ode_is_orbit(&s->plan->system.ode) && found->maps.single->worst > 1;
     s->for_maps_alone = tb_wants_statistics(&s->plan->problem) && !unpromising
                             ? small_work_before_statistics
                             : small_work;
@@ -278,33 +279,33 @@ static tb_status choose_method(search *s, tb_error *error)
         return TB_OK;
     }
     TB_TRY(open_samples(s, error));
-    if (!a->samples) {
+    if (!found->samples) {
         return TB_OK;
     }
     TB_TRY(sample(s, least_sampling, error));
     s->samples_are_spent = s->out_of_time;
-    for (bool goes_on = true; goes_on && a->samples->worst > accuracy && !maps_suffice(s);) {
+    for (bool goes_on = true; goes_on && found->samples->worst > accuracy && !maps_suffice(s);) {
         TB_TRY(take_cheaper_step(s, &goes_on, error));
     }
-    if (a->samples->worst > tb_max(accuracy, tb_refinement_best(&a->maps)->worst) ||
-        tb_refinement_best(&a->maps)->worst <= accuracy) {
-        drop_samples(a);
+    if (found->samples->worst > tb_max(accuracy, tb_refinement_best(&found->maps)->worst) ||
+        tb_refinement_best(&found->maps)->worst <= accuracy) {
+        drop_samples(found);
     }
     return TB_OK;
 }
 
 static tb_status find(search *s, tb_error *error)
 {
-    tb_solution *a = s->solution;
+    tb_solution *found = s->solution;
     const tb_problem *problem = &s->plan->problem;
     const bool has_fallback =
         s->plan->may_sample && tb_piece_work(&s->plan->request, problem->order, 1) >
                                    worth_giving_up * tb_piece_work(&s->plan->request, 1, 1);
     begin_stage(s, has_fallback ? first_map_time : 0);
     s->tracker->range = problem->accuracy > 0 ? tb_range_part(s->range, 0, 1, 4) : s->range;
-    const tb_status status = end_stage(s, tb_refine_start(&a->maps, problem->order, error));
-    s->budget = tb_max(least_budget, TB_LEAST_MAPS * a->workspace.work);
-    if (!a->maps.single) {
+    const tb_status status = end_stage(s, tb_refine_start(&found->maps, problem->order, error));
+    s->budget = tb_max(least_budget, TB_LEAST_MAPS * found->workspace.work);
+    if (!found->maps.single) {
         return s->plan->may_sample && !tb_status_ends_run(status)
                    ? do_without_first_map(s, status, error)
                    : status;
@@ -312,14 +313,14 @@ static tb_status find(search *s, tb_error *error)
     if (problem->method == TB_METHOD_SAMPLES) {
         return solution_by_samples(s, error);
     }
-    if (problem->accuracy == 0 || tb_refinement_is_done(&a->maps)) {
+    if (problem->accuracy == 0 || tb_refinement_is_done(&found->maps)) {
         return TB_OK;
     }
     if (s->plan->may_sample) {
         return choose_method(s, error);
     }
     begin_stage(s, end_of_search(s));
-    return end_stage(s, tb_refine_fully(&a->maps, s->budget, error));
+    return end_stage(s, tb_refine_fully(&found->maps, s->budget, error));
 }
 
 tb_status tb_solution_find(tb_solution *solution, const tb_plan *plan, const tb_context *context,

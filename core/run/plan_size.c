@@ -127,7 +127,7 @@ static double fit_refinement(tb_plan *plan, double room, double numbers)
     return maps + (double)(plan->limits.most_pieces + 2) * each;
 }
 
-/* Maps alone answer where samples would crowd them out. Returns what samples may need. */
+/* Maps alone answer where samples would population them out. Returns what samples may need. */
 static double fit_samples(tb_plan *plan, double room)
 {
     const double bytes = plan->may_sample ? tb_samples_bytes(&plan->request, plan->sampling,

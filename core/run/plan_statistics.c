@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum { MOST_CONDITIONS = 64, MOST_LEVELS = 1000 };
-static const double least_tail = 1e-9;
+static const double least_tail = 1e-9; /* that a million widened draws still reach */
 
 static tb_status check_name(const tb_problem *problem, size_t i, tb_error *error)
 {

@@ -31,7 +31,8 @@ tb_status tb_report_samples(tb_report *report, const tb_plan *plan, const tb_sam
 /* Adds each point's convergence, and warns of what is not accurate. */
 tb_status tb_report_accuracy(tb_report *report, const tb_plan *plan, const tb_solution *solution,
                              tb_error *error);
-/* Adds probabilities, quantiles, densities and Sobol indices. docs/decisions.md gives the methods.
+/* Adds probabilities, quantiles, densities and Sobol indices. docs/probabilities.md gives the
+ * methods.
  */
 tb_status tb_report_statistics(tb_report *report, const tb_plan *plan, const tb_solution *solution,
                                double time_limit, tb_error *error);

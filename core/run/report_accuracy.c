@@ -1,4 +1,4 @@
-/* How far a result can be trusted, and the warnings that say so. docs/accuracy.md explains them. */
+/* The checks of a result, and their warnings. docs/accuracy.md explains them. */
 #include "run/report.h"
 
 #include "adapt/convergence.h"

@@ -59,9 +59,9 @@ typedef struct {
     tb_moment_layout layout;
     tb_moment_set total, *parts;
     double *numbers;
-} merger;
+} moment_sum;
 
-static bool prepare_merger(merger *m, const tb_plan *plan, const tb_partition *partition)
+static bool prepare_sum(moment_sum *m, const tb_plan *plan, const tb_partition *partition)
 {
     m->parts = TB_NEW(&m->arena, tb_moment_set, partition->count);
     bool sound = m->parts &&
@@ -76,7 +76,7 @@ static bool prepare_merger(merger *m, const tb_plan *plan, const tb_partition *p
 }
 
 /* Means are measured from the nominal, as a piece's own are from its constant. */
-static void merge(merger *m, tb_point *point, size_t p, const tb_partition *partition)
+static void merge(moment_sum *m, tb_point *point, size_t p, const tb_partition *partition)
 {
     const size_t outputs = partition->expander.system->output_count;
     const size_t terms = tb_basis_terms(&partition->expander.algebra.basis);
@@ -102,12 +102,12 @@ static void copy_moments(tb_moments *out, const tb_moments *moments, const tb_re
     }
 }
 
-static tb_status describe_points(tb_report *report, const tb_plan *plan, merger *m,
+static tb_status describe_points(tb_report *report, const tb_plan *plan, moment_sum *m,
                                  const tb_partition *partition, tb_error *error)
 {
     const tb_result *result = &report->result;
     const tb_expansion *root = &partition->root->expansion;
-    if (partition->count > 1 && !prepare_merger(m, plan, partition)) {
+    if (partition->count > 1 && !prepare_sum(m, plan, partition)) {
         return TB_FAIL_MEMORY(error);
     }
     for (size_t s = 0; s < root->schedule.count; s++) {
@@ -149,7 +149,7 @@ tb_status tb_report_maps(tb_report *report, const tb_plan *plan, const tb_partit
     if (!sound) {
         return TB_FAIL_MEMORY(error);
     }
-    merger m = {0};
+    moment_sum m = {0};
     const tb_status status = describe_points(report, plan, &m, partition, error);
     tb_arena_free(&m.arena);
     return status;

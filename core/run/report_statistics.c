@@ -11,7 +11,8 @@
 
 #include <math.h>
 
-static const double fewest_tail_draws = 100;
+static const double fewest_tail_draws = 100; /* which fix a tail's probability to a tenth */
+static const double rounding_noise = 1e-13;  /* of the mean: a smaller spread has no density */
 /* What real trajectories may take, for each of: further samples, rare events and Sobol indices. In
  * the nanoseconds of tb_output_sampler_cost, and as a share of any time limit. */
 static const double real_budget = 2e9, share_of_time_limit = 0.1;
@@ -100,7 +101,7 @@ static bool fit_densities(statistics *s, tb_point *point)
     const size_t most = tb_density_nodes(&s->plan->system);
     for (size_t i = 0; i < s->plan->system.output_count; i++) {
         tb_density *density = &point->density[i];
-        if (point->std[i] > 1e-13 * fabs(point->moments.mean[i])) {
+        if (point->std[i] > rounding_noise * fabs(point->moments.mean[i])) {
             density->count = most < TB_ENTROPY_NODES ? most : TB_ENTROPY_NODES;
             density->x = TB_NEW(&s->report->arena, double, density->count);
             density->pdf = TB_NEW(&s->report->arena, double, density->count);

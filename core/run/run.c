@@ -1,4 +1,4 @@
-/* Runs a plan: its maps or samples, the moments, how far to trust them, and whatever else was asked
+/* Runs a plan: its maps or samples, the moments, their errors, and whatever else was asked
  * for. */
 #include "adapt/convergence.h"
 #include "adapt/drift.h"

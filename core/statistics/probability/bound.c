@@ -2,6 +2,8 @@
 
 #include "base/numeric.h"
 
+static const double moment_rounding = 1e-14; /* relative: some fifty units in the last place */
+
 /* The condition is that margin + the sum of slope[operand] (output - its mean) is positive. */
 typedef struct {
     const tb_condition *condition;
@@ -77,7 +79,8 @@ static double least_bound(linear_form *form)
     }
     double bound = 1;
     for (unsigned rank = 2; rank <= form->result->moments; rank += 2) {
-        const double moment = fabs(central_moment(form, rank, 0, 0, 0)) + 1e-14 * pow(size, rank);
+        const double moment =
+            fabs(central_moment(form, rank, 0, 0, 0)) + moment_rounding * pow(size, rank);
         bound = tb_min(rank == 2 ? moment / (1 + moment) : moment, bound);
     }
     return bound;

@@ -5,6 +5,11 @@
 #include <string.h>
 
 enum { BINS_PER_OCTAVE = 8, LEAST_EXPONENT = -48, SEARCH_SEED = 2 };
+/* The misplaced probability is bounded by its mean and so many standard errors, and then by a
+ * margin, since the nearest draws are not a fair sample of the boundary. */
+static const double standard_errors = 3, safety_factor = 1.5;
+/* A region found by one draw is given the weight of this many, as in the rule of three. */
+static const double draws_per_find = 3;
 
 double tb_boundary_bytes(const tb_system *system, size_t inputs)
 {
@@ -89,7 +94,7 @@ static tb_lane_set integrate(tb_boundary *boundary, tb_lanes *mapped, tb_lanes *
     return arrived;
 }
 
-/* Of what would change sides, were the whole edge to move as it does at each trajectory. */
+/* Of what would change sides, were the whole boundary to move as it does at each trajectory. */
 typedef struct {
     double sum[2], square[2]; /* [holds on the map] */
     double largest_shift;
@@ -138,7 +143,7 @@ static void search_elsewhere(tb_boundary *boundary, double *moved, double reach)
             const bool holds = mapped.at[l] > 0;
             if (tb_has_lane(arrived, l) ? holds != (real.at[l] > 0) && fabs(mapped.at[l]) > reach
                                         : holds) {
-                moved[holds] += 3 * weight.at[l] / (double)(batches * TB_LANES);
+                moved[holds] += draws_per_find * weight.at[l] / (double)(batches * TB_LANES);
             }
         }
     }
@@ -152,7 +157,7 @@ size_t tb_boundary_widen(tb_boundary *boundary, tb_probability *probability)
     for (int holds = 0; holds < 2; holds++) {
         const double mean = found.sum[holds] / count;
         const double variance = tb_max(found.square[holds] / count - mean * mean, 0);
-        moved[holds] = 1.5 * (mean + 3 * sqrt(variance / count));
+        moved[holds] = safety_factor * (mean + standard_errors * sqrt(variance / count));
     }
     search_elsewhere(boundary, moved, 2 * found.largest_shift);
     probability->interval[0] = tb_max(probability->interval[0] - moved[true], 0);

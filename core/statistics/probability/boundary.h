@@ -1,6 +1,6 @@
 /* The map's own error in a probability. While it is estimated, a boundary learns how much
- * probability lies at each distance from the condition's edge, and keeps the draws nearest to it.
- * Real trajectories from those show how far the edge really lies from where the map puts it. */
+ * probability lies at each distance from the failure boundary, and keeps the draws nearest to it.
+ * Real trajectories from those show how far it really lies from where the map puts it. */
 #ifndef TB_PROBABILITY_BOUNDARY_H
 #define TB_PROBABILITY_BOUNDARY_H
 
@@ -15,7 +15,7 @@ typedef struct {
     double draws;                     /* that the masses must be divided by */
     double typical;                   /* draws of less weight than this are less often kept */
 
-    tb_lanes *kept; /* [flight][input] */
+    tb_lanes *kept; /* [batch][input] */
     double distance[TB_BOUNDARY_BATCHES * TB_LANES];
     size_t count, farthest;
 
@@ -34,7 +34,7 @@ void tb_boundary_reset(tb_boundary *boundary, double typical);
 void tb_boundary_note(tb_boundary *boundary, int lane, double score, double weight);
 
 /* Widens the interval by the probability that the map may put on the wrong side. Returns how many
- * of the trajectories from the edge were lost. */
+ * of the trajectories from the boundary were lost. */
 size_t tb_boundary_widen(tb_boundary *boundary, tb_probability *probability);
 
 #endif

@@ -7,6 +7,7 @@
 #include <string.h>
 
 enum { MOST_STEPS = 200, MOST_HALVINGS = 40 };
+static const double least_fall = 1e-13; /* that Newton's step promises: below it, rounding rules */
 
 typedef struct {
     size_t nodes;
@@ -80,7 +81,7 @@ static bool converges(fit *f)
     double value = weigh(f, coefficients);
     for (int s = 0; s < MOST_STEPS; s++) {
         const double fall = newton_step(f, step), before = value;
-        if (!(fall > 1e-13)) {
+        if (!(fall > least_fall)) {
             return fall >= 0;
         }
         for (int halving = 0; !(value < before); halving++) {

@@ -1,5 +1,5 @@
-/* A limit state scores a condition at one point. A clause holds where its score is positive, and
- * the score tells how far away that is, in units of each comparison's own spread. */
+/* A limit-state function scores a condition at one point. A clause holds where its score is
+ * positive, and the score tells how far away that is, in units of each comparison's own spread. */
 #ifndef TB_PROBABILITY_LIMIT_STATE_H
 #define TB_PROBABILITY_LIMIT_STATE_H
 

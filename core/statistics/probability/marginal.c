@@ -6,9 +6,16 @@
 #include <stdlib.h>
 
 enum { SEED = 6, MOST_DRAWS = 1 << 20, FEWEST_DRAWS = 1 << 10, OUTPUTS_AT_ONCE = 3 };
-static const double work_for_all = 4e9; /* in the nanoseconds of tb_output_sampler_cost */
-static const double cost_of_ranking = 40;
-static const double density_tail = 1e-4; /* that the grid may leave out on each side */
+static const double work_for_all = 4e9;   /* in the nanoseconds of tb_output_sampler_cost */
+static const double cost_of_ranking = 40; /* likewise, of one draw */
+static const double density_tail = 1e-4;  /* that the grid may leave out on each side */
+
+/* Nodes of all densities together, and the fewest of one: in any job, and where draws allow. */
+static const double all_nodes = 2e5, fewest_nodes = 33, usual_nodes = 65;
+/* A cell is this many interquartile ranges over the cube root of the draws. Freedman and Diaconis
+ * take 2 for a histogram; this is wider, for a smoother curve. */
+static const double cell_width = 7;
+static const double least_span_ulps = 4096; /* a spread that rounding hides is none */
 
 typedef struct {
     double value, weight;
@@ -38,7 +45,7 @@ double tb_marginal_bytes(const tb_system *system)
 size_t tb_density_nodes(const tb_system *system)
 {
     const double densities = (double)(system->point_count * system->output_count);
-    return (size_t)tb_clamp(2e5 / densities, 33, TB_MOST_DENSITY_NODES);
+    return (size_t)tb_clamp(all_nodes / densities, fewest_nodes, TB_MOST_DENSITY_NODES);
 }
 
 static void swap(draw *a, draw *b)
@@ -157,12 +164,13 @@ static bool find_density(tb_density *density, tb_arena *arena, draw *draws, size
         {density_tail, &at[0]}, {0.25, &at[1]}, {0.75, &at[2]}, {1 - density_tail, &at[3]}};
     select_levels(draws, count, 0, requests, 4);
     const double span = at[3] - at[0];
-    /* A spread that rounding hides is none. */
-    if (!(span > tb_max(4096 * DBL_EPSILON * fabs(at[0]), 1e-300)) || !isfinite(span)) {
+
+    if (!(span > tb_max(least_span_ulps * DBL_EPSILON * fabs(at[0]), 1e-300)) || !isfinite(span)) {
         return true;
     }
-    const double cells = cbrt((double)count) / 7 * span / (at[2] - at[1]);
-    density->count = (size_t)tb_clamp(cells, tb_min(cbrt((double)count), 65), (double)most_nodes);
+    const double cells = cbrt((double)count) / cell_width * span / (at[2] - at[1]);
+    density->count =
+        (size_t)tb_clamp(cells, tb_min(cbrt((double)count), usual_nodes), (double)most_nodes);
     density->x = TB_NEW(arena, double, density->count);
     density->pdf = TB_NEW(arena, double, density->count);
     if (density->pdf) {

@@ -5,6 +5,11 @@
 #include <string.h>
 
 enum { BATCHES_BETWEEN_POLLS = 256 };
+/* Roughly the nanoseconds for a draw, for each of its latent normals, and for each loading. */
+static const double draw_cost = 30, normal_cost = 25, loading_cost = 0.1;
+/* Wide draws are stretched by 1 and the lesser of the first, and the second over the root of the
+ * dimension: in many dimensions a large stretch would leave them no weight. */
+static const double most_widening = 1.6, widening_in_all = 2.8;
 
 double tb_output_sampler_bytes(const tb_variables *variables)
 {
@@ -44,7 +49,8 @@ bool tb_output_sampler_is_real(const tb_output_sampler *sampler, size_t point)
 double tb_output_sampler_cost(const tb_output_sampler *sampler, size_t point, size_t outputs)
 {
     const size_t loadings = sampler->variables->inputs.input_count * sampler->variables->count;
-    return 30 + 25.0 * (double)sampler->latent.count + 0.1 * (double)loadings +
+    return draw_cost + normal_cost * (double)sampler->latent.count +
+           loading_cost * (double)loadings +
            (sampler->samples ? tb_sample_reader_cost(&sampler->sample_reader, point, 1)
                              : tb_evaluator_cost(sampler->evaluator.map, outputs));
 }
@@ -103,9 +109,9 @@ void tb_output_sampler_draw(tb_output_sampler *sampler, uint64_t seed, uint64_t 
 void tb_output_sampler_draw_wide(tb_output_sampler *sampler, tb_lanes *weight, uint64_t seed,
                                  uint64_t batch)
 {
-    /* In many dimensions a large stretch would leave no weight to the stretched draws. */
+
     const double count = (double)sampler->latent.count;
-    const double stretch = 1 + tb_min(1.6, 2.8 / sqrt(count + 1));
+    const double stretch = 1 + tb_min(most_widening, widening_in_all / sqrt(count + 1));
     const double log_volume = count * log(stretch), gain = (1 - 1 / (stretch * stretch)) / 2;
     tb_random random = tb_random_stream(seed, batch);
     tb_lanes square = {{0}};

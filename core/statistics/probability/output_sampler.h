@@ -44,7 +44,7 @@ double tb_output_sampler_cost(const tb_output_sampler *sampler, size_t point, si
 void tb_output_sampler_read(tb_output_sampler *sampler, tb_lanes *value, size_t point,
                             size_t output);
 
-/* Each of these moves the reader to a batch, and now and then polls the tracker. */
+/* Each of these moves the sampler to a batch, and now and then polls the tracker. */
 
 /* To the sampler's z. */
 void tb_output_sampler_place(tb_output_sampler *sampler);

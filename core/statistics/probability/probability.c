@@ -9,13 +9,23 @@
 enum { PLAIN_SEED = 4, WIDE_SEED = 5, FIRST_DRAWS = 1 << 17, FEWEST_DRAWS = 1 << 10 };
 static const double goal = 0.01;        /* the relative standard error that is aimed for */
 static const double each_tail = 0.005;  /* of a 99% interval */
-static const double deviations = 2.576; /* the same, for a normal law */
+static const double deviations = 2.576; /* the same, for a normal distribution */
+
+static const double least_common =
+    0.02; /* a probability that plain draws resolve within their first */
+/* Weighted draws give an interval only once their squared relative error is below this. */
+static const double most_noise = 0.1;
+/* Weighted estimates are skewed, and fall short more often than not. So the normal quantile grows
+ * by the first times the relative error, or over the runs, and the upper end goes further. */
+static const double small_sample = 8, upper_skew = 1.15;
+/* Batches of real trajectories that check the boundaries of all conditions and points. */
+static const double checking_batches = 600;
 
 /* Budgets of work, in the nanoseconds of tb_output_sampler_cost. */
 static const double work_for_one = 1e9, work_for_all = 8e9;
 static const double draws_worth_waiting_for = 5e6;
 
-/* The replicates' spread means something once this many draws lie on each side of the edge. */
+/* The replicates' spread means something once this many draws lie on each side of the boundary. */
 static const double fewest_for_replicates = 32;
 static const double student_for_replicates = 3.5; /* t for 99%, with TB_REPLICATES - 1 */
 /* With fewer hits among the kept samples, a search on the real flow is worth its cost, if the
@@ -88,23 +98,22 @@ static tb_probability of_count(const tally *t)
                                          1 - least_chance(t->draws - t->sum, t->draws)}};
 }
 
-/* Such estimates are skewed, and fall short more often than not, so the upper end goes further. */
 static tb_probability of_mean(double mean, double relative_reach)
 {
-    return (tb_probability){
-        .estimate = mean,
-        .interval = {mean * tb_max(1 - relative_reach, 0), mean * exp(1.15 * relative_reach)}};
+    return (tb_probability){.estimate = mean,
+                            .interval = {mean * tb_max(1 - relative_reach, 0),
+                                         mean * exp(upper_skew * relative_reach)}};
 }
 
 static tb_probability of_weights(const tally *t)
 {
     const double error = sqrt(noise_of(t));
-    return of_mean(t->sum / t->draws, error * (deviations + 8 * error));
+    return of_mean(t->sum / t->draws, error * (deviations + small_sample * error));
 }
 
 static tb_probability of_subsets(const tb_subset_estimate *e)
 {
-    const double student = deviations + 8 / e->runs;
+    const double student = deviations + small_sample / e->runs;
     tb_probability found = of_mean(e->mean, e->mean > 0 ? student * e->error / e->mean : 0);
     found.interval[1] += e->unseen;
     return found;
@@ -122,7 +131,7 @@ static bool is_beaten(const tb_subset_estimate *subsets, const tb_probability *f
     const double noise = subsets->mean > 0 ? pow(subsets->error / subsets->mean, 2) : INFINITY;
     return plain->interval[0] > found->interval[1] ||
            (wide->sum > 0 && of_weights(wide).interval[0] > found->interval[1]) ||
-           (noise_of(wide) < 0.1 && 2 * noise_of(wide) * wide->draws / budget < noise);
+           (noise_of(wide) < most_noise && 2 * noise_of(wide) * wide->draws / budget < noise);
 }
 
 /* Improves on `*best`, which is the plain estimate. */
@@ -151,7 +160,7 @@ static bool estimate_rare(tb_probability *best, tb_arena *arena, tb_boundary *bo
     tb_boundary_reset(boundary, wide.sum > 0 ? wide.square / wide.sum : 0);
     sample(&wide, boundary, true, tb_max(tb_min(draws_needed(&wide), budget), 2 * wide.draws));
     *best = plain;
-    if (noise_of(&wide) < 0.1) {
+    if (noise_of(&wide) < most_noise) {
         const tb_probability weighted = of_weights(&wide);
         *best = width_of(&weighted) < width_of(&plain) ? weighted : plain;
     }
@@ -165,7 +174,7 @@ static bool estimate(tb_probability *probability, size_t *lost, tb_arena *arena,
 
     tb_boundary boundary;
     if (!tb_boundary_init(&boundary, arena, limit_state,
-                          (size_t)tb_clamp(600 / shares, 1, TB_BOUNDARY_BATCHES))) {
+                          (size_t)tb_clamp(checking_batches / shares, 1, TB_BOUNDARY_BATCHES))) {
         return false;
     }
     tally plain = {0};
@@ -173,7 +182,7 @@ static bool estimate(tb_probability *probability, size_t *lost, tb_arena *arena,
     if (sampler->tracker->stopped) {
         return true;
     }
-    const bool common = plain.sum >= 0.02 * plain.draws;
+    const bool common = plain.sum >= least_common * plain.draws;
     if (common) {
         sample(&plain, &boundary, false, tb_min(draws_needed(&plain), budget));
     }

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const double nanoseconds_per_work = 1.7;
+static const double nanoseconds_per_work = 1.7; /* about 6e8 to a second */
 /* A control variate's error is systematic, and largest in the tails. So its root mean square must
  * be below this share of the noise of the real trajectories that it replaces. */
 static const double share_of_noise = 0.25;

@@ -8,21 +8,26 @@
 enum {
     CHAINS = 1024,
     CHAIN_LENGTH = 5,
-    CROWD = CHAINS * CHAIN_LENGTH,
+    POPULATION = CHAINS * CHAIN_LENGTH,
     MOST_LEVELS = 24,
     MOST_TERMS = 8,
     FEWEST_RUNS = 8,
-    TRUSTED_RUNS = 32, /* fewer might stop on a scatter that is small by chance */
+    RUNS_TO_STOP = 32, /* fewer might stop on a scatter that is small by chance */
     SEED = 3,
 };
 static const double least_probability = 1e-13; /* the latent tables end not far beyond */
-static const double best_acceptance = 0.4;
+/* The pilot tunes each step, in spreads of the seeds, toward this share of accepted moves, as in
+ * Papaioannou and others, Probabilistic Engineering Mechanics 41 (2015), who aim at 0.44. */
+static const double best_acceptance = 0.4, first_step_scale = 0.8, most_step_scale = 8;
+/* With no hit, the two-sided 99% limit is 5.3 hits; each ten members may be worth only one. */
+static const double unseen_hits = 53;
+static const double usual_levels = 10; /* the budget must afford the fewest runs of so many */
 
 typedef struct {
     double *u; /* [member][latent coordinate] */
-    double score[CROWD];
-    bool counts[CROWD]; /* this term holds, and no earlier one does */
-} crowd;
+    double score[POPULATION];
+    bool counts[POPULATION]; /* this term holds, and no earlier one does */
+} population;
 
 /* One of the alternatives that make up the condition. Each is sought separately, since the levels
  * of one could starve another. */
@@ -41,19 +46,19 @@ typedef struct {
     size_t width;
     term terms[MOST_TERMS];
     size_t term_count;
-    crowd *now, *next;
-    size_t survivors[CROWD];
-    double sorted[CROWD];
+    population *now, *next;
+    size_t seeds[POPULATION];
+    double sorted[POPULATION];
     tb_lanes *position; /* [latent coordinate], of a batch of chains */
-    double *spread;     /* [latent coordinate], of the survivors */
+    double *spread;     /* [latent coordinate], of the chains' seeds */
     tb_random random;
     double spent;
 } search;
 
 double tb_subset_bytes(const tb_inputs *inputs)
 {
-    const double each = 2 * CROWD + MOST_TERMS * MOST_LEVELS + TB_LANES + 1;
-    return sizeof(search) + 2 * sizeof(crowd) +
+    const double each = 2 * POPULATION + MOST_TERMS * MOST_LEVELS + TB_LANES + 1;
+    return sizeof(search) + 2 * sizeof(population) +
            each * (double)tb_latent_count(inputs) * sizeof(double);
 }
 
@@ -89,7 +94,7 @@ static bool counts(const search *s, const term *t, int lane)
     return first;
 }
 
-static void store(const search *s, crowd *into, size_t first, const tb_lanes *u)
+static void store(const search *s, population *into, size_t first, const tb_lanes *u)
 {
     for (size_t l = 0; l < TB_LANES; l++) {
         for (size_t j = 0; j < s->width; j++) {
@@ -98,9 +103,9 @@ static void store(const search *s, crowd *into, size_t first, const tb_lanes *u)
     }
 }
 
-static void draw_crowd(search *s, const term *t)
+static void draw_population(search *s, const term *t)
 {
-    for (size_t first = 0; first < CROWD; first += TB_LANES) {
+    for (size_t first = 0; first < POPULATION; first += TB_LANES) {
         for (size_t j = 0; j < s->width; j++) {
             for (int l = 0; l < TB_LANES; l++) {
                 s->sampler->u[j].at[l] = tb_random_normal(&s->random);
@@ -116,7 +121,7 @@ static void draw_crowd(search *s, const term *t)
 }
 
 /* Runs a batch of chains from the given members, by Crank-Nicolson proposals, which leave the
- * normal law as it is. Returns the share of them that were accepted. */
+ * normal distribution as it is. Returns the share of them that were accepted. */
 static double run_chains(search *s, const term *t, unsigned level, const size_t *from, size_t first)
 {
     const double *step = t->step + level * s->width;
@@ -158,10 +163,10 @@ static double run_chains(search *s, const term *t, unsigned level, const size_t 
 static void measure_spread(search *s, size_t count)
 {
     for (size_t j = 0; j < s->width; j++) {
-        const double origin = s->now->u[s->survivors[0] * s->width + j];
+        const double origin = s->now->u[s->seeds[0] * s->width + j];
         double sum = 0, square = 0;
         for (size_t k = 0; k < count; k++) {
-            const double u = s->now->u[s->survivors[k] * s->width + j] - origin;
+            const double u = s->now->u[s->seeds[k] * s->width + j] - origin;
             sum += u / (double)count;
             square += u * u / (double)count;
         }
@@ -169,19 +174,19 @@ static void measure_spread(search *s, size_t count)
     }
 }
 
-/* Replaces the crowd by one inside a level, and returns the share of it that was there already.
- * In the pilot, `*boldness` tunes the level's steps. */
-static double climb(search *s, term *t, unsigned level, double *boldness)
+/* Replaces the population by one inside a level, and returns the share of it that was there
+ * already. In the pilot, `*boldness` tunes the level's steps. */
+static double advance_level(search *s, term *t, unsigned level, double *step_scale)
 {
     size_t count = 0;
-    for (size_t k = 0; k < CROWD; k++) {
-        s->survivors[count] = k;
+    for (size_t k = 0; k < POPULATION; k++) {
+        s->seeds[count] = k;
         count += s->now->score[k] >= t->level[level];
     }
     if (count == 0) {
         return 0;
     }
-    if (boldness) {
+    if (step_scale) {
         measure_spread(s, count);
     }
     const double offset = tb_random_uniform(&s->random);
@@ -189,21 +194,22 @@ static double climb(search *s, term *t, unsigned level, double *boldness)
         size_t from[TB_LANES];
         for (size_t l = 0; l < TB_LANES; l++) {
             const size_t k = (size_t)(((double)(chain + l) + offset) * (double)count / CHAINS);
-            from[l] = s->survivors[k < count ? k : count - 1];
+            from[l] = s->seeds[k < count ? k : count - 1];
         }
-        for (size_t j = 0; boldness && j < s->width; j++) {
-            t->step[level * s->width + j] = tb_min(*boldness * s->spread[j], 1);
+        for (size_t j = 0; step_scale && j < s->width; j++) {
+            t->step[level * s->width + j] = tb_min(*step_scale * s->spread[j], 1);
         }
         const double accepted = run_chains(s, t, level, from, chain * CHAIN_LENGTH);
-        if (boldness) {
+        if (step_scale) {
             const double gain = 2 / sqrt(1 + (double)chain / TB_LANES);
-            *boldness = tb_min(*boldness * exp(gain * (accepted - best_acceptance)), 8);
+            *step_scale =
+                tb_min(*step_scale * exp(gain * (accepted - best_acceptance)), most_step_scale);
         }
     }
-    crowd *filled = s->next;
+    population *filled = s->next;
     s->next = s->now;
     s->now = filled;
-    return (double)count / CROWD;
+    return (double)count / POPULATION;
 }
 
 static int falling(const void *a, const void *b)
@@ -216,9 +222,9 @@ static int falling(const void *a, const void *b)
 static double next_level(search *s)
 {
     memcpy(s->sorted, s->now->score, sizeof s->sorted);
-    qsort(s->sorted, CROWD, sizeof *s->sorted, falling);
-    /* A value that most of the crowd shares would make no progress. */
-    const double common = s->sorted[CROWD * 3 / 4];
+    qsort(s->sorted, POPULATION, sizeof *s->sorted, falling);
+    /* A value that most of the population shares would make no progress. */
+    const double common = s->sorted[POPULATION * 3 / 4];
     size_t rank = CHAINS;
     while (rank > 0 && s->sorted[rank - 1] == common) {
         rank--;
@@ -228,8 +234,8 @@ static double next_level(search *s)
 
 static void pilot(search *s, term *t)
 {
-    double boldness = 0.8;
-    draw_crowd(s, t);
+    double step_scale = first_step_scale;
+    draw_population(s, t);
     t->reached = 1;
     while (t->levels < MOST_LEVELS && t->reached > least_probability &&
            !s->sampler->tracker->stopped) {
@@ -237,14 +243,14 @@ static void pilot(search *s, term *t)
         if (t->level[t->levels] > 0) {
             return;
         }
-        t->reached *= climb(s, t, t->levels++, &boldness);
+        t->reached *= advance_level(s, t, t->levels++, &step_scale);
     }
 }
 
 /* Shows the boundary the members below `ceiling`; the next level stands for the others. */
-static void note_crowd(search *s, const term *t, double ceiling, double probability)
+static void note_population(search *s, const term *t, double ceiling, double probability)
 {
-    for (size_t first = 0; first < CROWD; first += TB_LANES) {
+    for (size_t first = 0; first < POPULATION; first += TB_LANES) {
         for (size_t l = 0; l < TB_LANES; l++) {
             for (size_t j = 0; j < s->width; j++) {
                 s->sampler->u[j].at[l] = s->now->u[(first + l) * s->width + j];
@@ -255,7 +261,7 @@ static void note_crowd(search *s, const term *t, double ceiling, double probabil
             &s->limit_state->scores[s->limit_state->condition->clause_count - 1];
         for (int l = 0; l < TB_LANES; l++) {
             if (own->at[l] < ceiling && own->at[l] == whole->at[l]) {
-                tb_boundary_note(s->boundary, l, own->at[l], probability / CROWD);
+                tb_boundary_note(s->boundary, l, own->at[l], probability / POPULATION);
             }
         }
     }
@@ -264,20 +270,20 @@ static void note_crowd(search *s, const term *t, double ceiling, double probabil
 static double run(search *s, term *t, bool noted)
 {
     double probability = 1, hits = 0;
-    draw_crowd(s, t);
+    draw_population(s, t);
     for (unsigned level = 0; level < t->levels && probability > 0; level++) {
         if (noted) {
-            note_crowd(s, t, t->level[level], probability);
+            note_population(s, t, t->level[level], probability);
         }
-        probability *= climb(s, t, level, NULL);
+        probability *= advance_level(s, t, level, NULL);
     }
     if (noted && probability > 0) {
-        note_crowd(s, t, INFINITY, probability);
+        note_population(s, t, INFINITY, probability);
     }
-    for (size_t k = 0; k < CROWD; k++) {
+    for (size_t k = 0; k < POPULATION; k++) {
         hits += s->now->counts[k];
     }
-    return probability * hits / CROWD;
+    return probability * hits / POPULATION;
 }
 
 static void repeat(search *s, tb_subset_estimate *estimate, double goal, double budget)
@@ -294,25 +300,26 @@ static void repeat(search *s, tb_subset_estimate *estimate, double goal, double 
             sum += part;
         }
         s->boundary->draws += noted;
-        const double runs = ++estimate->runs, surprise = sum - estimate->mean;
-        estimate->mean += surprise / runs;
-        scatter += surprise * (sum - estimate->mean);
+        const double runs = ++estimate->runs, difference = sum - estimate->mean;
+        estimate->mean += difference / runs;
+        scatter += difference * (sum - estimate->mean);
         estimate->error = sqrt(scatter / (runs * tb_max(runs - 1, 1)));
         const bool settled = estimate->mean == 0 ||
-                             (runs >= TRUSTED_RUNS && estimate->error <= goal * estimate->mean);
+                             (runs >= RUNS_TO_STOP && estimate->error <= goal * estimate->mean);
         more = runs < FEWEST_RUNS || (!settled && s->spent < budget);
     }
-    /* With no hit, a 99% limit allows for each ten members being worth only one. */
+
     for (size_t k = 0; k < s->term_count; k++) {
-        estimate->unseen += found[k] ? 0 : s->terms[k].reached * 53 / (CROWD * estimate->runs);
+        estimate->unseen +=
+            found[k] ? 0 : s->terms[k].reached * unseen_hits / (POPULATION * estimate->runs);
     }
 }
 
-static crowd *new_crowd(tb_arena *arena, size_t width)
+static population *new_population(tb_arena *arena, size_t width)
 {
-    crowd *made = TB_RESERVE(arena, crowd, 1);
+    population *made = TB_RESERVE(arena, population, 1);
     if (made) {
-        made->u = TB_RESERVE(arena, double, width *CROWD);
+        made->u = TB_RESERVE(arena, double, width *POPULATION);
     }
     return made;
 }
@@ -321,7 +328,7 @@ bool tb_subset_estimate_of(tb_subset_estimate *estimate, tb_arena *arena, tb_bou
                            double goal, double budget)
 {
     *estimate = (tb_subset_estimate){0};
-    if (budget < 10.0 * CROWD * FEWEST_RUNS) {
+    if (budget < usual_levels * POPULATION * FEWEST_RUNS) {
         return true;
     }
     search *s = TB_NEW(arena, search, 1);
@@ -333,8 +340,8 @@ bool tb_subset_estimate_of(tb_subset_estimate *estimate, tb_arena *arena, tb_bou
     s->sampler = s->limit_state->sampler;
     s->width = s->sampler->latent.count;
     s->random = tb_random_stream(SEED, 0);
-    s->now = new_crowd(arena, s->width);
-    s->next = new_crowd(arena, s->width);
+    s->now = new_population(arena, s->width);
+    s->next = new_population(arena, s->width);
     s->position = TB_NEW(arena, tb_lanes, s->width);
     s->spread = TB_NEW(arena, double, s->width);
     find_terms(s);

@@ -5,11 +5,14 @@
 
 #include <stdlib.h>
 
-enum { MOST_TURNED = 64 };
+enum { MOST_ROTATED = 64 };
 /* An input that alone matters is drawn 1 + this times too wide. Others get less in proportion,
  * since the weights of an input that does not matter only add noise. */
 static const double widening = 0.6;
 static const double share_of_unknown = 0.2; /* of importance, for what gradients do not show */
+
+/* Roughly, in vector multiply-adds. */
+static const double batch_work = 100, coordinate_work = 150;
 
 struct tb_design_axis {
     size_t coordinate; /* latent */
@@ -20,7 +23,7 @@ double tb_design_bytes(const tb_inputs *inputs, size_t variables)
 {
     const size_t count = tb_latent_count(inputs);
     const double numbers = (double)(variables + 2) * (double)inputs->input_count +
-                           2.0 * MOST_TURNED * (MOST_TURNED + 2);
+                           2.0 * MOST_ROTATED * (MOST_ROTATED + 2);
     return tb_latent_bytes(inputs) + tb_sequence_bytes(count) + numbers * sizeof(double) +
            (double)(count * sizeof(struct tb_design_axis) +
                     tb_design_scratch(inputs) * sizeof(tb_lanes));
@@ -33,7 +36,7 @@ size_t tb_design_scratch(const tb_inputs *inputs)
 
 double tb_design_work(const tb_design *design)
 {
-    return 100 + 150.0 * (double)design->latent.count +
+    return batch_work + coordinate_work * (double)design->latent.count +
            (double)(design->variables * design->latent.inputs->input_count);
 }
 
@@ -54,13 +57,13 @@ static void find_gradient(double *gradient, const tb_design *design, const doubl
     }
 }
 
-/* Independent standard normals stay so when turned to the principal axes of the gradients. */
-static bool turn_normals(tb_design *design, tb_arena *arena, const tb_design_request *request,
-                         double *gradient)
+/* Independent standard normals stay so when rotated to the principal axes of the gradients. */
+static bool rotate_normals(tb_design *design, tb_arena *arena, const tb_design_request *request,
+                           double *gradient)
 {
     const tb_inputs *inputs = request->inputs;
-    size_t normals[MOST_TURNED], n = 0;
-    for (size_t j = 0; j < inputs->input_count && n < MOST_TURNED; j++) {
+    size_t normals[MOST_ROTATED], n = 0;
+    for (size_t j = 0; j < inputs->input_count && n < MOST_ROTATED; j++) {
         if (!inputs->inputs[j].joint && inputs->inputs[j].law.family == TB_NORMAL) {
             normals[n++] = j;
         }
@@ -196,7 +199,7 @@ bool tb_design_init(tb_design *design, tb_arena *arena, const tb_design_request 
     double *numbers = TB_NEW(arena, double, 3 * width);
     if (!numbers || !tb_sequence_init(&design->sequence, arena, count, seed) ||
         !tb_latent_init(&design->latent, arena, inputs, tracker) ||
-        !turn_normals(design, arena, request, numbers)) {
+        !rotate_normals(design, arena, request, numbers)) {
         return false;
     }
     rank_axes(design, request, numbers);

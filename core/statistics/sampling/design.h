@@ -1,7 +1,7 @@
 /* A sampling design: weighted quasi-random draws of a map's variables, for any inputs that can be
  * drawn. A weighted mean over whole batches is an unbiased estimate in each replicate.
  *
- * The inputs that matter most get the most even Sobol coordinates, and normals are first turned so
+ * The inputs that matter most get the most even Sobol coordinates, and normals are first rotated so
  * that few of them matter. Unbounded inputs are drawn too wide, and the weights undo that: the
  * tails, where a moment's error lies, are then well sampled. */
 #ifndef TB_SAMPLING_DESIGN_H
@@ -28,7 +28,7 @@ typedef struct {
     tb_latent latent;
     const tb_kernels *kernels;
     size_t variables;
-    double *loading;             /* with the normals turned */
+    double *loading;             /* with the normals rotated */
     struct tb_design_axis *axes; /* [dimension of the sequence] */
     double rarity;  /* about one draw in this many shows an input's rarest feature that matters */
     bool has_jumps; /* some input is discrete, or picks a row or a component */

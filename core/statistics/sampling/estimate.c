@@ -21,7 +21,7 @@ static const double unseen_samples = 8;
 static const double unseen_counts = 4;
 /* Until each replicate has seen an input's rarest feature twice, nothing is claimed. */
 static const double samples_per_rarity = 2 * TB_REPLICATES;
-/* The laws' quantile functions are tabulated to about this. */
+/* The distributions' quantile functions are tabulated to about this. */
 static const double least_error = 1e-7;
 static const double largest_error = 1e100;
 
@@ -68,7 +68,8 @@ static void combine(double *means, const tb_estimate *e, const estimator *way,
     }
 }
 
-/* Turns means[monomial to degree 2] into central ones. False unless they could be a law's. */
+/* Turns means[monomial to degree 2] into central ones. False unless they could be a distribution's.
+ */
 static bool centralise(double *means, double *scale, const double *rounding, size_t outputs)
 {
     const double weight = means[0];

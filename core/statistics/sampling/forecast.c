@@ -12,7 +12,7 @@ static const double least_control_gain = 1.5;
 /* Those that arrive are described at least this well, however many are lost. */
 static const double loosest_with_losses = 0.01;
 
-/* Of one batch at one point. */
+/* Of one batch at one point: two multiply-adds a monomial, and some to centre it. */
 static double tally_work(const tb_moment_request *request)
 {
     return 2 * tb_term_count(request->system->output_count, request->moments) + 50;
@@ -21,7 +21,8 @@ static double tally_work(const tb_moment_request *request)
 double tb_samples_pilot_work(const tb_moment_request *request, tb_sampling_options options,
                              double probe_work)
 {
-    const double draws = options.elements ? 4 * TB_FIRST_DRAW_BATCHES : 4 * TB_PILOT_BATCHES;
+    /* Each batch is tallied, and its control variates read and tallied. */
+    const double draws = 4 * (options.elements ? TB_FIRST_DRAW_BATCHES : TB_PILOT_BATCHES);
     const double batches_per_map = tb_ode_is_orbit(&request->system->ode) ? 1 : 2;
     return TB_PILOT_BATCHES * probe_work / batches_per_map +
            draws * tally_work(request) * (double)request->system->point_count;

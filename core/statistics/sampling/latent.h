@@ -1,5 +1,5 @@
 /* The standard inputs as a function of independent standard normals u. In that space a draw can be
- * stretched into the tails, or moved a little, whatever the inputs' laws.
+ * stretched into the tails, or moved a little, whatever the inputs' distributions.
  *
  * A block has one coordinate that picks its row or component, and then those that its components
  * share. */

@@ -130,7 +130,7 @@ static void tally(tb_monte_carlo_worker *worker, size_t point, size_t chunk, tb_
                                               worker->scratch, basis, worker->outputs, &weight);
 }
 
-static void hand_in(tb_monte_carlo_worker *worker, size_t chunk)
+static void store_chunk(tb_monte_carlo_worker *worker, size_t chunk)
 {
     const tb_monte_carlo_run *run = worker->run;
     const size_t terms = tb_basis_terms(&run->layout.basis),
@@ -171,6 +171,6 @@ bool tb_monte_carlo_worker_fill(tb_monte_carlo_worker *worker, size_t chunk, tb_
             tally(worker, point, chunk, wanted);
         }
     }
-    hand_in(worker, chunk);
+    store_chunk(worker, chunk);
     return true;
 }

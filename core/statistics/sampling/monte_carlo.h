@@ -1,4 +1,4 @@
-/* A survey: the samples of one Monte Carlo run, in chunks that depend on their count alone.
+/* The samples of one Monte Carlo run, in chunks that depend on their count alone.
  * Workers may fill the chunks in any order and on any threads, and the bits come out the same. */
 #ifndef TB_SAMPLING_MONTE_CARLO_H
 #define TB_SAMPLING_MONTE_CARLO_H

@@ -85,9 +85,8 @@ static double interpolate(const double *knots, double u)
     const int cell = (int)place;
     const double *z = knots + cell, t = place - cell;
     const double before = z[0] - z[-1], within = z[1] - z[0], after = z[2] - z[1];
-    const double nonlinearity =
-        ((within - before) * (2 - t) + (after - within) * (1 + t)) * (1.0 / 6);
-    return tb_clamp(z[0] + t * (within - (1 - t) * nonlinearity), z[0], z[1]);
+    const double curvature = ((within - before) * (2 - t) + (after - within) * (1 + t)) * (1.0 / 6);
+    return tb_clamp(z[0] + t * (within - (1 - t) * curvature), z[0], z[1]);
 }
 
 double tb_normal_transform_at(const tb_normal_transform *transform, double u)

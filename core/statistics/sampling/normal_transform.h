@@ -1,4 +1,4 @@
-/* A one-variable law as a rising function of a standard normal u, tabulated for speed. */
+/* A one-variable distribution as a rising function of a standard normal u, tabulated for speed. */
 #ifndef TB_SAMPLING_NORMAL_TRANSFORM_H
 #define TB_SAMPLING_NORMAL_TRANSFORM_H
 
@@ -7,8 +7,9 @@
 
 typedef struct {
     tb_variate variate;
-    double *knots; /* z at even steps of u; NULL for a normal law, whose z is u */
-    double *jumps; /* of a discrete law with few enough values: the u at which each gives way */
+    double *knots; /* z at even steps of u; NULL for a normal distribution, whose z is u */
+    double *jumps; /* of a discrete distribution with few enough values: the u at which each gives
+                      way */
     size_t jump_count;
     double first; /* the offset of the least such value */
 } tb_normal_transform;
@@ -18,7 +19,7 @@ double tb_normal_transform_bytes(const tb_variate *variate);
 bool tb_normal_transform_init(tb_normal_transform *transform, tb_arena *arena,
                               const tb_variate *variate);
 
-/* The law's z. Tails below 1e-17 are cut short. */
+/* The distribution's z. Tails below 1e-17 are cut short. */
 double tb_normal_transform_at(const tb_normal_transform *transform, double u);
 
 /* The u that has these probabilities below and above it. */

@@ -33,7 +33,7 @@ void tb_pilot_centre(double *centre, const tb_batches *pilot, size_t point, cons
 }
 
 typedef struct {
-    double mass, spread, miss;
+    double mass, spread, residual;
 } squares;
 
 typedef struct {
@@ -63,7 +63,7 @@ static double error_of(const comparison *c, tb_control_choice choice)
                 if (!isnan(offset)) {
                     c->sums[i].mass += weight;
                     c->sums[i].spread += weight * offset * offset;
-                    c->sums[i].miss += weight * (isfinite(gap) ? gap * gap : offset * offset);
+                    c->sums[i].residual += weight * (isfinite(gap) ? gap * gap : offset * offset);
                 }
             }
         }
@@ -72,7 +72,7 @@ static double error_of(const comparison *c, tb_control_choice choice)
     for (size_t i = 0; i < outputs; i++) {
         const squares sum = c->sums[i];
         const bool varies = sqrt(sum.spread / sum.mass) > c->estimate->rounding[i];
-        worst = tb_max(varies ? sqrt(sum.miss / sum.spread) : 0, worst);
+        worst = tb_max(varies ? sqrt(sum.residual / sum.spread) : 0, worst);
     }
     return worst;
 }
@@ -110,12 +110,12 @@ static void try_elements(tb_estimate *estimate, const comparison *c, unsigned or
     double before = 1;
     for (unsigned degree = 1; degree <= order; degree++) {
         const tb_control_choice choice = {TB_CONTROL_ELEMENTS, degree};
-        const double miss = error_of(c, choice);
-        estimate->control_gain = before / miss;
-        before = miss;
-        if (miss < to_beat) {
+        const double residual = error_of(c, choice);
+        estimate->control_gain = before / residual;
+        before = residual;
+        if (residual < to_beat) {
             estimate->control = choice;
-            estimate->control_error = to_beat = miss;
+            estimate->control_error = to_beat = residual;
         }
     }
 }
@@ -130,11 +130,11 @@ bool tb_pilot_choose_control(tb_estimate *estimate, tb_control *control, const t
     c.sums = TB_RESERVE(&arena, squares, pilot->shape.outputs);
     bool sound = c.sums != NULL;
     estimate->map_error = tb_worst_error(map->errors[point]);
-    const double miss =
+    const double residual =
         sound && estimate->map_error < largest_map_error ? error_of(&c, whole) : INFINITY;
-    if (miss < largest_control_error) {
+    if (residual < largest_control_error) {
         estimate->control = whole;
-        estimate->control_error = miss;
+        estimate->control_error = residual;
         sound = load_exact_means(estimate, &arena, map->root, layout, point);
     }
     if (sound && control->elements[point].rows) {

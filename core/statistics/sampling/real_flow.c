@@ -7,7 +7,7 @@
 
 /* Of the accuracy: what one step may add to the error of the narrowest output. */
 static const double share_per_step = 1e-3;
-static const double error_of_divergence = 1;
+static const double error_of_divergence = 1; /* of the covariance, over itself */
 static const double tightest_tolerance = 1e-16, loosest_tolerance = 1e-12;
 
 double tb_real_flow_bytes(const tb_system *system)

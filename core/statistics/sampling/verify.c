@@ -45,15 +45,15 @@ static double finite_ratio(double a, double b)
 static void compare(tb_monte_carlo *out, const tb_moments *propagated,
                     const tb_moment_layout *layout, unsigned rank)
 {
-    double size = 0, miss = 0, noise = 0;
+    double size = 0, residual = 0, noise = 0;
     for (size_t i = 0; i < tb_basis_width(&layout->basis, rank); i++) {
         const double weight = sqrt(multiplicity(layout, layout->basis.first[rank] + i));
         const double sampled = tensor_of(&out->moments, rank)[i];
         size = hypot(size, weight * sampled);
-        miss = hypot(miss, weight * (tensor_of(propagated, rank)[i] - sampled));
+        residual = hypot(residual, weight * (tensor_of(propagated, rank)[i] - sampled));
         noise = hypot(noise, weight * tensor_of(&out->standard_error, rank)[i]);
     }
-    out->relative_error[rank] = finite_ratio(miss, size);
+    out->relative_error[rank] = finite_ratio(residual, size);
     out->noise[rank] = finite_ratio(noise, size);
 }
 
