@@ -121,7 +121,7 @@ double *stored_symmetric(report_reader *from, const char *matrix, size_t dimensi
 const char *stored_field(const report_reader *from, const char *key)
 {
     for (size_t i = 0; i < from->member_count; i++) {
-        if (scan_equals(from->members[i], key)) {
+        if (scan_has_key(from->members[i], key)) {
             return scan_member_value(from->members[i]);
         }
     }

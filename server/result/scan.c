@@ -1,8 +1,11 @@
 #include "result/scan.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum { SHORT_VALUE = 4 }; /* bytes, as in null */
 
 const char *scan_past_string(const char *string)
 {
@@ -16,19 +19,20 @@ const char *scan_past_string(const char *string)
 /* The comma or bracket that follows a value, or the NUL. */
 static const char *past_value(const char *at)
 {
+    static const bool is_mark[UCHAR_MAX + 1] = {
+        [0] = 1, ['"'] = 1, [','] = 1, ['['] = 1, [']'] = 1, ['{'] = 1, ['}'] = 1};
     for (size_t depth = 0;;) {
-        at += strcspn(at, depth > 0 ? "\"[]{}" : "\"[]{},");
-        if (*at == '"') {
-            at = scan_past_string(at);
-        } else if (*at == '[' || *at == '{') {
-            depth++;
-            at++;
-        } else if (*at && depth > 0) {
-            depth--;
-            at++;
-        } else {
+        /* strcspn is the faster over a run of long numbers, but slow to start. */
+        for (size_t passed = 0; !is_mark[(unsigned char)*at]; passed++) {
+            at += passed < SHORT_VALUE ? 1 : strcspn(at, depth > 0 ? "\"[]{}" : "\"[]{},");
+        }
+        const bool closes = *at == ']' || *at == '}';
+        if (!*at || (depth == 0 && (closes || *at == ','))) {
             return at;
         }
+        depth += *at == '[' || *at == '{';
+        depth -= closes;
+        at = *at == '"' ? scan_past_string(at) : at + 1;
     }
 }
 
@@ -61,16 +65,18 @@ const char *scan_member_value(const char *member)
     return after(member ? scan_past_string(member) : NULL, ':');
 }
 
-bool scan_equals(const char *value, const char *text)
+bool scan_has_key(const char *member, const char *key)
 {
-    const size_t size = strlen(text);
-    return value && *value == '"' && strncmp(value + 1, text, size) == 0 && value[size + 1] == '"';
+    for (member++; *key && *member == *key; key++) {
+        member++;
+    }
+    return !*key && *member == '"';
 }
 
 const char *scan_field(const char *object, const char *key)
 {
     const char *member = scan_first(object);
-    while (member && !scan_equals(member, key)) {
+    while (member && !scan_has_key(member, key)) {
         member = scan_next(member);
     }
     return scan_member_value(member);

@@ -14,10 +14,10 @@ const char *scan_next(const char *item);
 size_t scan_count(const char *list);
 
 const char *scan_member_value(const char *member);
+/* A key must need no escapes. */
+bool scan_has_key(const char *member, const char *key);
 const char *scan_field(const char *object, const char *key);
 
-/* Whether it is that string, which must need no escapes. */
-bool scan_equals(const char *value, const char *text);
 /* Just after a string's closing quote. */
 const char *scan_past_string(const char *string);
 /* NaN for any other value, such as null. */
