@@ -44,7 +44,8 @@ def check_reply(method, path, reply):
     if "$ref" in response:
         response = follow(OPENAPI, response["$ref"])
     for name, header in response.get("headers", {}).items():
-        assert name in reply.headers or not header["required"]
+        described = follow(OPENAPI, header["$ref"]) if "$ref" in header else header
+        assert name in reply.headers or not described["required"]
     if "content" in response:
         media_type = reply.headers.get_content_type()
         schema = response["content"][media_type]["schema"]
