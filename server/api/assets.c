@@ -1,4 +1,4 @@
-/* /v1/distributions and /v1/files */
+/* /v1/distributions, /v1/histogram and /v1/files */
 #include "api/listing.h"
 #include "auth/token.h"
 #include "base/clock.h"
@@ -159,11 +159,21 @@ static void delete_asset(exchange *call)
     }
 }
 
+static void compute_histogram(exchange *call)
+{
+    fault refusal;
+    if (!job_write_histogram(call->body.data ? call->body.data : "", call->body.size,
+                             reply_json(call, 200), &refusal)) {
+        reply_fault(call, &refusal);
+    }
+}
+
 const route asset_routes[] = {
     {"GET", "/v1/distributions", .query = {"limit", "cursor"}, .on_pool = list_assets},
     {"GET", "/v1/distributions/{name}", .on_pool = get_asset},
     {"PUT", "/v1/distributions/{name}", .on_pool = put_asset},
     {"DELETE", "/v1/distributions/{name}", .on_pool = delete_asset},
+    {"POST", "/v1/histogram", .on_pool = compute_histogram},
     {"GET", "/v1/files", .query = {"limit", "cursor"}, .on_pool = list_assets},
     {"GET", "/v1/files/{name}", .on_pool = get_asset},
     {"PUT", "/v1/files/{name}", .on_pool = put_asset},
