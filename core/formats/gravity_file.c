@@ -9,6 +9,9 @@
 
 enum { MOST_TERMS = (TB_MAX_GRAVITY_DEGREE + 1) * (TB_MAX_GRAVITY_DEGREE + 2) / 2 };
 static const double largest_radius_km = 1e5; /* no planet is larger, so this one is in metres */
+static const double least_mu_sigma = 1e-13; /* of mu; none is known so well, so this one is in km */
+static const double largest_value =
+    1e6; /* of a degree or a normalised coefficient: far beyond any */
 
 typedef struct {
     tb_span text;
@@ -77,7 +80,7 @@ static bool has_empty_cell(tb_span line)
 
 static bool is_count(double x)
 {
-    return x >= 0 && x <= 1e6 && x == floor(x);
+    return x >= 0 && x <= largest_value && x == floor(x);
 }
 
 static void read_norm(reader *r, tb_span word)
@@ -127,7 +130,7 @@ static bool read_shadr_header(reader *r)
     }
     r->normalised = state == 1;
     if (r->radius > largest_radius_km) {
-        r->mu_sigma /= r->mu_sigma < 1e-13 * r->mu ? 1 : 1e9;
+        r->mu_sigma /= r->mu_sigma < least_mu_sigma * r->mu ? 1 : 1e9;
         r->radius /= 1e3;
         r->mu /= 1e9;
         r->seen[0] = true;
@@ -201,7 +204,7 @@ static tb_status store(reader *r, unsigned n, unsigned m, const double *values, 
                        r->line_number, n, m);
     }
     const double factor = r->normalised ? 1 : normaliser(n, m);
-    if (!(fabs(factor * values[0]) + fabs(factor * values[1]) < 1e6 &&
+    if (!(fabs(factor * values[0]) + fabs(factor * values[1]) < largest_value &&
           isfinite(factor * (values[2] + values[3])))) {
         return TB_FAIL(error, TB_INVALID,
                        "Line %zu has a coefficient beyond reason. Check the normalisation, and "

@@ -7,7 +7,8 @@
 #include <erfa.h>
 #include <erfam.h>
 
-static const double rotation_rate = 7.292115146706979e-5; /* of the Earth rotation angle, rad/s */
+/* rad/s: the 1.00273781191135448 turns a day of the Earth rotation angle. */
+static const double rotation_rate = 7.292115146706979e-5;
 
 tb_epoch tb_terrestrial_time(const tb_orbit *orbit, double t)
 {
@@ -73,9 +74,7 @@ tb_attitude tb_attitude_from_pole(const tb_orbit *orbit, tb_frame frame, double 
 tb_attitude tb_frame_attitude(const tb_orbit *orbit, tb_frame frame, double t)
 {
     tb_attitude out = {0};
-    if (frame == TB_GCRF) {
-        eraIr(out.matrix);
-    } else if (frame == TB_EME2000) {
+    if (frame == TB_EME2000) {
         find_bias(out.matrix);
     } else {
         const tb_epoch tt = tb_terrestrial_time(orbit, t);

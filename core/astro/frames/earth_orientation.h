@@ -4,6 +4,15 @@
 
 #include <tensorbit/orbit.h>
 
+/* UT1 less UTC in s, polar motion in arcseconds, and the pole's corrections in milliarcseconds. */
+enum { TB_UT1, TB_POLE_X, TB_POLE_Y, TB_POLE_DX, TB_POLE_DY, TB_ORIENTATION_VALUES };
+
+struct tb_orientation {
+    double first_day; /* MJD */
+    size_t count;     /* at least 2 */
+    double days[][TB_ORIENTATION_VALUES];
+};
+
 /* Angles are in radians. */
 typedef struct {
     double ut1_less_tai; /* s */

@@ -3,8 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { SET_SIZE = 6, KEPLER_STEPS = 12 };
-static const double nearly_zero = 1e-7; /* of an eccentricity, or an inclination in radians */
+enum { SET_SIZE = 6, KEPLER_STEPS = 12 /* a fixed count, as text has no loops */ };
+/* Of an eccentricity, or an inclination in radians: the angles that it defines have lost half their
+ * digits. */
+static const double nearly_zero = 1e-7;
 
 static const char *const names[] = {
     "a",  "e",  "i",  "raan", "argp",           "true_anomaly",  "mean_anomaly",

@@ -12,7 +12,8 @@
 
 static const char *const scale_names[][2] = {
     {"UTC", "utc"}, {"TAI", "tai"}, {"TT", "tt"}, {"TDB", "tdb"}, {"GPS", "gps"}};
-static const double gps_behind_tai = 19;
+static const double gps_behind_tai = 19; /* s: TAI less UTC when GPS time began, in 1980 */
+static const double last_day = 4e6; /* MJD, past the year 9999; keeps ERFA's integers in range */
 
 const char *tb_time_scale_name(tb_time_scale scale)
 {
@@ -171,7 +172,7 @@ bool tb_epoch_format(char *text, tb_epoch epoch, tb_time_scale scale, const tb_l
     /* Try the day after, and step back until the time of day is not negative. */
     double day = floor(epoch.day - ERFA_DJM0 + epoch.fraction) + 1;
     double microseconds = -1;
-    for (int tries = 0; tries < 3 && fabs(day) < 4e6; tries++, day--) {
+    for (int tries = 0; tries < 3 && fabs(day) < last_day; tries++, day--) {
         const double seconds = ((epoch.day - ERFA_DJM0 - day) + epoch.fraction) * ERFA_DAYSEC;
         microseconds = round(1e6 * (seconds - tai_ahead(scale, day, seconds, leaps)));
         if (microseconds >= 0) {
