@@ -3,15 +3,12 @@
 #include <math.h>
 #include <string.h>
 
-void tb_ephemeris_series(double *series, size_t stride, unsigned order,
-                         const tb_ephemeris *ephemeris, size_t component, double time, double scale)
+double tb_ephemeris_value(const tb_ephemeris *ephemeris, size_t component, unsigned derivative,
+                          double time)
 {
     const double place = (time - ephemeris->start) / ephemeris->length;
     if (!(place >= 0 && place < (double)ephemeris->segments)) {
-        for (unsigned j = 0; j <= order; j++) {
-            series[j * stride] = NAN;
-        }
-        return;
+        return NAN;
     }
     const size_t segment = (size_t)place;
     const unsigned degree = ephemeris->degree;
@@ -21,20 +18,13 @@ void tb_ephemeris_series(double *series, size_t stride, unsigned order,
            (degree + 1) * sizeof *c);
     double power = 1;
     /* Each synthetic division by (x - u) leaves one more Taylor coefficient. */
-    for (unsigned j = 0; j <= order; j++, power *= scale / ephemeris->length) {
+    for (unsigned j = 0; j <= derivative; j++) {
         for (unsigned i = degree; i > j; i--) {
             c[i - 1] += u * c[i];
         }
-        series[j * stride] = j <= degree ? c[j] * power : 0;
+        power *= j > 0 ? 1 / ephemeris->length : 1;
     }
-}
-
-double tb_ephemeris_value(const tb_ephemeris *ephemeris, size_t component, unsigned derivative,
-                          double time)
-{
-    double series[TB_MAX_EPHEMERIS_DEGREE + 1];
-    tb_ephemeris_series(series, 1, derivative, ephemeris, component, time, 1);
-    double value = series[derivative];
+    double value = c[derivative] * power;
     for (unsigned j = 2; j <= derivative; j++) {
         value *= j;
     }

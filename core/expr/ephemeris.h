@@ -19,13 +19,7 @@ typedef struct {
     const double *coefficients; /* [segment][component][degree + 1], from the constant */
 } tb_ephemeris;
 
-/* Fills series[j * stride], for j to `order`, with a component's Taylor coefficients at `time`, in
- * powers of elapsed time over `scale`. */
-void tb_ephemeris_series(double *series, size_t stride, unsigned order,
-                         const tb_ephemeris *ephemeris, size_t component, double time,
-                         double scale);
-
-/* The value of a component's derivative of that order. */
+/* The value of a component's derivative of that order, which is at most the degree. */
 double tb_ephemeris_value(const tb_ephemeris *ephemeris, size_t component, unsigned derivative,
                           double time);
 

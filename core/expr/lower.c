@@ -7,7 +7,8 @@
 #include <string.h>
 #include <tensorbit/problem.h>
 
-enum { LARGEST_MULTIPLIED_POWER = 1024 };
+enum { LARGEST_MULTIPLIED_POWER = 1024 }; /* ten squarings; above it only a base near 1 is finite */
+static const double extreme_weight = 1e60; /* a product of five still fits a double */
 
 /* A lowered value is a tb_term: weight times a slot, or just the weight if the slot is absent.
  * After a failed allocation every result is slot 0, and the arena remembers the failure. */
@@ -132,7 +133,7 @@ static tb_term add(builder *b, tb_term x, tb_term y)
 /* Taking such a weight out of (r / R)^60 would overflow or underflow both it and the slot. */
 static bool is_extreme(double weight)
 {
-    return fabs(weight) > 1e60 || fabs(weight) < 1e-60;
+    return fabs(weight) > extreme_weight || fabs(weight) < 1 / extreme_weight;
 }
 
 static tb_term multiply(builder *b, tb_term x, tb_term y)

@@ -235,7 +235,6 @@ typedef struct {
 typedef struct {
     const tb_lanes *time, *scale;
     double start, end; /* of the whole integration */
-    double longest;    /* step */
     bool lockstep;     /* every lane takes the shortest of the active lanes' steps */
 } tb_taylor_step;
 

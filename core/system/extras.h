@@ -34,11 +34,10 @@ struct tb_dynamics_extras {
      * "`impact_cause` at t = ... `impact_remedy`", and a sample is counted as failed. */
     const char *impact, *impact_cause, *impact_remedy;
 
-    const tb_ephemeris *ephemeris; /* or NULL */
-
-    /* An orbit has a central body, and is integrated by collocation. Only then may there be native
-     * sums, which have no series in time. */
+    /* An orbit has a central body, and is integrated by collocation. Only then may there be an
+     * ephemeris or native sums, which have no series in time. */
     const tb_central_body *central_body;
+    const tb_ephemeris *ephemeris; /* or NULL */
     const tb_native_sum *natives;
     size_t native_count;
 

@@ -20,7 +20,7 @@ static void assert_closed_form(const tb_problem *problem, const char *closed_for
 {
     tb_problem plain = *problem;
     plain.dynamics.extras = NULL;
-    plain.dynamics.equations = TEXTS("0", "0");
+    plain.dynamics.equations = TEXTS("0", "0", "0", "0", "0", "0");
     plain.event = NULL;
     set_times(&plain, problem->event ? &plain.start : problem->times, 1);
     set_outputs(&plain, closed_form);
@@ -115,14 +115,17 @@ static void an_ephemeris_is_a_function_of_time(void **state)
         }
     }
     const tb_ephemeris ephemeris = {TEXTS("wave"), 1, -1, 1, SEGMENTS, DEGREE, coefficients[0]};
-    const struct tb_dynamics_extras extras = {.ephemeris = &ephemeris};
-    tb_problem *problem = with(problem_of("x'=wave*x;v'=1", "x=1;v=0", 4, 6), &extras, "x;v");
-    assert_closed_form(problem, "x*exp(sin(t));v+t");
+    const tb_central_body light = {.mu = 1e-20, .pole = {0, 0, 1}};
+    const struct tb_dynamics_extras extras = {.ephemeris = &ephemeris, .central_body = &light};
+    tb_problem *problem =
+        with(problem_of("x'=u;y'=v;z'=w;u'=wave*u;v'=0;w'=0", "u=1;v=1;z=9", 4, 6), &extras, "u;y");
+    set_outputs(problem, "u;y");
+    assert_closed_form(problem, "u*exp(sin(t));y+t");
 
     problem->time_count = 0;
-    problem->event = &(tb_event){.expression = "v-2", .until = 3};
-    set_outputs(problem, "x;wave");
-    assert_closed_form(problem, "x*exp(sin(2-v));cos(2-v)");
+    problem->event = &(tb_event){.expression = "y-2", .until = 3};
+    set_outputs(problem, "u;wave");
+    assert_closed_form(problem, "u*exp(sin(2-y));cos(2-y)");
 }
 
 static void views_and_the_initial_map_stand_between_users_and_the_states(void **state)

@@ -37,11 +37,6 @@ bool *tb_steady_slots(tb_arena *arena, const tb_tape *tape, size_t states)
     return steady;
 }
 
-static bool is_ephemeris(const tb_op *op)
-{
-    return op->kind == TB_OP_FUNCTION && op->function == TB_NODE_EPHEMERIS;
-}
-
 static bool is_position(const compiler *c, uint32_t state)
 {
     return c->tape->roots[state].slot < c->taylor->states;
@@ -81,7 +76,7 @@ static void analyse(compiler *c, uint32_t *dividend)
                 note_use(c, op->slope[i].slot, TB_ABSENT);
             }
         }
-        c->slots[s].leads = leads || c->taylor->steady[s] || is_ephemeris(op);
+        c->slots[s].leads = leads || c->taylor->steady[s];
         dividend[s] = op->kind == TB_OP_POWER ? find_dividend(c, s) : TB_ABSENT;
     }
     for (uint32_t r = 0; r < tape->root_count; r++) {
@@ -210,8 +205,7 @@ static void compile_group(compiler *c, bool leads)
 {
     const tb_tape *tape = c->tape;
     for (uint32_t s = tape->input_count; s < tape->slot_count; s++) {
-        if (c->slots[s].leads == leads && !c->taylor->steady[s] && !is_ephemeris(&tape->ops[s]) &&
-            !is_folded(c, s)) {
+        if (c->slots[s].leads == leads && !c->taylor->steady[s] && !is_folded(c, s)) {
             c->out = series_of(c, s);
             c->so_far = NULL;
             compile_op(c, s, 1);

@@ -199,12 +199,10 @@ static void drop(tb_stepper *stepper, tb_lane_set lanes)
 
 static void settle_step(tb_stepper *stepper)
 {
-    const tb_ephemeris *ephemeris = stepper->ode->tape.ephemeris;
     const tb_taylor_step step = {.time = &stepper->time,
                                  .scale = &stepper->scale,
                                  .start = stepper->start,
                                  .end = stepper->end,
-                                 .longest = ephemeris ? ephemeris->length / 4 : INFINITY,
                                  .lockstep = stepper->lockstep};
     drop(stepper, stepper->kernels->taylor->end_step(&stepper->next_time, &stepper->reach, &step,
                                                      stepper->active));

@@ -58,22 +58,6 @@ INLINE void extend(const tb_taylor *job, const tb_lanes *step, int j)
     extend_positions(job, j + 1, &integral[1]);
 }
 
-/* Time is linear, so an ephemeris component's whole series is known at once. */
-static void expand_ephemeris(tb_lanes *out, const tb_taylor *job, size_t component)
-{
-    const tb_lanes *time = job->series + job->states * job->stride;
-    for (int l = 0; l < TB_LANES; l++) {
-        if (l == 0 || time[0].at[l] != time[0].at[l - 1] || time[1].at[l] != time[1].at[l - 1]) {
-            tb_ephemeris_series(out->at + l, TB_LANES, job->order - 1, job->tape->ephemeris,
-                                component, time[0].at[l], time[1].at[l]);
-            continue;
-        }
-        for (unsigned j = 0; j < job->order; j++) {
-            out[j].at[l] = out[j].at[l - 1];
-        }
-    }
-}
-
 static void begin(const tb_taylor *job)
 {
     const tb_tape *tape = job->tape;
@@ -81,10 +65,6 @@ static void begin(const tb_taylor *job)
         const tb_op *op = &tape->ops[s];
         const tb_term *arguments = tape->arguments + op->first;
         tb_lanes *out = job->series + s * job->stride;
-        if (op->kind == TB_OP_FUNCTION && op->function == TB_NODE_EPHEMERIS) {
-            expand_ephemeris(out, job, (size_t)op->constant);
-            continue;
-        }
         /* An operation has no top coefficient, so a power keeps its base's inverse there. */
         if (job->dividend[s] != TB_ABSENT) {
             const tb_lanes *dividend = job->series + job->dividend[s] * job->stride;
@@ -308,7 +288,7 @@ static tb_lane_set end_step(tb_lanes *next_time, tb_lanes *reach, const tb_taylo
             vec_max(vec_max(1e-15 * vec_abs(t - step->start), splat(1e-40 * fabs(span))),
                     DBL_EPSILON * vec_abs(t));
         left[k] = vec_abs(step->end - t);
-        length[k] = vec_min(vec_abs(V(*step->scale)[k]) * V(*reach)[k], splat(step->longest));
+        length[k] = vec_abs(V(*step->scale)[k]) * V(*reach)[k];
         moving |= lanes_of_mask((vec_mask)(length[k] > vec_min(least, left[k] / 2)), k) & active;
     }
     if (step->lockstep) {
