@@ -1,6 +1,6 @@
 """Prints the losses of semi-major axis that tests/core/test_atmosphere.c holds.
 
-Needs numpy and brahe, whose propagator flies through the whole of NRLMSISE-00. Each loss is
+Needs numpy and brahe, whose propagator uses the whole of NRLMSISE-00. Each loss is
 the mean of a day in each season, as the fit has no seasons.
 """
 
@@ -24,15 +24,15 @@ def loss(radius: float, vy: float, vz: float, f107: float, month: int) -> float:
     drag = bh.DragConfiguration(bh.AtmosphericModel.NRLMSISE00, area=value(1), cd=value(2.2))
     epoch = bh.Epoch.from_datetime(2020, month, 20, 0, 0, 0, 0, bh.TimeSystem.UTC)
     start = 1000.0 * np.array([radius, 0, 0, 0, vy, vz])
-    flight = bh.NumericalOrbitPropagator(
+    propagator = bh.NumericalOrbitPropagator(
         epoch,
         start,
         bh.NumericalPropagationConfig.default().with_abs_tol(1e-6).with_rel_tol(1e-11),
         bh.ForceModelConfig(drag=drag, mass=value(100)),
         None,
     )
-    flight.propagate_to(epoch + 86400.0)
-    return (semi_major_axis(start.tolist()) - semi_major_axis(flight.current_state())) / 1000
+    propagator.propagate_to(epoch + 86400.0)
+    return (semi_major_axis(start.tolist()) - semi_major_axis(propagator.current_state())) / 1000
 
 
 if __name__ == "__main__":

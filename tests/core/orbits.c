@@ -7,22 +7,34 @@ tb_problem *orbit_of(const char *values, double time, unsigned order)
     return problem_of("x'=0;y'=0;z'=0;vx'=0;vy'=0;vz'=0", values, time, order);
 }
 
-tb_orbit equinox_earth(void)
+tb_problem *earth_problem(const double *state, double time, unsigned order)
+{
+    tb_problem *problem = orbit_of(text_of("mu=%.17g", EARTH_MU), time, order);
+    problem->state = state;
+    return problem;
+}
+
+tb_orbit earth_at(const char *date)
 {
     tb_orbit orbit = {0};
     tb_time_scale scale = TB_UTC;
     tb_error error;
-    assert_ok(tb_epoch_parse(&orbit.epoch, &scale, "2020-03-20T00:00:00", NULL, &error), error);
+    assert_ok(tb_epoch_parse(&orbit.epoch, &scale, date, NULL, &error), error);
     return orbit;
 }
 
-static tb_status attempt_orbit(const tb_result **result, const tb_problem *problem,
-                               const tb_orbit *orbit, tb_error *error)
+tb_orbit equinox_earth(void)
+{
+    return earth_at("2020-03-20");
+}
+
+tb_status attempt_orbit(const tb_result **result, const tb_problem *problem, const tb_orbit *orbit,
+                        const tb_context *context, tb_error *error)
 {
     tb_orbit_problem *built = NULL;
     tb_status status = tb_orbit_problem_create(&built, problem, orbit, error);
     if (status == TB_OK) {
-        status = attempt(result, tb_orbit_problem_get(built), NULL, error);
+        status = attempt(result, tb_orbit_problem_get(built), context, error);
     }
     tb_orbit_problem_free(built);
     return status;
@@ -33,7 +45,7 @@ const tb_result *solve_orbit(const tb_problem *problem, tb_orbit orbit)
     static const tb_result none;
     const tb_result *result = &none;
     tb_error error;
-    assert_ok(attempt_orbit(&result, problem, &orbit, &error), error);
+    assert_ok(attempt_orbit(&result, problem, &orbit, NULL, &error), error);
     return result;
 }
 
@@ -41,8 +53,13 @@ tb_error orbit_failure_of(const tb_problem *problem, tb_orbit orbit, tb_status s
 {
     const tb_result *result = NULL;
     tb_error error = {0};
-    assert_int_equal(attempt_orbit(&result, problem, &orbit, &error), status);
+    assert_int_equal(attempt_orbit(&result, problem, &orbit, NULL, &error), status);
     return error;
+}
+
+void assert_orbit_refused(const tb_problem *problem, tb_orbit orbit, const char *place)
+{
+    assert_string_equal(orbit_failure_of(problem, orbit, TB_INVALID).place, place);
 }
 
 void assert_verified(const tb_result *result)

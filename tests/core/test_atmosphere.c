@@ -195,8 +195,7 @@ static void activity_outside_the_fit_is_refused(void **state)
     for (size_t k = 0; k < COUNT(cases); k++) {
         const tb_problem *problem =
             orbit_of(text_of("x=7000;vy=7.5;%s;" SPACECRAFT, cases[k][0]), 60, 1);
-        const tb_error error = orbit_failure_of(problem, in_air(), TB_INVALID);
-        assert_string_equal(error.place, cases[k][1]);
+        assert_orbit_refused(problem, in_air(), cases[k][1]);
     }
 }
 

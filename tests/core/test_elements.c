@@ -1,11 +1,11 @@
 /* Elements in and out, against Kepler's laws. */
-#include "earth_cases.h"
+#include "orbits.h"
 
 #include <string.h>
 
 static const double degree = M_PI / 180;
 
-static tb_orbit orbit_of(const tb_parameter *elements)
+static tb_orbit from_elements(const tb_parameter *elements)
 {
     tb_orbit orbit = earth_at("2026-03-01");
     orbit.elements = elements;
@@ -14,19 +14,19 @@ static tb_orbit orbit_of(const tb_parameter *elements)
 }
 
 #define KEPLERIAN(a, e, i, raan, argp, phase, angle)                                               \
-    orbit_of((const tb_parameter[]){                                                               \
+    from_elements((const tb_parameter[]){                                                          \
         {"a", a}, {"e", e}, {"i", i}, {"raan", raan}, {"argp", argp}, {phase, angle}})
 
 static double period_of(double a)
 {
-    return 2 * M_PI * sqrt(a * a * a / earth_mu);
+    return 2 * M_PI * sqrt(a * a * a / EARTH_MU);
 }
 
 static const double *outputs_of(const tb_orbit *orbit, const char *outputs)
 {
     tb_problem *problem = earth_problem(NULL, 0, 1);
     set_outputs(problem, outputs);
-    return solve_earth(problem, orbit)->points[0].nominal;
+    return solve_orbit(problem, *orbit)->points[0].nominal;
 }
 
 static void assert_values(const double *got, const double *want, size_t count)
@@ -41,7 +41,7 @@ static void a_polar_periapsis_lies_over_the_pole(void **state)
     (void)state;
     const tb_orbit orbit = KEPLERIAN(10000, 0.2, 90, 90, 90, "true_anomaly", 0);
     assert_values(outputs_of(&orbit, "x;y;z;vx;vy;vz;true_anomaly;mean_anomaly"),
-                  LIST(0, 0, 8000, 0, -sqrt(earth_mu * 1.2 / 8000), 0, 0, 0));
+                  LIST(0, 0, 8000, 0, -sqrt(EARTH_MU * 1.2 / 8000), 0, 0, 0));
     assert_near(outputs_of(&orbit, "altitude")[0], 8000 - 6356.752314, 1e-3);
 }
 
@@ -64,7 +64,7 @@ static void both_sets_round_trip(void **state)
                                     {"hy", tan(i * degree / 2) * sin(raan * degree)},
                                     {"mean_longitude", fmod(raan + argp + mean, 360)}};
         const tb_orbit keplerian = KEPLERIAN(4e5, e, i, raan, argp, "mean_anomaly", mean);
-        const tb_orbit equinoctial = orbit_of(set);
+        const tb_orbit equinoctial = from_elements(set);
         assert_values(outputs_of(&keplerian, "ex;ey;hx;hy;mean_longitude;true_longitude"),
                       LIST(set[1].value, set[2].value, set[3].value, set[4].value, set[5].value,
                            fmod(raan + argp + anomaly, 360)));
@@ -81,11 +81,11 @@ static void angles_do_not_wrap_inside_the_cloud(void **state)
     (void)state;
     const tb_orbit orbit = KEPLERIAN(8000, 0.1, 50, 359.99, 0, "mean_anomaly", 0.01);
     tb_problem *problem = earth_problem(NULL, 20 * period_of(8000), 3);
-    add_source(problem, "a", gaussian_of(0.5));
-    add_source(problem, "raan", gaussian_of(0.2));
+    add_source(problem, "a", LAW(TB_NORMAL, 0.5));
+    add_source(problem, "raan", LAW(TB_NORMAL, 0.2));
     set_outputs(problem, "a;raan;mean_anomaly;mean_longitude");
     problem->verify = (tb_verify){.samples = 400, .seed = 1};
-    const tb_result *result = solve_earth(problem, &orbit);
+    const tb_result *result = solve_orbit(problem, orbit);
     const tb_point *point = result->points;
     const double drift = 1.5 * 20 * 360 * 0.5 / 8000;
     const double spreads[] = {0.5, 0.2, drift, hypot(drift, 0.2)};
@@ -106,14 +106,14 @@ static void a_cloud_may_stretch_around_the_orbit(void **state)
     (void)state;
     tb_orbit orbit = KEPLERIAN(9000, 0.2, 50, 10, 20, "mean_anomaly", 30);
     tb_problem *problem = earth_problem(NULL, 10 * period_of(9000), 3);
-    add_source(problem, "a", (tb_law){.family = TB_UNIFORM, .fields = {-450, 450}});
+    add_source(problem, "a", LAW(TB_UNIFORM, -450, 450));
     set_outputs(problem, "mean_anomaly;true_longitude");
     problem->verify = (tb_verify){.samples = 200, .seed = 1};
     /* The first two moments of 3600 (1 + u)^-1.5, for u within 0.05 of 0. */
     const double mean = 3600 * 20 * (pow(0.95, -0.5) - pow(1.05, -0.5));
     const double spread = sqrt(3600.0 * 3600 * 5 * (pow(0.95, -2) - pow(1.05, -2)) - mean * mean);
     for (orbit.degree = 0; orbit.degree <= 2; orbit.degree += 2) {
-        const tb_point *point = solve_earth(problem, &orbit)->points;
+        const tb_point *point = solve_orbit(problem, orbit)->points;
         assert_relative(sqrt(point->monte_carlo->moments.central[2][0]), spread, 0.1);
         assert_relative(sqrt(point->monte_carlo->moments.central[2][2]), spread, 0.1);
         if (orbit.degree == 0) {
@@ -129,10 +129,10 @@ static void accuracy_is_met_on_a_wide_cloud(void **state)
     (void)state;
     const tb_orbit orbit = KEPLERIAN(12000, 0.3, 50, 10, 20, "mean_anomaly", 0);
     tb_problem *problem = earth_problem(NULL, 500, 0);
-    add_source(problem, "mean_anomaly", (tb_law){.family = TB_UNIFORM, .fields = {-170, 170}});
+    add_source(problem, "mean_anomaly", LAW(TB_UNIFORM, -170, 170));
     set_outputs(problem, "x;mean_anomaly");
     problem->accuracy = 1e-4;
-    const tb_point *point = solve_earth(problem, &orbit)->points;
+    const tb_point *point = solve_orbit(problem, orbit)->points;
     assert_relative(point->std[1], 170 / sqrt(3), 1e-4);
     assert_near(point->moments.mean[1], 360 * 500 / period_of(12000), 1e-2);
 }
@@ -155,9 +155,9 @@ static void events_see_elements_and_altitude(void **state)
         tb_problem *problem = earth_problem(NULL, 0, 3);
         problem->time_count = 0;
         problem->event = &event;
-        add_source(problem, "a", gaussian_of(1));
+        add_source(problem, "a", LAW(TB_NORMAL, 1));
         set_outputs(problem, "t");
-        const tb_point *point = solve_earth(problem, &orbit)->points;
+        const tb_point *point = solve_orbit(problem, orbit)->points;
         const double time = cases[k].revolutions * period_of(9000);
         assert_relative(point->t, time, 1e-9);
         assert_relative(point->std[0], 1.5 * time / 9000, 1e-6);
@@ -185,7 +185,7 @@ static void singular_sets_are_refused(void **state)
     for (size_t k = 0; k < COUNT(cases); k++) {
         tb_problem *problem = earth_problem(NULL, 60, 1);
         set_outputs(problem, cases[k].output);
-        assert_earth_refused(problem, &cases[k].orbit, cases[k].place);
+        assert_orbit_refused(problem, cases[k].orbit, cases[k].place);
     }
     const tb_orbit ring = KEPLERIAN(42164, 0, 0, 0, 0, "mean_anomaly", 75);
     assert_values(outputs_of(&ring, "ex;ey;hx;hy;mean_longitude"), LIST(0, 0, 0, 0, 75));

@@ -1,60 +1,33 @@
 /* Gravity fields, the Sun and the Moon, and radiation pressure. */
+#include "fields.h"
 #include "orbits.h"
 
 #define LOW_ORBIT "x=7000;y=100;z=-300;vx=0.1;vy=6;vz=4.6"
 #define SAIL "mass=10;radiation_area=100;cr=1.5"
 
-enum { DEGREE = 70 };
+enum { DEGREE = 70, TERMS = (DEGREE + 1) * (DEGREE + 2) / 2 };
 
-static tb_harmonic *term(const tb_gravity_field *field, int n, int m)
-{
-    return &field->harmonics[n * (n + 1) / 2 + m];
-}
-
-/* The potential less the point mass's, in spherical coordinates, from unnormalised Legendre
- * functions: nothing of the recursion under test. */
-static long double potential(const tb_gravity_field *field, int order, const long double *at)
-{
-    const long double r = sqrtl(at[0] * at[0] + at[1] * at[1] + at[2] * at[2]);
-    const long double longitude = atan2l(at[1], at[0]);
-    long double sum = 0;
-    long double sectoral = 1;
-    for (int m = 0; m <= order; m++) {
-        long double before = 0;
-        long double legendre = sectoral;
-        for (int n = m; n <= (int)field->degree; n++) {
-            const long double norm =
-                sqrtl((m ? 2 : 1) * (2 * n + 1) * tgammal(n - m + 1) / tgammal(n + m + 1));
-            const tb_harmonic *k = term(field, n, m);
-            sum += (n > 0) * powl(field->radius / r, n) * norm * legendre *
-                   (k->c * cosl(m * longitude) + k->s * sinl(m * longitude));
-            const long double next =
-                ((2 * n + 1) * at[2] / r * legendre - (n + m) * before) / (n + 1 - m);
-            before = legendre;
-            legendre = next;
-        }
-        sectoral *= (2 * m + 1) * hypotl(at[0], at[1]) / r;
-    }
-    return field->mu / r * sum;
-}
-
-static void assert_gradient(const tb_gravity_field *field, int order, const double *at)
+static void assert_gradient(const tb_gravity_field *field, unsigned order, const double *at)
 {
     tb_problem *problem =
         orbit_of(text_of("x=%.17g;y=%.17g;z=%.17g;spin=0", at[0], at[1], at[2]), 0, 1);
     set_outputs(problem, "_attraction_x;_attraction_y;_attraction_z");
     const tb_orbit orbit = {
-        .body = TB_SMALL_BODY, .field = field, .degree = field->degree, .order = (unsigned)order};
+        .body = TB_SMALL_BODY, .field = field, .degree = field->degree, .order = order};
     const double *pull = solve_orbit(problem, orbit)->points->nominal;
+
+    static tb_harmonic kept[TERMS];
+    tb_gravity_field cut = *field;
+    cut.harmonics = kept;
+    for (unsigned n = 0, k = 0; n <= field->degree; n++) {
+        for (unsigned m = 0; m <= n; m++, k++) {
+            kept[k] = m <= order ? field->harmonics[k] : (tb_harmonic){0};
+        }
+    }
+    double want[3];
+    field_pull(want, &cut, at);
     for (int i = 0; i < 3; i++) {
-        const long double h = 1e-7L;
-        long double ahead[] = {at[0], at[1], at[2]};
-        long double behind[] = {at[0], at[1], at[2]};
-        ahead[i] += h;
-        behind[i] -= h;
-        const long double slope =
-            (potential(field, order, ahead) - potential(field, order, behind)) / (2 * h);
-        assert_near(pull[i], (double)slope, 1e-8 * hypot(hypot(pull[0], pull[1]), pull[2]));
+        assert_near(pull[i], want[i], 1e-8 * hypot(hypot(pull[0], pull[1]), pull[2]));
     }
 }
 
@@ -62,7 +35,7 @@ static void assert_gradient(const tb_gravity_field *field, int order, const doub
 static void harmonics_are_the_gradient_of_the_potential(void **state)
 {
     (void)state;
-    static tb_harmonic harmonics[(DEGREE + 1) * (DEGREE + 2) / 2];
+    static tb_harmonic harmonics[TERMS];
     const tb_gravity_field field = {.mu = 3, .radius = 2, .degree = DEGREE, .harmonics = harmonics};
     for (size_t k = 0; k < COUNT(harmonics); k++) {
         harmonics[k] = (tb_harmonic){.c = cos((double)(k * k)), .s = sin((double)(3 * k * k))};
@@ -173,8 +146,7 @@ static void a_negative_area_is_refused(void **state)
 {
     (void)state;
     const tb_problem *problem = orbit_of(LOW_ORBIT ";mass=1;cr=1;radiation_area=-1", 1, 1);
-    const tb_error error = orbit_failure_of(problem, in_sunlight(), TB_INVALID);
-    assert_string_equal(error.place, "/parameters/radiation_area");
+    assert_orbit_refused(problem, in_sunlight(), "/parameters/radiation_area");
 }
 
 static void names_in_any_order_are_the_switches(void **state)
@@ -191,14 +163,13 @@ static void names_in_any_order_are_the_switches(void **state)
                         solve_orbit(problem, switched)->points->nominal, 6 * sizeof(double));
 
     named.third_body_count = 3;
-    assert_string_equal(orbit_failure_of(problem, named, TB_INVALID).place,
-                        "/dynamics/third_bodies/2");
+    assert_orbit_refused(problem, named, "/dynamics/third_bodies/2");
     named.third_body_count = 0;
     named.body = TB_SMALL_BODY;
     assert_string_equal(orbit_failure_of(orbit_of("x=1;mu=1", 1, 1), named, TB_INVALID).place,
                         "/dynamics/forces/0");
     named.body = (tb_body)99;
-    assert_string_equal(orbit_failure_of(problem, named, TB_INVALID).place, "/dynamics/model");
+    assert_orbit_refused(problem, named, "/dynamics/model");
 }
 
 #define NEAR_ROCK "x=35;y=5;z=8;vy=0.0032;vz=0.001;spin=0.019;spin_angle=25"
@@ -229,7 +200,7 @@ static void a_turning_body_keeps_the_jacobi_constant(void **state)
         const double *at = result->points[k].nominal;
         const double axis = hypot(at[0], at[1]);
         jacobi[k] = (at[3] - pow(spin * axis, 2)) / 2 - orbit.field->mu / hypot(axis, at[2]) -
-                    (double)potential(orbit.field, 3, (long double[]){at[0], at[1], at[2]});
+                    (double)field_potential(orbit.field, (long double[]){at[0], at[1], at[2]});
         assert_relative(jacobi[k], jacobi[0], 1e-10);
     }
 }

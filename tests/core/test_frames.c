@@ -1,6 +1,6 @@
 /* Frames for states, sources and outputs. The published states are those of Vallado, Seago and
  * Seidelmann (AAS 06-134) and of Vallado's TEME example, as Orekit's tests quote them. */
-#include "earth_cases.h"
+#include "orbits.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -62,7 +62,7 @@ static const double *converted(tb_orbit orbit, const double *state, tb_frame fro
 {
     orbit.frame = from;
     orbit.output_frame = to;
-    return solve_earth(earth_problem(state, 0, 1), &orbit)->points[0].nominal;
+    return solve_orbit(earth_problem(state, 0, 1), orbit)->points[0].nominal;
 }
 
 static void published_states_match_to_a_decimetre(void **state)
@@ -106,9 +106,9 @@ static void frames_of_date_turn_with_time(void **state)
     tb_orbit later = orbit;
     later.epoch = tb_epoch_after(orbit.epoch, 40000);
     const tb_problem *problem = earth_problem(low.states[TB_GCRF], 40000, 1);
-    const double *inertial = solve_earth(problem, &orbit)->points[0].nominal;
+    const double *inertial = solve_orbit(problem, orbit)->points[0].nominal;
     for (orbit.output_frame = TB_ITRF; orbit.output_frame <= TB_MOD; orbit.output_frame++) {
-        const double *of_date = solve_earth(problem, &orbit)->points[0].nominal;
+        const double *of_date = solve_orbit(problem, orbit)->points[0].nominal;
         assert_state(converted(later, of_date, orbit.output_frame, TB_GCRF), inertial, 1e-6, 1e-9);
     }
     tb_orientation_free(table);
@@ -120,12 +120,12 @@ static const double *spread(const char *axis, tb_frame source, tb_frame output)
     /* R is y, T is z and N is x; the velocity is along (0, 3, 4). */
     static const double climbing[] = {0, 8000, 0, 0, 4.5, 6};
     tb_problem *problem = earth_problem(climbing, 0, 1);
-    add_source(problem, axis, gaussian_of(1));
+    add_source(problem, axis, LAW(TB_NORMAL, 1));
     const tb_source_setting setting = {.frame = source};
     tb_orbit orbit = earth_at(low.utc);
     orbit.source_settings = &setting;
     orbit.output_frame = output;
-    return solve_earth(problem, &orbit)->points[0].std;
+    return solve_orbit(problem, orbit)->points[0].std;
 }
 
 static void local_frames_have_their_axes(void **state)
@@ -159,15 +159,15 @@ static void local_frames_have_their_axes(void **state)
 static void rotating_axes_follow_hills_equations(void **state)
 {
     (void)state;
-    const double speed = sqrt(earth_mu / 7000);
+    const double speed = sqrt(EARTH_MU / 7000);
     const double circle[] = {7000, 0, 0, 0, 0.6 * speed, 0.8 * speed};
     tb_problem *problem = earth_problem(circle, 2 * M_PI * 7000 / speed, 1);
-    add_source(problem, "x", gaussian_of(1e-3));
+    add_source(problem, "x", LAW(TB_NORMAL, 1e-3));
     tb_orbit orbit = earth_at(low.utc);
     const tb_source_setting setting = {.frame = TB_RTN_ROTATING};
     orbit.source_settings = &setting;
     orbit.output_frame = TB_RTN_ROTATING;
-    const tb_point *point = solve_earth(problem, &orbit)->points;
+    const tb_point *point = solve_orbit(problem, orbit)->points;
     assert_state(point->std, (double[]){1e-3, 12e-3 * M_PI, 0, 0, 0, 0}, 1e-9, 1e-9);
     assert_near(point->moments.central[2][1], -12e-6 * M_PI, 1e-12);
 }
@@ -179,14 +179,14 @@ static void missing_data_is_told(void **state)
     const tb_problem *days = earth_problem(low.states[TB_GCRF], 86400, 1);
     tb_orientation *table = orientation_of(&low);
     tb_orbit orbit = earth_at(low.utc);
-    assert_false(has_warning(solve_earth(brief, &orbit), "default_data"));
+    assert_false(has_warning(solve_orbit(brief, orbit), "default_data"));
     orbit.output_frame = TB_ITRF;
-    assert_true(has_warning(solve_earth(brief, &orbit), "default_data"));
+    assert_true(has_warning(solve_orbit(brief, orbit), "default_data"));
     orbit.orientation = table;
-    assert_false(has_warning(solve_earth(brief, &orbit), "default_data"));
-    assert_true(has_warning(solve_earth(days, &orbit), "default_data"));
+    assert_false(has_warning(solve_orbit(brief, orbit), "default_data"));
+    assert_true(has_warning(solve_orbit(days, orbit), "default_data"));
     orbit.degree = 2;
-    assert_true(has_warning(solve_earth(brief, &orbit), "default_data"));
+    assert_true(has_warning(solve_orbit(brief, orbit), "default_data"));
     tb_orientation_free(table);
 }
 
@@ -194,11 +194,11 @@ static void unsuitable_frames_are_refused(void **state)
 {
     (void)state;
     tb_problem *problem = earth_problem(low.states[TB_GCRF], 60, 1);
-    assert_earth_refused(problem, &(tb_orbit){.frame = TB_RTN}, "/frame");
-    assert_earth_refused(problem, &(tb_orbit){.output_frame = TB_BODY}, "/output_frame");
-    add_source(problem, "mu", gaussian_of(1));
+    assert_orbit_refused(problem, (tb_orbit){.frame = TB_RTN}, "/frame");
+    assert_orbit_refused(problem, (tb_orbit){.output_frame = TB_BODY}, "/output_frame");
+    add_source(problem, "mu", LAW(TB_NORMAL, 1));
     const tb_source_setting setting = {.frame = TB_RTN};
-    assert_earth_refused(problem, &(tb_orbit){.source_settings = &setting}, "/uncertainty/0/frame");
+    assert_orbit_refused(problem, (tb_orbit){.source_settings = &setting}, "/uncertainty/0/frame");
 }
 
 int main(void)

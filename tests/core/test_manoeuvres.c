@@ -152,7 +152,7 @@ static void the_map_of_a_finite_burn_is_true(void **state)
                     COUNT(spreads));
 }
 
-static void a_burn_that_may_not_fire_mixes_two_flights(void **state)
+static void a_burn_that_may_not_fire_mixes_two_trajectories(void **state)
 {
     (void)state;
     const double p = 0.9;
@@ -188,9 +188,8 @@ static void bad_burns_are_refused(void **state)
         {{.time = NAN}, "/manoeuvres/0"},
     };
     for (size_t k = 0; k < COUNT(cases); k++) {
-        const tb_error error = orbit_failure_of(
-            orbit_of(LOW_ORBIT, 10, 1), with_burn(equinox_earth(), &cases[k].burn), TB_INVALID);
-        assert_string_equal(error.place, cases[k].place);
+        assert_orbit_refused(orbit_of(LOW_ORBIT, 10, 1), with_burn(equinox_earth(), &cases[k].burn),
+                             cases[k].place);
     }
 }
 
@@ -206,7 +205,7 @@ int main(void)
         PROBLEM_TEST(going_backward_undoes_a_burn),
         PROBLEM_TEST(the_map_of_an_impulse_is_true),
         PROBLEM_TEST(the_map_of_a_finite_burn_is_true),
-        PROBLEM_TEST(a_burn_that_may_not_fire_mixes_two_flights),
+        PROBLEM_TEST(a_burn_that_may_not_fire_mixes_two_trajectories),
         PROBLEM_TEST(bad_burns_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

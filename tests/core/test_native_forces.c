@@ -9,17 +9,14 @@
 static const char *const kernel_names[] = {"baseline", "avx2", "avx512"};
 
 /* NULL if this processor lacks those kernels. */
-static const tb_result *fly_with(const tb_problem *problem, tb_orbit orbit, const char *kernels)
+static const tb_result *solve_with(const tb_problem *problem, tb_orbit orbit, const char *kernels)
 {
     const tb_context context = {.kernels = tb_kernels_find(kernels)};
     const tb_result *result = NULL;
-    tb_orbit_problem *built = NULL;
     tb_error error;
     if (context.kernels) {
-        assert_ok(tb_orbit_problem_create(&built, problem, &orbit, &error), error);
-        assert_ok(attempt(&result, tb_orbit_problem_get(built), &context, &error), error);
+        assert_ok(attempt_orbit(&result, problem, &orbit, &context, &error), error);
     }
-    tb_orbit_problem_free(built);
     return result;
 }
 
@@ -42,7 +39,7 @@ static void assert_map_reaches(const tb_problem *problem, tb_orbit orbit, const 
                                const double *want, size_t count, double allowed)
 {
     for (size_t k = 0; k < COUNT(kernel_names); k++) {
-        const tb_result *result = fly_with(problem, orbit, kernel_names[k]);
+        const tb_result *result = solve_with(problem, orbit, kernel_names[k]);
         for (size_t i = 0; result && i < count; i++) {
             assert_near(map_at(result, i, step), want[i], allowed);
         }
@@ -131,7 +128,7 @@ static void third_bodies_expand_as_newtons_law(void **state)
     expand_in(problem, "x;y;z");
     for (size_t k = 0; k < 2 * COUNT(kernel_names); k++) {
         orbit.degree = orbit.order = k % 2;
-        const tb_result *result = fly_with(problem, orbit, kernel_names[k / 2]);
+        const tb_result *result = solve_with(problem, orbit, kernel_names[k / 2]);
         for (size_t i = 0; result && i < 3; i++) {
             assert_same_row(result, map_row(result, 0, i), map_row(result, 0, 3 + i), 1e-11);
         }

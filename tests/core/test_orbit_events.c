@@ -24,8 +24,7 @@ static void assert_crossing(double a, double e, crossing sought)
     orbit.elements = elements;
     orbit.element_count = COUNT(elements);
 
-    tb_problem *problem = orbit_of(text_of("mu=%.17g", EARTH_MU), 0, 3);
-    problem->state = NULL;
+    tb_problem *problem = earth_problem(NULL, 0, 3);
     problem->time_count = 0;
     problem->event = &(tb_event){sought.expression, sought.direction, &sought.crossing, 1,
                                  (sought.revolutions < 0 ? -20 : 20) * period};
