@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-enum { TB_MAX_EPHEMERIS_DEGREE = 15 };
+enum { TB_MAX_EPHEMERIS_DEGREE = 15 }; /* sizes a buffer on the stack */
 
 /* Segment k serves the times from start + k length to the next. Its polynomials are in
  * u = (t - its middle) / length, and must hold for |u| up to 3/4, since a step that starts in a

@@ -49,7 +49,7 @@ typedef struct {
     double number;
 } tb_node;
 
-enum { TB_MAX_NODES = 200000 };
+enum { TB_MAX_NODES = 200000 }; /* bounds the memory and time of compiling */
 
 /* Set `arena` and zero the rest. */
 typedef struct {

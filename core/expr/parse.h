@@ -4,7 +4,7 @@
 
 #include "expr/graph.h"
 
-enum { TB_MAX_NAME = 64, TB_MAX_NESTING = 200 };
+enum { TB_MAX_NAME = 64, TB_MAX_NESTING = 200 }; /* the second bounds the parser's stack */
 
 /* Gives the node that a name stands for. It may fail with a message of its own. */
 typedef struct {

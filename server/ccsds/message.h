@@ -13,6 +13,7 @@ enum {
 /* Zero-initialise. */
 typedef struct {
     char object_name[MESSAGE_LONGEST_VALUE + 1], object_id[MESSAGE_LONGEST_VALUE + 1]; /* or "" */
+    tb_body body;
     tb_epoch epoch;
     tb_time_scale scale;
     tb_frame frame;

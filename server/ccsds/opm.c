@@ -92,7 +92,12 @@ static bool read_metadata(const conversion *to)
         !require(message, &values[OPM_TIME_SYSTEM], OPM_TIME_SYSTEM, 8, values[OPM_FRAME].line)) {
         return false;
     }
-    if (strcasecmp(values[OPM_CENTRE].text, "EARTH") != 0) {
+    const tb_body_info *body = NULL;
+    while ((body = tb_body_describe(to->out->body)) &&
+           !(body->is_dated && strcasecmp(values[OPM_CENTRE].text, body->centre) == 0)) {
+        to->out->body++;
+    }
+    if (!body) {
         return opm_refuse(message, values[OPM_CENTRE].line,
                           "The centre is %.40s, and only orbits of the Earth are read. Give a "
                           "state about EARTH.",

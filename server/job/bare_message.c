@@ -28,9 +28,10 @@ static bool write_dynamics(buffer *out, const buffer *text, fault *refusal)
     const bool drag = mass && is_positive(&given, "drag_area") && is_positive(&given, "cd");
     const bool light = mass && is_positive(&given, "radiation_area") && is_positive(&given, "cr");
     buffer_printf(out,
-                  "{\"dynamics\":{\"model\":\"earth\",\"third_bodies\":[\"sun\",\"moon\"],"
+                  "{\"dynamics\":{\"model\":\"%s\",\"third_bodies\":[\"sun\",\"moon\"],"
                   "\"forces\":[%s%s%s]}",
-                  drag ? "\"drag\"" : "", drag && light ? "," : "", light ? "\"radiation\"" : "");
+                  tb_body_describe(good ? given.body : TB_EARTH)->name, drag ? "\"drag\"" : "",
+                  drag && light ? "," : "", light ? "\"radiation\"" : "");
     return good;
 }
 

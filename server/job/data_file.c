@@ -4,12 +4,36 @@
 
 #include <string.h>
 
-enum { SHORTEST_ORIENTATION_ROW = 58, BYTES_PER_VALUE = 128 };
+enum {
+    SHORTEST_ORIENTATION_ROW = 58, /* columns up to UT1, more than any row of leap seconds has */
+    BYTES_PER_VALUE = 128, /* of a file, that count as one JSON value towards a job's memory */
+};
 
-static const char *const kind_names[] = {
-    [DATA_GRAVITY] = "a gravity field",
-    [DATA_ORIENTATION] = "a table of Earth orientation",
-    [DATA_LEAP_SECONDS] = "a table of leap seconds",
+/* Gives a parser and its destructor the same types for every kind. */
+#define ADAPT(type)                                                                                \
+    static tb_status parse_##type(void **out, const buffer *text, tb_error *error)                 \
+    {                                                                                              \
+        tb_##type *parsed = NULL;                                                                  \
+        const tb_status status = tb_##type##_parse(&parsed, text->data, text->size, error);        \
+        *out = parsed;                                                                             \
+        return status;                                                                             \
+    }                                                                                              \
+    static void free_##type(void *parsed)                                                          \
+    {                                                                                              \
+        tb_##type##_free(parsed);                                                                  \
+    }
+ADAPT(gravity_field)
+ADAPT(orientation)
+ADAPT(leap_seconds)
+
+static const struct {
+    const char *name;
+    tb_status (*parse)(void **out, const buffer *text, tb_error *error);
+    void (*destroy)(void *parsed);
+} kinds[DATA_UNKNOWN] = {
+    [DATA_GRAVITY] = {"a gravity field", parse_gravity_field, free_gravity_field},
+    [DATA_ORIENTATION] = {"a table of Earth orientation", parse_orientation, free_orientation},
+    [DATA_LEAP_SECONDS] = {"a table of leap seconds", parse_leap_seconds, free_leap_seconds},
 };
 
 /* Published files may name their authors in Latin-1, where no parser looks. */
@@ -57,57 +81,19 @@ static data_kind recognise(const char *text)
     return length >= SHORTEST_ORIENTATION_ROW ? DATA_ORIENTATION : DATA_LEAP_SECONDS;
 }
 
-static void free_field(void *field)
-{
-    tb_gravity_field_free(field);
-}
-
-static void free_orientation(void *table)
-{
-    tb_orientation_free(table);
-}
-
-static void free_leap_seconds(void *table)
-{
-    tb_leap_seconds_free(table);
-}
-
-static void (*const destructors[])(void *) = {
-    [DATA_GRAVITY] = free_field,
-    [DATA_ORIENTATION] = free_orientation,
-    [DATA_LEAP_SECONDS] = free_leap_seconds,
-    [DATA_UNKNOWN] = NULL,
-};
-
 /* NULL with a fault. */
 static void *parse(const buffer *text, data_kind kind, fault *refusal)
 {
-    tb_gravity_field *field = NULL;
-    tb_orientation *orientation = NULL;
-    tb_leap_seconds *leap_seconds = NULL;
+    void *parsed = NULL;
     tb_error error;
-    tb_status status = TB_OK;
-    switch (kind) {
-    case DATA_GRAVITY:
-        status = tb_gravity_field_parse(&field, text->data, text->size, &error);
-        break;
-    case DATA_ORIENTATION:
-        status = tb_orientation_parse(&orientation, text->data, text->size, &error);
-        break;
-    case DATA_LEAP_SECONDS:
-        status = tb_leap_seconds_parse(&leap_seconds, text->data, text->size, &error);
-        break;
-    default:
+    if (kind == DATA_UNKNOWN) {
         fault_set(refusal, 422, "invalid", "",
                   "The file is of no known kind. Send a gravity field (ICGEM or SHADR), an "
                   "IERS finals2000A file or a table of leap seconds, uncompressed.");
-        return NULL;
-    }
-    if (status != TB_OK) {
+    } else if (kinds[kind].parse(&parsed, text, &error) != TB_OK) {
         fault_from_error(refusal, &error);
-        return NULL;
     }
-    return field ? (void *)field : orientation ? (void *)orientation : leap_seconds;
+    return parsed;
 }
 
 bool job_check_file(const buffer *bytes, fault *refusal)
@@ -118,7 +104,7 @@ bool job_check_file(const buffer *bytes, fault *refusal)
     void *parsed = decoded ? parse(&text, kind, refusal) : NULL;
     const bool good = parsed != NULL;
     if (good) {
-        destructors[kind](parsed);
+        kinds[kind].destroy(parsed);
     }
     buffer_free(&text);
     return good;
@@ -131,7 +117,7 @@ static void *parse_as(const buffer *bytes, data_kind kind, fault *refusal)
     const data_kind found = good ? recognise(text.data) : DATA_UNKNOWN;
     if (found != kind && found != DATA_UNKNOWN) {
         good = fault_set(refusal, 422, "invalid", "", "It looks like %s. Name %s.",
-                         kind_names[found], kind_names[kind]);
+                         kinds[found].name, kinds[kind].name);
     }
     void *parsed = good ? parse(&text, kind, refusal) : NULL;
     buffer_free(&text);
@@ -143,7 +129,7 @@ static void *parse_as(const buffer *bytes, data_kind kind, fault *refusal)
 static bool obtain(const buffer *bytes, data_kind kind, tb_cache *cache, data_files *files,
                    fault *refusal)
 {
-    const tb_cache_key key = {kind_names[kind], bytes->data, bytes->size};
+    const tb_cache_key key = {kinds[kind].name, bytes->data, bytes->size};
     files->held[kind] = tb_cache_find(cache, key);
     if (files->held[kind]) {
         return true;
@@ -152,7 +138,7 @@ static bool obtain(const buffer *bytes, data_kind kind, tb_cache *cache, data_fi
     if (!parsed) {
         return false;
     }
-    files->held[kind] = tb_cache_add(cache, key, parsed, bytes->size, destructors[kind]);
+    files->held[kind] = tb_cache_add(cache, key, parsed, bytes->size, kinds[kind].destroy);
     return files->held[kind] || fault_out_of_memory(refusal);
 }
 
@@ -160,7 +146,8 @@ tb_gravity_field *data_file_new_field(data_files *files, unsigned degree)
 {
     tb_gravity_field *field = tb_gravity_field_create(degree);
     files->held[DATA_GRAVITY] =
-        field ? tb_cache_add(NULL, (tb_cache_key){.label = ""}, field, 0, free_field) : NULL;
+        field ? tb_cache_add(NULL, (tb_cache_key){.label = ""}, field, 0, free_gravity_field)
+              : NULL;
     return files->held[DATA_GRAVITY] ? field : NULL;
 }
 

@@ -28,6 +28,10 @@ bool read_message(const cursor *root, job_orbit *orbit)
                   orbit->setting.leap_seconds, root->refusal)) {
         return false;
     }
+    if (message->body != orbit->setting.body) {
+        return cursor_refuse(&text, "The OPM has another centre. Set \"model\" to \"%s\".",
+                             tb_body_describe(message->body)->name);
+    }
     orbit->message = message;
     orbit->setting.epoch = message->epoch;
     orbit->scale = message->scale;

@@ -12,8 +12,8 @@ static const char *const terms[TERMS] = {"1",        "_flux",        "_flux^2",
                                          "_flux^3",  "_storm",       "_storm^2",
                                          "_storm^3", "_flux*_storm", "_flux^2*_storm"};
 
-static const double log_offset = -0.5922332875;
-static const double log_slope = -0.1020598398; /* per km */
+static const double log_offset = -0.5922332875; /* the logarithm of kg/m^3 */
+static const double log_slope = -0.1020598398;  /* per km */
 static const struct {
     double height, width; /* km */
     double size[TERMS];
