@@ -1,4 +1,4 @@
-"""Fits core/astro/bodies/earth_atmosphere.c to the mean of NRLMSISE-00 over the globe, the day and the year.
+"""Fits core/astro/bodies/earth_atmosphere.c to the global, daily and yearly mean of NRLMSISE-00.
 
 Needs numpy and pymsis. Prints the C table, the fit's errors, and the values that
 tests/core/test_atmosphere.c holds.

@@ -46,6 +46,7 @@ typedef struct {
 #define TB_BODY_ADDRESS(name) &(name),
 TB_BODIES(TB_DECLARE_BODY)
 static const tb_body_model *const tb_bodies[] = {TB_BODIES(TB_BODY_ADDRESS)};
+// NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers
 enum { TB_BODY_COUNT = sizeof tb_bodies / sizeof *tb_bodies };
 
 /* Its place in tb_bodies. */
