@@ -1,9 +1,8 @@
 #include "api/evaluator.h"
 
 #include "api/job_view.h"
-#include "api/kept_maps.h"
+#include "api/map_cache.h"
 #include "http/server.h"
-#include "job/evaluation.h"
 #include "queue/asset_reader.h"
 
 #include <stdatomic.h>
@@ -13,28 +12,28 @@
 enum {
     MOST_REQUESTS = 128,
     MOST_REQUESTS_OF_OWNER = 32,
-    MOST_BODY_BYTES = 64 << 20, /* of the requests in line before another may join */
-    MOST_SECONDS = 60,          /* for building maps, and again for reading them */
+    MOST_BODY_BYTES = 64 << 20, /* of the waiting requests before another may join */
+    MOST_SECONDS = 60,          /* for building maps, and again for evaluating them */
     SWEEP_MILLISECONDS = 250,
 };
 
-typedef struct turn {
+typedef struct pending {
     exchange *call;
     evaluator *owner;
     identifier id;
-    job *work; /* between its reading and its place */
-    kept_job *place;
+    job *work; /* between its reading and its slot */
+    map_slot *slot;
     bool is_on_pool; /* so the loop must leave its reply alone */
     uint64_t deadline;
-    struct turn *next;
-} turn;
+    struct pending *next;
+} pending;
 
 struct evaluator {
     service *app;
-    kept_maps kept;
+    map_cache cache;
     uv_timer_t timer;
-    turn *line; /* oldest first, until answered */
-    bool is_building, is_reading;
+    pending *requests; /* oldest first, until answered */
+    bool is_building, is_evaluating;
     atomic_bool is_stopped;
 };
 
@@ -50,34 +49,34 @@ static double allowed_seconds(const evaluator *self)
 static bool proceed(void *user, double progress)
 {
     (void)progress;
-    const turn *item = user;
+    const pending *item = user;
     return !atomic_load(&item->owner->is_stopped) && uv_hrtime() < item->deadline;
 }
 
-static tb_monitor start_clock(turn *item)
+static tb_monitor start_clock(pending *item)
 {
     item->deadline = uv_hrtime() + (uint64_t)(allowed_seconds(item->owner) * 1e9);
     return (tb_monitor){.proceed = proceed, .user = item};
 }
 
-static void refuse(turn *item, const fault *problem, const char *mend_for_time)
+static void refuse(pending *item, const fault *problem, const char *advice)
 {
     if (atomic_load(&item->owner->is_stopped)) {
         reply_unavailable(item->call, stopping);
     } else if (uv_hrtime() >= item->deadline) {
         reply_refuse(item->call, 422, "time_limit",
                      "The evaluation was stopped at its time limit of %g s. %s",
-                     allowed_seconds(item->owner), mend_for_time);
+                     allowed_seconds(item->owner), advice);
     } else {
         reply_fault(item->call, problem);
     }
 }
 
-/* The next three run on the pool. */
+/* The next four run on the pool. */
 
 static void read_job_again(exchange *call)
 {
-    turn *item = call->state;
+    pending *item = call->state;
     const service *app = item->owner->app;
     job_record record = {0};
     if (api_check(call, job_view_read(call, &item->id, JOB_WITH_REQUEST, &record), "job")) {
@@ -97,24 +96,36 @@ static void read_job_again(exchange *call)
 
 static void build_maps(exchange *call)
 {
-    turn *item = call->state;
+    pending *item = call->state;
     const service *app = item->owner->app;
     const tb_context context = {.kernels = app->settings.kernels,
                                 .tables = table_cache_for_requests(app->tables),
                                 .monitor = start_clock(item),
                                 .time_limit = allowed_seconds(item->owner)};
     fault problem;
-    if (!job_build_maps(item->place->work, &context, &item->place->maps, &problem)) {
+    if (!job_build_maps(item->slot->maps.work, &context, &item->slot->maps.rebuilt, &problem)) {
         refuse(item, &problem,
-               "Submit the job with \"include\": [\"map\"], and evaluate that polynomial.");
+               "Submit the job with \"include\": [\"map\"], so that its map is stored.");
     }
 }
 
-static void read_maps(exchange *call)
+static void load_maps(exchange *call)
 {
-    turn *item = call->state;
+    pending *item = call->state;
+    job_record record = {0};
     fault problem;
-    if (!evaluation_answer(&call->body, item->place->maps, &item->owner->app->settings.limits,
+    if (api_check(call, job_view_read(call, &item->id, JOB_WITH_OUTCOME, &record), "job") &&
+        !report_read(&item->slot->maps.stored, &record.text, true, &problem)) {
+        reply_fault(call, &problem);
+    }
+    job_record_clear(&record);
+}
+
+static void evaluate_maps(exchange *call)
+{
+    pending *item = call->state;
+    fault problem;
+    if (!evaluation_answer(&call->body, &item->slot->maps, &item->owner->app->settings.limits,
                            start_clock(item), reply_json(call, 200), &problem)) {
         refuse(item, &problem, "Ask for fewer rows at a time.");
     }
@@ -122,7 +133,7 @@ static void read_maps(exchange *call)
 
 static void advance(evaluator *self);
 
-static void end_building(turn *item)
+static void end_building(pending *item)
 {
     item->is_on_pool = item->owner->is_building = false;
     advance(item->owner);
@@ -130,19 +141,20 @@ static void end_building(turn *item)
 
 static void after_build(exchange *call)
 {
-    turn *item = call->state;
-    item->place->is_built = item->place->maps != NULL;
+    pending *item = call->state;
+    item->slot->is_built = !reply_is_refusal(call);
     end_building(item);
 }
 
 static void after_job_read(exchange *call)
 {
-    turn *item = call->state;
+    pending *item = call->state;
     if (item->work) {
-        item->place = kept_maps_add(&item->owner->kept, &item->id, item->work);
+        item->slot = map_cache_add(&item->owner->cache, &item->id, item->work);
         item->work = NULL;
-        if (item->place) {
-            exchange_offload(call, build_maps, after_build);
+        if (item->slot) {
+            exchange_offload(call, job_keeps_maps(item->slot->maps.work) ? load_maps : build_maps,
+                             after_build);
             return;
         }
         reply_unavailable(call, no_room);
@@ -150,36 +162,36 @@ static void after_job_read(exchange *call)
     end_building(item);
 }
 
-static void after_maps_read(exchange *call)
+static void after_evaluation(exchange *call)
 {
-    turn *item = call->state;
-    item->is_on_pool = item->owner->is_reading = false;
+    pending *item = call->state;
+    item->is_on_pool = item->owner->is_evaluating = false;
     advance(item->owner);
 }
 
-static void try_to_start(evaluator *self, turn *item)
+static void try_to_start(evaluator *self, pending *item)
 {
-    item->place = item->place ? item->place : kept_maps_use(&self->kept, &item->id);
+    item->slot = item->slot ? item->slot : map_cache_acquire(&self->cache, &item->id);
     if (atomic_load(&self->is_stopped)) {
         reply_unavailable(item->call, stopping);
-    } else if (item->place && !self->is_reading) {
-        item->is_on_pool = self->is_reading = true;
-        exchange_offload(item->call, read_maps, after_maps_read);
-    } else if (!item->place && !self->is_building) {
+    } else if (item->slot && !self->is_evaluating) {
+        item->is_on_pool = self->is_evaluating = true;
+        exchange_offload(item->call, evaluate_maps, after_evaluation);
+    } else if (!item->slot && !self->is_building) {
         item->is_on_pool = self->is_building = true;
         exchange_offload(item->call, read_job_again, after_job_read);
     }
 }
 
-static bool is_answered(const turn *item)
+static bool is_answered(const pending *item)
 {
     return !item->is_on_pool && item->call->reply.status != 0;
 }
 
-static void dismiss(evaluator *self, turn *item)
+static void finish(evaluator *self, pending *item)
 {
-    if (item->place) {
-        kept_maps_leave(&self->kept, item->place);
+    if (item->slot) {
+        map_cache_release(&self->cache, item->slot);
     }
     buffer_free(&item->call->body);
     exchange_release(item->call);
@@ -188,25 +200,25 @@ static void dismiss(evaluator *self, turn *item)
 
 static void advance(evaluator *self)
 {
-    for (turn **link = &self->line; *link;) {
-        turn *item = *link;
+    for (pending **link = &self->requests; *link;) {
+        pending *item = *link;
         if (!item->is_on_pool && !is_answered(item)) {
             try_to_start(self, item);
         }
         if (is_answered(item)) {
             *link = item->next;
-            dismiss(self, item);
+            finish(self, item);
         } else {
             link = &item->next;
         }
     }
-    kept_maps_sweep(&self->kept, false);
+    map_cache_sweep(&self->cache, false);
 }
 
 static bool has_room(const evaluator *self, const exchange *call)
 {
     size_t all = 0, own = 0, bytes = 0;
-    for (const turn *item = self->line; item; item = item->next) {
+    for (const pending *item = self->requests; item; item = item->next) {
         all++;
         own += strcmp(item->call->caller.name, call->caller.name) == 0;
         bytes += item->call->body.size;
@@ -233,7 +245,7 @@ void evaluator_admit(exchange *call)
         reply_unavailable(call, no_room);
         return;
     }
-    turn **link = &self->line;
+    pending **link = &self->requests;
     while (*link) {
         link = &(*link)->next;
     }
@@ -242,7 +254,7 @@ void evaluator_admit(exchange *call)
         reply_out_of_memory(call);
         return;
     }
-    **link = (turn){.call = call, .owner = self, .id = id};
+    **link = (pending){.call = call, .owner = self, .id = id};
     exchange_hold(call);
     advance(self);
 }
@@ -250,7 +262,7 @@ void evaluator_admit(exchange *call)
 static void on_tick(uv_timer_t *timer)
 {
     evaluator *self = timer->data;
-    kept_maps_sweep(&self->kept, false);
+    map_cache_sweep(&self->cache, false);
 }
 
 evaluator *evaluator_create(service *app)
@@ -258,7 +270,7 @@ evaluator *evaluator_create(service *app)
     evaluator *self = calloc(1, sizeof *self);
     if (self) {
         self->app = app;
-        self->kept.queue = app->queue;
+        self->cache.queue = app->queue;
         uv_timer_init(app->loop, &self->timer);
         self->timer.data = self;
         uv_timer_start(&self->timer, on_tick, SWEEP_MILLISECONDS, SWEEP_MILLISECONDS);
@@ -274,7 +286,7 @@ void evaluator_stop(evaluator *self)
 
 bool evaluator_is_busy(const evaluator *self)
 {
-    return self->line != NULL;
+    return self->requests != NULL;
 }
 
 static void free_closed(uv_handle_t *timer)
@@ -285,7 +297,7 @@ static void free_closed(uv_handle_t *timer)
 void evaluator_free(evaluator *self)
 {
     if (self) {
-        kept_maps_sweep(&self->kept, true);
+        map_cache_sweep(&self->cache, true);
         uv_close((uv_handle_t *)&self->timer, free_closed);
     }
 }

@@ -1,6 +1,6 @@
 /* POST /v1/jobs/{id}/evaluate. Requests wait on the loop for their turn at one of two pool threads:
- * one builds maps and one reads them, so a slow build holds up nobody whose maps are kept.
- * Call from the loop's thread, unless a comment says otherwise. */
+ * one loads or builds maps and one evaluates them, so a slow build holds up nobody whose maps are
+ * kept. Call from the loop's thread, unless a comment says otherwise. */
 #ifndef SERVER_API_EVALUATOR_H
 #define SERVER_API_EVALUATOR_H
 

@@ -4,6 +4,7 @@
 #include "job/read.h"
 
 #include <math.h>
+#include <tensorbit/map.h>
 
 enum {
     MOST_ROWS = 100000,
@@ -125,7 +126,7 @@ static bool read_deviations(const cursor *at, const job_limits *limits, evaluati
     return good;
 }
 
-static bool draw_deviations(const cursor *at, const tb_surrogate *maps, const job_limits *limits,
+static bool draw_deviations(const cursor *at, const job_maps *maps, const job_limits *limits,
                             evaluation *task)
 {
     tb_error error;
@@ -133,7 +134,9 @@ static bool draw_deviations(const cursor *at, const tb_surrogate *maps, const jo
         return false;
     }
     const tb_status status =
-        tb_surrogate_draw(task->deviations, maps, task->rows, task->seed, &error);
+        maps->rebuilt
+            ? tb_surrogate_draw(task->deviations, maps->rebuilt, task->rows, task->seed, &error)
+            : tb_plan_draw(task->deviations, job_plan(maps->work), task->rows, task->seed, &error);
     if (status == TB_INVALID) {
         return cursor_refuse(at, "%s", error.detail);
     }
@@ -152,26 +155,32 @@ static bool refuse_overflow(const evaluation *task, fault *refusal)
                      "The map overflows at row %zu. Give smaller deviations.", at / width);
 }
 
-static bool compute(evaluation *task, const tb_surrogate *maps, tb_monitor monitor, fault *refusal)
+static bool compute(evaluation *task, const job_maps *maps, tb_monitor monitor, fault *refusal)
 {
     const size_t batch =
         task->names.method == TB_METHOD_SAMPLES ? TRAJECTORIES_BETWEEN_POLLS : ROWS_BETWEEN_POLLS;
-    for (size_t first = 0; first < task->rows; first += batch) {
-        if (!monitor.proceed(monitor.user, (double)first / (double)task->rows)) {
-            return fault_set(refusal, 503, "unavailable", "", "The evaluation was stopped.");
-        }
-        const size_t left = task->rows - first;
-        tb_error error;
-        const tb_status status = tb_surrogate_evaluate(
-            task->values + first * task->names.output_count, maps, task->point,
-            task->deviations + first * task->names.variable_count, left < batch ? left : batch,
-            &error);
-        if (status != TB_OK) {
-            return status == TB_SINGULAR ? refuse_overflow(task, refusal)
-                                         : fault_from_error(refusal, &error);
+    tb_error error;
+    tb_map *map = NULL;
+    tb_status status =
+        maps->rebuilt ? TB_OK : tb_map_from_result(&map, &maps->stored.result, task->point, &error);
+    for (size_t first = 0; status == TB_OK && first < task->rows; first += batch) {
+        double *values = task->values + first * task->names.output_count;
+        const double *deviations = task->deviations + first * task->names.variable_count;
+        const size_t rows = task->rows - first < batch ? task->rows - first : batch;
+        if (first > 0 && !monitor.proceed(monitor.user, (double)first / (double)task->rows)) {
+            status = TB_STOPPED;
+        } else {
+            status = map ? tb_map_evaluate(values, map, deviations, rows, &error)
+                         : tb_surrogate_evaluate(values, maps->rebuilt, task->point, deviations,
+                                                 rows, &error);
         }
     }
-    return true;
+    tb_map_free(map);
+    if (status == TB_STOPPED) {
+        return fault_set(refusal, 503, "unavailable", "", "The evaluation was stopped.");
+    }
+    return status == TB_OK || (status == TB_SINGULAR ? refuse_overflow(task, refusal)
+                                                     : fault_from_error(refusal, &error));
 }
 
 static bool write_reply(buffer *out, const evaluation *task, double time, fault *refusal)
@@ -204,11 +213,20 @@ bool evaluation_check(const buffer *request, fault *refusal)
     return good;
 }
 
-bool evaluation_answer(const buffer *request, const tb_surrogate *maps, const job_limits *limits,
+static tb_surrogate_names describe(const job_maps *maps)
+{
+    const tb_result *stored = &maps->stored.result;
+    return maps->rebuilt ? tb_surrogate_describe(maps->rebuilt)
+                         : (tb_surrogate_names){stored->outputs,     stored->output_count,
+                                                stored->variables,   stored->variable_count,
+                                                stored->point_count, TB_METHOD_MAP};
+}
+
+bool evaluation_answer(const buffer *request, const job_maps *maps, const job_limits *limits,
                        tb_monitor monitor, buffer *reply, fault *refusal)
 {
     document parsed = {0};
-    evaluation task = {.names = tb_surrogate_describe(maps)};
+    evaluation task = {.names = describe(maps)};
     bool good = parse(&parsed, request, refusal);
     const cursor root = cursor_root(&parsed, refusal);
     const cursor deviations = cursor_field(&root, "deviations");
@@ -217,7 +235,10 @@ bool evaluation_answer(const buffer *request, const tb_surrogate *maps, const jo
            (samples.value ? draw_deviations(&samples, maps, limits, &task)
                           : read_deviations(&deviations, limits, &task)) &&
            compute(&task, maps, monitor, refusal) &&
-           write_reply(reply, &task, tb_surrogate_time(maps, task.point), refusal);
+           write_reply(reply, &task,
+                       maps->rebuilt ? tb_surrogate_time(maps->rebuilt, task.point)
+                                     : maps->stored.result.points[task.point].t,
+                       refusal);
     document_free(&parsed);
     return good;
 }

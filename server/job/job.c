@@ -236,6 +236,16 @@ bool job_run_as(const job *work, const tb_context *context, const report_format 
     return written;
 }
 
+bool job_keeps_maps(const job *work)
+{
+    return work->problem.keep_map;
+}
+
+const tb_plan *job_plan(const job *work)
+{
+    return work->plan;
+}
+
 bool job_build_maps(const job *work, const tb_context *context, tb_surrogate **maps, fault *failure)
 {
     tb_error error;

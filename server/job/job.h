@@ -48,6 +48,9 @@ bool job_run(const job *work, const tb_context *context, buffer *result, fault *
 /* The same, in any format. */
 bool job_run_as(const job *work, const tb_context *context, const report_format *format,
                 buffer *result, fault *failure);
+/* Whether its result holds its maps. */
+bool job_keeps_maps(const job *work);
+const tb_plan *job_plan(const job *work);
 /* Builds the maps that job_run would, within job_memory. They must not outlive the job. */
 bool job_build_maps(const job *work, const tb_context *context, tb_surrogate **maps,
                     fault *failure);

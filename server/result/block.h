@@ -107,7 +107,6 @@ const char *stored_text(report_reader *from, const char *value);
 /* The strings of a list, or the keys of an object. */
 const char **stored_texts(report_reader *from, const char *list, size_t *count);
 double *stored_list(report_reader *from, const char *list, size_t count);
-double *stored_rows(report_reader *from, const char *list, size_t rows, size_t columns);
 /* Packed, from either layout. */
 double *stored_symmetric(report_reader *from, const char *matrix, size_t dimension);
 

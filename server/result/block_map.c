@@ -86,4 +86,56 @@ static double point_bytes(const report_shape *shape)
     return size->piece_count > 1 ? fmax(whole, list_bytes(size->piece_count, piece)) : whole;
 }
 
-const result_block map_block = {{[JSON_POINT] = json_point}, .point_bytes = point_bytes};
+/* Every map of a result has the same terms, which its order and variables imply. */
+static void read_terms(report_reader *from, const char *map)
+{
+    tb_result *result = from->result;
+    result->variables = stored_texts(from, scan_field(map, "variables"), &result->variable_count);
+    result->term_count = scan_count(scan_field(map, "exponents"));
+    from->is_damaged |=
+        !map || result->order > TB_MAX_ORDER ||
+        result->term_count != tb_packed_count(result->variable_count + 1, result->order);
+}
+
+static void read_domain(report_reader *from, const char *piece, tb_domain *domain)
+{
+    const size_t count = from->result->variable_count;
+    *domain = (tb_domain){
+        .weight = scan_number(scan_field(piece, "weight")),
+        .centre = stored_list(from, scan_field(piece, "centre"), count),
+        .lower = stored_list(from, scan_field(scan_field(piece, "box"), "lower"), count),
+        .upper = stored_list(from, scan_field(scan_field(piece, "box"), "upper"), count),
+        .covariance = stored_symmetric(from, scan_field(piece, "covariance"), count),
+    };
+    for (size_t j = 0; j < count && !from->lacks_memory; j++) {
+        domain->lower[j] = isnan(domain->lower[j]) ? -INFINITY : domain->lower[j];
+        domain->upper[j] = isnan(domain->upper[j]) ? INFINITY : domain->upper[j];
+    }
+}
+
+static void read_point(report_reader *from, tb_point *point)
+{
+    if (!from->with_maps) {
+        return;
+    }
+    tb_result *result = from->result;
+    const char *piece = scan_first(stored_field(from, "pieces"));
+    if (point == result->points) {
+        read_terms(from, piece ? scan_field(piece, "map") : stored_field(from, "map"));
+        result->pieces =
+            piece ? stored_allocate(from, result->piece_count, sizeof(tb_domain)) : NULL;
+    }
+    const size_t outputs = result->output_count, terms = result->term_count;
+    point->map = stored_allocate(from, result->piece_count, outputs * terms * sizeof(double));
+    for (size_t i = 0; point->map && i < result->piece_count; i++, piece = scan_next(piece)) {
+        const char *map = result->pieces ? scan_field(piece, "map") : stored_field(from, "map");
+        scan_rows(point->map + i * outputs * terms, scan_field(map, "coefficients"), outputs,
+                  terms);
+        if (result->pieces && point == result->points) {
+            read_domain(from, piece, &result->pieces[i]);
+        }
+    }
+}
+
+const result_block map_block = {
+    {[JSON_POINT] = json_point}, .point_bytes = point_bytes, .read_point = read_point};

@@ -20,4 +20,11 @@ static void table_head(report_writer *to)
     }
 }
 
-const result_block method_block = {.write = {[JSON_HEAD] = json_head, [TABLE_HEAD] = table_head}};
+static void read_head(report_reader *from)
+{
+    from->result->order = (unsigned)scan_whole(stored_field(from, "order"));
+    from->result->piece_count = scan_whole(stored_field(from, "piece_count"));
+}
+
+const result_block method_block = {{[JSON_HEAD] = json_head, [TABLE_HEAD] = table_head},
+                                   .read = read_head};

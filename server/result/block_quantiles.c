@@ -63,8 +63,11 @@ static void read_head(report_reader *from)
 
 static void read_point(report_reader *from, tb_point *point)
 {
-    point->quantiles = stored_rows(from, stored_field(from, "quantiles"),
-                                   from->result->output_count, from->result->quantile_count);
+    const size_t outputs = from->result->output_count, levels = from->result->quantile_count;
+    point->quantiles = stored_allocate(from, outputs, levels * sizeof(double));
+    if (point->quantiles && levels > 0) {
+        scan_rows(point->quantiles, stored_field(from, "quantiles"), outputs, levels);
+    }
 }
 
 const result_block quantiles_block = {{[JSON_HEAD] = json_head,

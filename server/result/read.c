@@ -89,16 +89,6 @@ double *stored_list(report_reader *from, const char *list, size_t count)
     return values;
 }
 
-double *stored_rows(report_reader *from, const char *list, size_t rows, size_t columns)
-{
-    double *values = stored_allocate(from, rows, columns * sizeof *values);
-    const char *row = scan_first(list);
-    for (size_t i = 0; values && i < rows; i++, row = scan_next(row)) {
-        scan_numbers(values + i * columns, scan_first(row), columns);
-    }
-    return values;
-}
-
 double *stored_symmetric(report_reader *from, const char *matrix, size_t dimension)
 {
     const size_t count = tb_packed_count(dimension, 2);
@@ -153,7 +143,7 @@ bool report_read(report *out, const buffer *json, bool with_maps, fault *failure
     from.is_damaged |=
         result->point_count == 0 || result->output_count == 0 || json->data[json->size - 1] != '}';
     const char *point = scan_first(stored_field(&from, "points"));
-    for (size_t i = 0; i < result->point_count && !from.lacks_memory; i++) {
+    for (size_t i = 0; i < result->point_count && !from.lacks_memory && !from.is_damaged; i++) {
         read_object(&from, point, &result->points[i]);
         point = scan_next(point);
     }

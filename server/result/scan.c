@@ -95,6 +95,14 @@ void scan_numbers(double *values, const char *item, size_t count)
     }
 }
 
+void scan_rows(double *values, const char *list, size_t rows, size_t columns)
+{
+    const char *row = scan_first(list);
+    for (size_t i = 0; i < rows; i++, row = scan_next(row)) {
+        scan_numbers(values + i * columns, scan_first(row), columns);
+    }
+}
+
 uint64_t scan_whole(const char *value)
 {
     return value ? strtoull(value, NULL, 10) : 0;

@@ -24,6 +24,7 @@ const char *scan_past_string(const char *string);
 double scan_number(const char *value);
 /* The same, of `count` items of a list from `item` on. */
 void scan_numbers(double *values, const char *item, size_t count);
+void scan_rows(double *values, const char *list, size_t rows, size_t columns);
 /* Of a count; 0 for what is no number. */
 uint64_t scan_whole(const char *value);
 

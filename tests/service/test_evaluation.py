@@ -16,6 +16,7 @@ DRIFT = {
     "outputs": ["x", {"name": "square", "expression": "x^2"}],
     "order": 2,
 }
+EITHER_MAP = pytest.mark.parametrize("include", [[], ["map"]], ids=["rebuilt", "stored"])
 
 
 def route(daemon, job):
@@ -28,8 +29,9 @@ def evaluate(daemon, path, **body):
     return reply.json
 
 
-def test_given_deviations_have_their_closed_form(daemon):
-    path = route(daemon, DRIFT)
+@EITHER_MAP
+def test_given_deviations_have_their_closed_form(daemon, include):
+    path = route(daemon, DRIFT | {"include": include})
     last = evaluate(daemon, path, deviations=[[0.1, 0.2], {"v": -1}, {}])
     assert (last["t"], last["outputs"], last["variables"]) == (3, ["x", "square"], ["x", "v"])
     assert last["deviations"] == [[0.1, 0.2], [0, -1], [0, 0]]
@@ -38,8 +40,9 @@ def test_given_deviations_have_their_closed_form(daemon):
     assert (first["t"], first["values"]) == (1, [pytest.approx([3.3, 3.3**2])])
 
 
-def test_samples_follow_their_law_and_their_seed(daemon):
-    path = route(daemon, DRIFT)
+@EITHER_MAP
+def test_samples_follow_their_sources_and_their_seed(daemon, include):
+    path = route(daemon, DRIFT | {"include": include})
     drawn = evaluate(daemon, path, samples=2000, seed=5)
     for (x, v), values in zip(drawn["deviations"], drawn["values"], strict=True):
         assert values[0] == pytest.approx(7 + x + 3 * v)
@@ -50,9 +53,10 @@ def test_samples_follow_their_law_and_their_seed(daemon):
     assert evaluate(daemon, path, samples=9, seed=6)["deviations"] != start
 
 
-def test_each_row_finds_its_piece(daemon):
+@EITHER_MAP
+def test_each_row_finds_its_piece(daemon, include):
     wave = {"name": "wave", "expression": "sin(200*x)"}
-    job = decay(outputs=[wave], order=[], accuracy=1e-6)
+    job = decay(outputs=[wave], order=[], accuracy=1e-6, include=include)
     assert daemon.result(job)["piece_count"] > 1
     drawn = evaluate(daemon, route(daemon, job), samples=200)
     for (x,), (value,) in zip(drawn["deviations"], drawn["values"], strict=True):
@@ -78,8 +82,9 @@ def test_only_the_owner_of_a_succeeded_job_is_answered(daemon):
     assert ann.call("POST", path, body).status == 404
 
 
-def test_faults_are_placed(daemon):
-    path = route(daemon, DRIFT)
+@EITHER_MAP
+def test_faults_are_placed(daemon, include):
+    path = route(daemon, DRIFT | {"include": include})
     for body, pointer, words in [
         ({}, "/deviations", "either"),
         ({"samples": 1, "deviations": [0, 0]}, "/deviations", "not both"),
@@ -105,7 +110,7 @@ def test_a_bare_mgf_is_evaluated_but_not_drawn_from(daemon):
     assert evaluate(daemon, path, deviations=[1])["values"] == [pytest.approx([2 / math.e])]
 
 
-def test_more_jobs_than_are_kept_are_answered_at_once(daemon):
+def test_more_jobs_than_are_cached_are_answered_at_once(daemon):
     paths = {start: route(daemon, decay(start)) for start in range(12)}
     with contextlib.ExitStack() as stack:
         replies = [
@@ -116,7 +121,7 @@ def test_more_jobs_than_are_kept_are_answered_at_once(daemon):
             assert finish().json["values"] == [pytest.approx([start / math.e])]
 
 
-def test_kept_maps_and_jobs_share_the_memory(serve):
+def test_cached_maps_and_jobs_share_the_memory(serve):
     # Each of these jobs counts for over 1 MiB, so no two fit.
     daemon = serve("--workers", "2", "--total-memory", "2M")
     path = route(daemon, decay())
@@ -127,8 +132,10 @@ def test_kept_maps_and_jobs_share_the_memory(serve):
     evaluate(daemon, route(daemon, decay()), samples=1)
 
 
-def test_building_is_held_to_the_time_limit(daemon):
-    path = route(daemon, TWO_BODY)
+def test_building_is_held_to_the_time_limit_and_a_stored_map_needs_none(daemon):
+    path, stored = route(daemon, TWO_BODY), route(daemon, TWO_BODY | {"include": ["map"]})
+    rebuilt = evaluate(daemon, path, samples=9)["values"]
     daemon.flags = ("--time-limit", "0.000001")
     daemon.restart()
     assert daemon.call("POST", path, {"samples": 1}).json["code"] == "time_limit"
+    assert evaluate(daemon, stored, samples=9)["values"] == [pytest.approx(row) for row in rebuilt]
