@@ -99,6 +99,15 @@ def test_both_formats_show_error_probabilities_and_quantiles():
     assert [float(cell) for cell in x[1:]] == pytest.approx(point["quantiles"][0])
 
 
+@pytest.mark.parametrize("layout", ["dense", "packed"])
+def test_a_stored_result_gives_the_same_csv(daemon, layout):
+    outputs = [*DIVERGING["outputs"], "c", {"name": '\\"]},\n', "expression": "x*c"}]
+    job = DIVERGING | {"outputs": outputs, "layout": layout, "verify": {"samples": 50}}
+    job |= {"probabilities": [{"name": "[", "condition": "y > 1"}], "quantiles": [0.1, 0.75]}
+    reply = daemon.call("GET", f"/v1/jobs/{daemon.finish(job)['id']}/result?format=csv")
+    assert reply.text.decode() == shown(job, "csv")
+
+
 def test_a_name_cannot_drive_the_terminal():
     table = shown(DECAY | {"outputs": [{"name": "a\x1b[2J\x9bb", "expression": "x"}]}, "table")
     assert "a [2J b" in table
