@@ -11,8 +11,7 @@ typedef struct {
     unsigned count;
     double nodes[TB_MAX_GAUSS_NODES];   /* rising */
     double weights[TB_MAX_GAUSS_NODES]; /* they sum to 1 */
-    bool
-        whole; /* the distribution takes these values alone, so the rule is exact to every degree */
+    bool whole; /* it takes these values alone, so the rule is exact to every degree */
 } tb_gauss_rule;
 
 /* The largest rule of at most `most_nodes` (1 or more) that the table's entries up to `degree`

@@ -7,8 +7,7 @@
 
 /* How far the bins go from the mean, in standard deviations: past 99% of an exponential. */
 #define SPAN 4.0
-/* In standard deviations: the room left at an end, so that rounding loses no value that lies on it.
- */
+/* Likewise, the room past an end of the support, so that rounding loses no value on it. */
 #define MARGIN 1e-9
 
 /* P(X <= x), for a random vector of one number. */

@@ -17,8 +17,8 @@ typedef struct {
 } tb_joint_factor;
 
 /* From moments[monomial of `basis`], for products of two polynomials: one of degree `shorter`, and
- * one that makes up the basis's order. `basis` is borrowed. TB_INVALID if no distribution has them.
- */
+ * one that makes up the basis's order. `basis` is borrowed. TB_INVALID if no distribution has
+ * them. */
 tb_status tb_joint_factor_init(tb_joint_factor *factor, tb_arena *arena, const tb_basis *basis,
                                const double *moments, unsigned shorter, tb_error *error);
 

@@ -1,5 +1,4 @@
-/* Checking a one-variable distribution, and naming its table. <tensorbit/moment_table.h> has the
- * rest. */
+/* What <tensorbit/moment_table.h> leaves out: checks, keys and marginals. */
 #ifndef TB_DISTRIBUTIONS_MOMENT_TABLE_H
 #define TB_DISTRIBUTIONS_MOMENT_TABLE_H
 

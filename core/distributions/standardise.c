@@ -73,8 +73,7 @@ static void centre(tb_raw_moments *raw, mpfr_ptr sizes, mpfr_ptr scratch)
     shift_moments(raw->moments, raw->degree, scratch, scratch + 1);
 }
 
-/* The degree of the first central moment that is not zero, or 0 if the distribution is one value.
- */
+/* The degree of the first central moment that is not zero, or 0 if there is no spread. */
 static unsigned first_spread(const tb_raw_moments *raw, mpfr_srcptr sizes)
 {
     for (unsigned k = 2; k <= raw->degree; k++) {

@@ -264,8 +264,7 @@ static mpfr_prec_t precision_for(const quadrature *q)
     return BASE_BITS - ilogbl(lightest);
 }
 
-/* The sums are exact for the nodes as they stand, so the moments are those of a true distribution.
- */
+/* The sums are exact for the nodes as they stand, so some distribution has these moments. */
 static void sum_powers(tb_raw_moments *raw, const quadrature *q, long double shift, mpfr_ptr term)
 {
     MPFR_DECL_INIT(deviation, 64);

@@ -88,6 +88,7 @@ def definition_of(family):
     for name, number in family["numbers"].items():
         limits = {key: number[key] for key in number if key not in ("examples", "default")}
         optional = {"anyOf": [limits, {"$ref": "#/$defs/unset"}]}
+        optional = {"$ref": "#/$defs/number_or_unset"} if limits == {"type": "number"} else optional
         optional |= {"default": number["default"]} if "default" in number else {}
         fields[name] = limits if name in family["required"] else optional
     required = {"required": family["required"]} if family["required"] else {}

@@ -1,5 +1,4 @@
-/* What a family of distributions provides. Each is one file of this folder, and a row of table.c.
- */
+/* What a family provides. Each is one file of this folder, and a row of table.c. */
 #ifndef TB_FAMILIES_FAMILY_H
 #define TB_FAMILIES_FAMILY_H
 
@@ -20,13 +19,11 @@ typedef struct {
 } tb_family_shape;
 
 typedef struct {
-    double mean,
-        sigma; /* with sigma 0 the distribution is one value, and the rest has no meaning */
+    double mean, sigma; /* with sigma 0 it is one value, and the rest has no meaning */
     tb_family_shape shape;
     double skewness;       /* roughly; it tells which shapes may overflow a double */
     double mean_in_sigmas; /* roughly, and unsigned, of the variable that `raw_moments` describes */
-    unsigned
-        atoms; /* how many values the distribution takes; 0 if more than a table can tell apart */
+    unsigned atoms;        /* how many values it takes; 0 if more than a table can tell apart */
     /* 0 for tails no heavier than a gamma's. Otherwise only the moments of lower degree exist: it
      * is `dof` for Student's t, and infinite for a lognormal. */
     double tail_index;

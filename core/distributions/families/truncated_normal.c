@@ -5,9 +5,7 @@
 
 #include "base/error.h"
 
-#define FARTHEST_PEAK                                                                              \
-    1e12 /* in sigmas from the parent's mean: a limit, which the manual states                     \
-          */
+#define FARTHEST_PEAK 1e12 /* in sigmas from the parent's mean; the manual states it */
 /* A density whose logarithm varies by less than this is uniform to rounding. */
 #define FLAT 1e-18
 /* Beyond a fall of e^-50 the density adds nothing to the mean or the variance. */
