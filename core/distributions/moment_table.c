@@ -180,6 +180,15 @@ tb_status tb_distribution_check(tb_summary *summary, const tb_law *law, unsigned
     return status;
 }
 
+size_t tb_distribution_known_degree(const tb_law *law)
+{
+    tb_variate variate;
+    if (tb_variate_init(&variate, law) && variate.tail_index > 0) {
+        return (size_t)fmin(ceil(variate.tail_index) - 1, TB_MAX_TABLE_DEGREE);
+    }
+    return law->family == TB_MOMENTS ? law->value_count : SIZE_MAX;
+}
+
 static char *join_key(const char *name, const char *inside)
 {
     const size_t size = strlen(name) + strlen(inside) + sizeof "()";

@@ -9,6 +9,10 @@
 tb_status tb_distribution_check(tb_summary *summary, const tb_law *law, unsigned degree,
                                 tb_budget *budget, tb_error *error);
 
+/* The highest degree to which its moments exist and are given. SIZE_MAX if there is no limit, or it
+ * is joint or faulty. */
+size_t tb_distribution_known_degree(const tb_law *law);
+
 /* The key of a sound distribution with spread, for free(); NULL without memory. */
 char *tb_table_key(const tb_law *law, const tb_summary *summary);
 

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
+#include "distributions/moment_table.h"
 #include "system/extras.h"
 
 /* An orbit's map costs most, and its inputs are usually narrow, so it starts lower. */
@@ -106,10 +107,10 @@ static void choose_orders(tb_plan *plan)
     size_t variables = problem->expand_in_count;
     size_t known = TB_MAX_ORDER;
     for (size_t i = 0; i < problem->source_count; i++) {
-        const tb_law *law = &problem->sources[i].law;
+        const size_t degree = tb_distribution_known_degree(&problem->sources[i].law);
         variables += problem->sources[i].on_count;
-        if (law->family == TB_MOMENTS && law->value_count / problem->moments < known) {
-            known = law->value_count >= problem->moments ? law->value_count / problem->moments : 1;
+        if (degree / problem->moments < known) {
+            known = degree >= problem->moments ? degree / problem->moments : 1;
         }
     }
     const size_t quantities = problem->dynamics.state_count + problem->parameter_count;
