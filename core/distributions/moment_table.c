@@ -1,7 +1,6 @@
 #include "distributions/moment_table.h"
 
 #include "base/error.h"
-#include "distributions/standardise.h"
 #include "distributions/truncation.h"
 #include "poly/basis.h"
 

@@ -98,7 +98,7 @@ static void take_sides(double *weights[2], double share[2], const tb_joint *join
     }
 }
 
-/* `whole`, with the block from input `first` given by `vector` instead. */
+/* `whole`, with the block or the lone input at `first` given by `vector` instead. */
 static bool substitute(tb_inputs *part, tb_arena *arena, const tb_inputs *whole, size_t first,
                        const tb_inputs *vector)
 {
@@ -227,43 +227,6 @@ static void reflect_normals(tb_inputs *inputs, size_t axis, const double *direct
     }
 }
 
-static bool copy_inputs(tb_inputs *copy, tb_arena *arena, const tb_inputs *whole)
-{
-    const size_t loadings = whole->uncertain_count * whole->input_count;
-    *copy = *whole;
-    copy->mean = tb_arena_copy(arena, whole->mean, whole->quantity_count, whole->quantity_count,
-                               sizeof(double));
-    copy->inputs = tb_arena_copy(arena, whole->inputs, whole->input_count, whole->input_count,
-                                 sizeof(tb_input));
-    copy->loading = tb_arena_copy(arena, whole->loading, loadings, loadings, sizeof(double));
-    return copy->loading != NULL;
-}
-
-static void drop_input(tb_inputs *inputs, size_t j)
-{
-    const size_t n = inputs->input_count--;
-    memmove(inputs->inputs + j, inputs->inputs + j + 1, (n - j - 1) * sizeof *inputs->inputs);
-    for (size_t from = 0, to = 0; from < inputs->uncertain_count * n; from++) {
-        if (from % n != j) {
-            inputs->loading[to++] = inputs->loading[from];
-        }
-    }
-}
-
-static void restrict_input(tb_inputs *inputs, size_t j, const tb_split_part *part)
-{
-    for (size_t row = 0; row < inputs->uncertain_count; row++) {
-        double *loading = &inputs->loading[row * inputs->input_count + j];
-        inputs->mean[inputs->uncertain[row]] += *loading * part->mean;
-        *loading *= part->sigma;
-    }
-    inputs->inputs[j].law = part->law;
-    inputs->inputs[j].shape = inputs->shape_count++;
-    if (part->sigma == 0) {
-        drop_input(inputs, j);
-    }
-}
-
 tb_status tb_inputs_split(tb_inputs parts[2], double share[2], tb_arena *arena,
                           const tb_inputs *whole, const double *direction, tb_error *error)
 {
@@ -276,15 +239,23 @@ tb_status tb_inputs_split(tb_inputs parts[2], double share[2], tb_arena *arena,
     }
     tb_split_part halves[2];
     TB_TRY(tb_distribution_split(halves, &whole->inputs[j].law, error));
-    for (int side = 0; side < 2; side++) {
-        if (!copy_inputs(&parts[side], arena, whole)) {
-            return TB_FAIL_MEMORY(error);
-        }
-        if (is_normal(whole, j)) {
-            reflect_normals(&parts[side], j, direction);
-        }
-        restrict_input(&parts[side], j, &halves[side]);
-        share[side] = halves[side].share;
+    tb_arena scratch = {0};
+    tb_inputs aligned = *whole;
+    const size_t loadings = whole->uncertain_count * whole->input_count;
+    aligned.loading = tb_arena_copy(&scratch, whole->loading, loadings, loadings, sizeof(double));
+    bool stored = aligned.loading != NULL;
+    if (stored && is_normal(whole, j)) {
+        reflect_normals(&aligned, j, direction);
     }
-    return TB_OK;
+    for (int side = 0; stored && side < 2; side++) {
+        tb_split_part *half = &halves[side];
+        tb_input input = {half->law, .shape = whole->shape_count, .slot = whole->inputs[j].slot};
+        const tb_inputs vector = {&half->mean, 1, .inputs = &input, .input_count = half->sigma != 0,
+                                  .loading = &half->sigma};
+        stored = substitute(&parts[side], arena, &aligned, j, &vector);
+        parts[side].shape_count++;
+        share[side] = half->share;
+    }
+    tb_arena_free(&scratch);
+    return stored ? TB_OK : TB_FAIL_MEMORY(error);
 }

@@ -1,4 +1,5 @@
-#include "distributions/standardise.h"
+/* From raw moments to a moment table. */
+#include "distributions/moment_table.h"
 
 #include "base/error.h"
 #include "distributions/numerics/hankel.h"

@@ -66,7 +66,6 @@ bool read_family(const cursor *at, const char *const *beside, size_t beside_coun
 bool read_no_family(const cursor *at, const char *const *beside, size_t beside_count);
 /* Then the family's fields. */
 bool read_distribution(const cursor *at, const distribution_setting *setting, tb_law *law);
-bool read_mixture(const cursor *at, const distribution_setting *setting, tb_law *law);
 bool read_samples(const cursor *at, const distribution_setting *setting, tb_law *law);
 /* The dimension that the fields of the object `at` suggest. */
 size_t distribution_dimension(const cursor *at);

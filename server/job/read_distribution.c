@@ -3,8 +3,15 @@
 
 #include "base/number.h"
 
+#include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+
+enum {
+    DEEPEST_MIXTURE = 4,         /* as in the library */
+    MOST_JOINT_ARGUMENTS = 1000, /* a higher s-number is left for the library to refuse */
+};
 
 static size_t field_count(const tb_family_info *family)
 {
@@ -75,6 +82,77 @@ static bool read_joint_normal(const cursor *at, size_t dimension, tb_law *law)
     law->value_count = dimension * dimension;
     return read_covariance(&covariance, dimension, &law->values) &&
            (!mean.value || read_mean(&mean, dimension, &law->mean));
+}
+
+static bool read_stored_component(const cursor *use, const distribution_setting *setting,
+                                  tb_source *part)
+{
+    if (setting->is_stored) {
+        return cursor_refuse(use, "A stored distribution cannot name another. Write the "
+                                  "component's fields in place of \"use\".");
+    }
+    return read_stored(use, setting->library, part) &&
+           (!part->relative ||
+            cursor_refuse(use, "This stored distribution is relative, and a component cannot be. "
+                               "Use one that is not, and set \"relative\" on the whole source."));
+}
+
+static bool read_component_distribution(const cursor *at, const distribution_setting *setting,
+                                        tb_source *part)
+{
+    static const char *const fields[] = {"weight", "scale", "use"};
+    const cursor use = cursor_field(at, "use");
+    if (!use.value) {
+        return read_family(at, fields, COUNT_OF(fields), &part->law) &&
+               read_distribution(at, setting, &part->law);
+    }
+    if (cursor_field(at, "distribution").value) {
+        return cursor_refuse(&use, "Give either \"use\" or \"distribution\", but not both.");
+    }
+    return read_no_family(at, fields, COUNT_OF(fields)) &&
+           read_stored_component(&use, setting, part);
+}
+
+static bool read_component(const cursor *at, const distribution_setting *setting,
+                           tb_component *component)
+{
+    const cursor weight = cursor_field(at, "weight");
+    tb_source part = {.on_count = setting->dimension, .scale = 1};
+    if (!read_component_distribution(at, setting, &part) || !read_scaling(at, &part)) {
+        return false;
+    }
+    component->law = part.law;
+    component->scale = part.scale;
+    return cursor_number(&weight, &component->weight);
+}
+
+static bool read_mixture(const cursor *at, const distribution_setting *setting, tb_law *law)
+{
+    const cursor list = cursor_field(at, "components");
+    if (setting->depth == DEEPEST_MIXTURE) {
+        return cursor_refuse(&list,
+                             "Mixtures are nested more than %d deep. List the inner components "
+                             "in the outer mixture, with their weights multiplied.",
+                             DEEPEST_MIXTURE);
+    }
+    if (!cursor_list(&list, "a list of distributions, each with a weight", &law->component_count) ||
+        !cursor_limit(&list, law->component_count, "components")) {
+        return false;
+    }
+    if (law->component_count == 0) {
+        return cursor_refuse(&list, "The mixture has no components. Give at least one.");
+    }
+    distribution_setting inner = *setting;
+    inner.depth++;
+    tb_component *components = cursor_allocate(at, law->component_count, sizeof *components);
+    for (size_t i = 0; components && i < law->component_count; i++) {
+        const cursor item = cursor_item(&list, i);
+        if (!read_component(&item, &inner, &components[i])) {
+            return false;
+        }
+    }
+    law->components = components;
+    return components != NULL;
 }
 
 /* Only a family with a field that is not one of its numbers needs a case. */
@@ -160,6 +238,43 @@ bool read_family(const cursor *at, const char *const *beside, size_t beside_coun
     }
     law->family = (tb_family)choice;
     return check_fields(at, beside, beside_count, choice, choice + 1);
+}
+
+static size_t larger(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+/* The highest n among the names s1, s2, ... */
+static size_t highest_argument(const char *expression)
+{
+    size_t highest = 0;
+    for (const char *at = expression; at && *at; at++) {
+        const bool starts_name =
+            at == expression || !(isalnum((unsigned char)at[-1]) || at[-1] == '_');
+        if (starts_name && at[0] == 's' && isdigit((unsigned char)at[1])) {
+            const size_t number = strtoul(at + 1, NULL, 10);
+            highest = number <= MOST_JOINT_ARGUMENTS ? larger(highest, number) : highest;
+        }
+    }
+    return highest;
+}
+
+/* A distribution that is being stored acts on no names yet, so its fields must say how many. */
+size_t distribution_dimension(const cursor *at)
+{
+    const cursor covariance = cursor_field(at, "covariance");
+    const cursor components = cursor_field(at, "components");
+    const json_t *first_row = json_array_get(cursor_field(at, "values").value, 0);
+    const char *expression = json_string_value(cursor_field(at, "expression").value);
+    size_t dimension = larger(covariance_dimension(&covariance),
+                              larger(json_array_size(first_row), highest_argument(expression)));
+    const size_t count = json_is_object(components.value) ? 1 : json_array_size(components.value);
+    for (size_t i = 0; i < count; i++) {
+        const cursor component = cursor_item(&components, i);
+        dimension = larger(dimension, distribution_dimension(&component));
+    }
+    return dimension;
 }
 
 /* As an object of JSON Schemas. */

@@ -27,9 +27,9 @@ typedef struct {
 
 /* The example that a family's row gives. False if that has no spread, or is not just numbers. */
 bool example_of(tb_law *law, tb_family family);
-/* What becomes of a job with this law on one quantity whose value is 0. */
+/* What becomes of a job with this distribution on one quantity whose value is 0. */
 law_outcome submit_law(tb_law law, unsigned degree);
-/* The law's table, which the caller frees. */
+/* The distribution's table, which the caller frees. */
 tb_moment_table *table_of(tb_law law, unsigned degree);
 void assert_law_refused(tb_law law, unsigned degree, const char *place, const char *mention);
 /* Equal means, sigmas and standardised moments, within a relative tolerance. */

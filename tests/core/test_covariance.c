@@ -10,9 +10,9 @@ typedef struct {
     size_t rank;
     double repair;
     double misfit; /* the largest, on the correlation scale */
-} verdict;
+} outcome;
 
-static verdict whiten(const double *covariance, size_t n)
+static outcome whiten(const double *covariance, size_t n)
 {
     const char *names[LARGEST];
     for (size_t i = 0; i < LARGEST; i++) {
@@ -20,7 +20,7 @@ static verdict whiten(const double *covariance, size_t n)
     }
     tb_arena arena = {0};
     tb_whitening white = {0};
-    verdict result = {0};
+    outcome result = {0};
     result.status = tb_whiten(&white, &arena, covariance, names, n, &result.error);
     for (size_t i = 0; result.status == TB_OK && i < n; i++) {
         for (size_t j = 0; j < n; j++) {
@@ -74,7 +74,7 @@ static void rank_is_found_and_printing_is_repaired(void **state)
     for (size_t trial = 0; trial < 300; trial++) {
         const size_t n = sizes[trial % (trial < 30 ? 6 : 5)], rank = 1 + trial * 7 / 5 % n;
         random_covariance(covariance, n, rank, &seed);
-        const verdict exact = whiten(covariance, n);
+        const outcome exact = whiten(covariance, n);
         assert_ok(exact.status, exact.error);
         assert_int_equal(exact.rank, rank);
         assert_near(exact.repair, 0, 0);
@@ -83,7 +83,7 @@ static void rank_is_found_and_printing_is_repaired(void **state)
         for (size_t i = 0; i < n * n; i++) {
             covariance[i] = to_four_digits(covariance[i]);
         }
-        const verdict printed = whiten(covariance, n);
+        const outcome printed = whiten(covariance, n);
         assert_ok(printed.status, printed.error);
         assert_near(printed.misfit, printed.repair, 2e-12);
         repairs += printed.repair > 0;
@@ -95,7 +95,7 @@ static void a_nearly_perfect_correlation_is_kept(void **state)
 {
     (void)state;
     const double between = 1 - 1e-10;
-    const verdict result =
+    const outcome result =
         whiten((const double[]){1e12, 0, between, 0, 0, 0, between, 0, 1e-12}, 3);
     assert_ok(result.status, result.error);
     assert_int_equal(result.rank, 2);
@@ -112,7 +112,7 @@ static void slight_asymmetry_is_repaired(void **state)
 
 static void assert_refused(const double *covariance, size_t n, const char *mention)
 {
-    const verdict result = whiten(covariance, n);
+    const outcome result = whiten(covariance, n);
     assert_int_equal(result.status, TB_INVALID);
     assert_mentions(result.error.detail, mention);
 }

@@ -172,7 +172,7 @@ static void extreme_shapes_approach_their_limits(void **state)
     assert_same_law(LAW(TB_CHI_SQUARED, 5), LAW(TB_GAMMA, 2.5, 0.5), 8, 0);
 }
 
-static void laws_without_spread_only_shift_the_mean(void **state)
+static void those_without_spread_only_shift_the_mean(void **state)
 {
     (void)state;
     const tb_law laws[] = {
@@ -240,7 +240,7 @@ int main(void)
         cmocka_unit_test(discrete_families_match_sums),
         cmocka_unit_test(extreme_shapes_match_closed_forms),
         cmocka_unit_test(extreme_shapes_approach_their_limits),
-        cmocka_unit_test(laws_without_spread_only_shift_the_mean),
+        cmocka_unit_test(those_without_spread_only_shift_the_mean),
         cmocka_unit_test(faults_name_their_field),
         cmocka_unit_test(overflow_is_refused_at_submission),
     };

@@ -70,7 +70,7 @@ static void every_function_has_its_series(void **state)
     }
 }
 
-static void discrete_laws_have_their_rank(void **state)
+static void discrete_distributions_have_their_rank(void **state)
 {
     (void)state;
     assert_int_equal(rank_of(MGF("cosh(s)"), 72), 2);
@@ -127,7 +127,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(textbook_functions_match_their_families),
         cmocka_unit_test(every_function_has_its_series),
-        cmocka_unit_test(discrete_laws_have_their_rank),
+        cmocka_unit_test(discrete_distributions_have_their_rank),
         cmocka_unit_test(other_expressions_are_refused),
         cmocka_unit_test(work_is_bounded),
     };

@@ -1,4 +1,4 @@
-/* Keys, the cache, and laws given by their moments. */
+/* Keys, the cache, and distributions given by their moments. */
 #include "laws.h"
 
 #include <stdlib.h>
@@ -88,7 +88,7 @@ static void a_cached_table_serves_lower_degrees(void **state)
     tb_moment_table_free(kept);
 }
 
-static void rounded_moments_of_real_laws_are_accepted(void **state)
+static void rounded_moments_of_real_distributions_are_accepted(void **state)
 {
     (void)state;
     double exponential[72], centred[72], unit[72];
@@ -107,7 +107,7 @@ static void rounded_moments_of_real_laws_are_accepted(void **state)
     assert_sound_table(MOMENTS(centred, 72), 72, 1e-6);
 }
 
-static void rounded_moments_of_discrete_laws_keep_their_rank(void **state)
+static void rounded_moments_of_few_values_keep_their_rank(void **state)
 {
     (void)state;
     const long double points[] = {-0.7L, 0.1L, 1.3L, 0.45L, -1.9L, 2.2L, -0.2L};
@@ -147,8 +147,8 @@ int main(void)
         cmocka_unit_test(keys_depend_on_shape_alone),
         cmocka_unit_test(the_normal_factor_is_hermite),
         cmocka_unit_test(a_cached_table_serves_lower_degrees),
-        cmocka_unit_test(rounded_moments_of_real_laws_are_accepted),
-        cmocka_unit_test(rounded_moments_of_discrete_laws_keep_their_rank),
+        cmocka_unit_test(rounded_moments_of_real_distributions_are_accepted),
+        cmocka_unit_test(rounded_moments_of_few_values_keep_their_rank),
         cmocka_unit_test(faulty_moments_are_refused_at_submission),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -11,7 +11,7 @@ static tb_variate variate_of(tb_law law)
     return variate;
 }
 
-/* At a value of the law itself. */
+/* At a value of the distribution itself. */
 static tb_tails tails_of(tb_law law, double x)
 {
     const law_outcome outcome = submit_law(law, 2);
@@ -114,11 +114,11 @@ static void gauss_rules_give_the_moments_back(void **state)
 static void assert_extent(tb_law law, unsigned degree, double low, double high, bool bounded)
 {
     tb_moment_table *table = table_of(law, 12);
-    const tb_effective_support reach = tb_effective_support_of(&law, table, degree);
+    const tb_effective_support support = tb_effective_support_of(&law, table, degree);
     tb_moment_table_free(table);
-    assert_relative(reach.low, low, 1e-4);
-    assert_relative(reach.high, high, 1e-4);
-    assert_int_equal(reach.bounded, bounded);
+    assert_relative(support.low, low, 1e-4);
+    assert_relative(support.high, high, 1e-4);
+    assert_int_equal(support.bounded, bounded);
 }
 
 static void effective_support_is_the_support_or_three_sigma(void **state)

@@ -83,7 +83,6 @@ def spelt_in_any_case(name):
 def definition_of(family):
     """What the schema must say of a family, but for descriptions and further limits."""
     pattern = "|".join(map(spelt_in_any_case, [family["name"], *family["aliases"]]))
-    names = [{"enum": [family["name"]]}, {"pattern": f"^({pattern})$"}]
     fields = {name: {} for name in family["fields"]}
     for name, number in family["numbers"].items():
         limits = {key: number[key] for key in number if key not in ("examples", "default")}
@@ -92,7 +91,7 @@ def definition_of(family):
         optional |= {"default": number["default"]} if "default" in number else {}
         fields[name] = limits if name in family["required"] else optional
     required = {"required": family["required"]} if family["required"] else {}
-    return required | {"properties": {"distribution": {"type": "string", "anyOf": names}} | fields}
+    return required | {"properties": {"distribution": {"pattern": f"^({pattern})$"}} | fields}
 
 
 def includes(whole, part):

@@ -1,7 +1,7 @@
 #include "distributions/families/mgf.h"
 
 #include "base/error.h"
-#include "distributions/numerics/series_functions.h"
+#include "distributions/numerics/series.h"
 #include "expr/parse.h"
 
 #include <ctype.h>

@@ -3,6 +3,7 @@
 #define TB_NUMERICS_SERIES_H
 
 #include "distributions/numerics/multiprecision.h"
+#include "expr/graph.h"
 
 /* exp(rate s) s^low (terms[0] + terms[1] s + ... + O(s^count)), where terms[0] is not 0.
  * The exponential stays apart so that a large mean cancels nothing, and so that rounding which is
@@ -59,5 +60,11 @@ tb_series tb_series_add(tb_series_context *context, tb_series a, tb_series b);
 tb_series tb_series_subtract(tb_series_context *context, tb_series a, tb_series b);
 tb_series tb_series_multiply(tb_series_context *context, tb_series a, tb_series b);
 tb_series tb_series_divide(tb_series_context *context, tb_series a, tb_series b);
+
+/* In series_functions.c. Any kind of node with one argument. */
+tb_series tb_series_function(tb_series_context *context, tb_node_kind kind, tb_series x);
+/* x to a power that does not depend on s. */
+tb_series tb_series_power(tb_series_context *context, tb_series x, tb_series exponent);
+tb_series tb_series_atan2(tb_series_context *context, tb_series y, tb_series x);
 
 #endif

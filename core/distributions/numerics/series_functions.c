@@ -1,4 +1,4 @@
-#include "distributions/numerics/series_functions.h"
+#include "distributions/numerics/series.h"
 
 #include <math.h>
 
