@@ -38,7 +38,7 @@ const marker = (label, [x, y], stroke, pointStyle) => ({
 
 /**
  * @param {Point} point
- * @param {import("./sampling.js").Cloud | null} cloud
+ * @param {Cloud | null} cloud
  * @param {number} i
  * @param {number} j
  */
@@ -78,7 +78,7 @@ function datasets(point, cloud, i, j) {
   ];
 }
 
-/** @param {Reading} reading */
+/** @param {ResultContext} context */
 export function cloudPanel({ result, unit }) {
   const { outputs, points } = result;
   const varying = outputs.map((_, i) => i).filter((i) => points[points.length - 1].std[i] > 0);
@@ -101,7 +101,7 @@ export function cloudPanel({ result, unit }) {
     element: card("The cloud", menus, chart.element, note),
     /**
      * @param {Point} point
-     * @param {import("./sampling.js").Cloud | null} cloud
+     * @param {Cloud | null} cloud
      * @param {string} remark
      */
     show(point, cloud, remark) {

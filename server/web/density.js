@@ -31,7 +31,7 @@ function gaussian(mean, spread) {
 
 /**
  * @param {Point} point
- * @param {import("./sampling.js").Cloud | null} cloud
+ * @param {Cloud | null} cloud
  * @param {number} i
  */
 function shapeOf(point, cloud, i) {
@@ -42,7 +42,7 @@ function shapeOf(point, cloud, i) {
   return cloud ? histogram(cloud.values.map((row) => row[i])) : [];
 }
 
-/** @param {Reading} reading */
+/** @param {ResultContext} context */
 export function densityPanel({ result: { outputs, points }, unit }) {
   let i = Math.max(0, points[points.length - 1].std.findIndex((spread) => spread > 0));
   let draw = () => {};
@@ -56,7 +56,7 @@ export function densityPanel({ result: { outputs, points }, unit }) {
     element: card("Density", [choice], h("div", {}, chart.element, flat)),
     /**
      * @param {Point} point
-     * @param {import("./sampling.js").Cloud | null} cloud
+     * @param {Cloud | null} cloud
      */
     show(point, cloud) {
       draw = () => {

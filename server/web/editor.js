@@ -2,7 +2,7 @@
 import { get, jobFromText, post, Refusal, requestOf } from "./api.js";
 import { banner, button, fill, h, menu } from "./dom.js";
 import { jobText } from "./export.js";
-import { blame, forgive } from "./fields.js";
+import { clearRefusal, showRefusal } from "./fields.js";
 import { jobForm } from "./form.js";
 
 /**
@@ -110,7 +110,7 @@ class Editor {
   /** @param {unknown} failure */
   refuse(failure) {
     const problem = failure instanceof Refusal ? failure.problem : null;
-    if (problem && !this.asJson && blame(this.body, problem)) {
+    if (problem && !this.asJson && showRefusal(this.body, problem)) {
       return;
     }
     this.tell(problem && problem.pointer ? `${problem.pointer}: ${problem.detail}` : failure);
@@ -121,7 +121,7 @@ class Editor {
 
   async submit() {
     this.tell();
-    forgive(this.body);
+    clearRefusal(this.body);
     this.run.disabled = true;
     try {
       const text = this.text();

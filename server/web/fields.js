@@ -116,7 +116,7 @@ export function checkbox(label, checked, change) {
  * @param {HTMLElement} form
  * @param {Problem} problem
  */
-export function blame(form, { pointer = "", detail }) {
+export function showRefusal(form, { pointer = "", detail }) {
   const places = /** @type {HTMLElement[]} */ ([...form.querySelectorAll("[data-pointer]")]);
   /** @param {HTMLElement} element */
   const own = (element) => element.dataset.pointer || "";
@@ -136,7 +136,7 @@ export function blame(form, { pointer = "", detail }) {
 }
 
 /** @param {HTMLElement} form */
-export function forgive(form) {
+export function clearRefusal(form) {
   form.querySelectorAll("#refusal").forEach((message) => message.remove());
   form.querySelectorAll("[aria-invalid]").forEach((place) => place.removeAttribute("aria-invalid"));
 }

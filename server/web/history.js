@@ -5,7 +5,7 @@ import { axis, curve, plot, scatter, seriesColour } from "./plot.js";
 
 const MOST_CURVES = 8;
 
-/** @param {Reading} reading */
+/** @param {ResultContext} context */
 export function historyCard({ result: { outputs, points }, unit }) {
   const ordered = [...points].sort((a, b) => a.t - b.t);
   // Outputs share an axis only if they share a unit.

@@ -43,13 +43,13 @@ function tableCells({ id, key, degree, uses, created }) {
 
 /** @param {Asset} asset */
 function distributionCells({ name, owner, version, created }) {
-  /** @param {JobRequest} law */
-  const describe = (law) =>
+  /** @param {JobRequest} stored */
+  const describe = (stored) =>
     h(
       "div",
       { class: "stack" },
-      sketch(law),
-      h("pre", { tabindex: 0 }, JSON.stringify(law, null, 1).slice(0, 4000)),
+      sketch(stored).element,
+      h("pre", { tabindex: 0 }, JSON.stringify(stored, null, 1).slice(0, 4000)),
     );
   return [
     disclosure(name, `v1/distributions/${encodeURIComponent(name)}`, describe),

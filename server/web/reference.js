@@ -1,6 +1,6 @@
 // The API reference, drawn from the daemon's own OpenAPI document and schemas.
 import { get } from "./api.js";
-import { card, h, table } from "./dom.js";
+import { card, h, prose, table } from "./dom.js";
 
 const METHODS = ["get", "post", "put", "delete"];
 
@@ -18,12 +18,8 @@ function resolve(document, item) {
     : item || {};
 }
 
-/**
- * Backquotes mark code; nothing else is markup.
- * @param {string} [text]
- */
-const prose = (text = "") =>
-  h("span", {}, text.split("`").map((part, i) => (i % 2 ? h("code", {}, part) : part)));
+/** @param {string} [text] */
+const phrase = (text = "") => h("span", {}, prose(text));
 
 /**
  * @param {any} document
@@ -32,7 +28,7 @@ const prose = (text = "") =>
 function fieldTable(document, schema) {
   const rows = Object.entries(resolve(document, schema).properties || {}).map((
     [name, field],
-  ) => [h("code", {}, name), prose(field.description || resolve(document, field).description)]);
+  ) => [h("code", {}, name), phrase(field.description || resolve(document, field).description)]);
   return rows.length > 0 && table(["field", "meaning"], rows);
 }
 
@@ -49,7 +45,7 @@ function operationEntry(api, path, method) {
   const bodies = Object.entries(resolve(api, operation.requestBody).content || {});
   const answers = Object.entries(operation.responses).map((
     [status, answer],
-  ) => [status, prose(resolve(api, answer).description)]);
+  ) => [status, phrase(resolve(api, answer).description)]);
   return h(
     "details",
     {},
@@ -62,11 +58,11 @@ function operationEntry(api, path, method) {
     h(
       "div",
       { class: "stack" },
-      operation.description && h("p", {}, prose(operation.description)),
+      operation.description && h("p", {}, phrase(operation.description)),
       parameters.length > 0 &&
         table(
           ["parameter", "in", "meaning"],
-          parameters.map((each) => [h("code", {}, each.name), each.in, prose(each.description)]),
+          parameters.map((each) => [h("code", {}, each.name), each.in, phrase(each.description)]),
         ),
       bodies.length > 0 &&
         h("p", {}, "Body: ", h("code", {}, bodies.map(([type]) => type).join(", "))),

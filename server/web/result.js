@@ -12,7 +12,7 @@ import { verdictCard } from "./verdict.js";
 const SETTLE_MILLISECONDS = 150;
 
 /**
- * @param {Reading} reading
+ * @param {ResultContext} context
  * @param {(index: number) => void} choose
  */
 function pointSlider({ result: { points }, unit }, choose) {
@@ -41,11 +41,11 @@ function pointSlider({ result: { points }, unit }, choose) {
   return h("div", { class: "row" }, last > 0 && slider, where);
 }
 
-/** @param {Reading} reading */
-export function resultView(reading) {
-  const { id, result } = reading;
+/** @param {ResultContext} context */
+export function resultView(context) {
+  const { id, result } = context;
   const { points } = result;
-  const [cloud, density, sobol] = [cloudPanel(reading), densityPanel(reading), sobolPanel(reading)];
+  const [cloud, density, sobol] = [cloudPanel(context), densityPanel(context), sobolPanel(context)];
   const numbers = h("div", { class: "stack" });
   const uncertain = points.some((point) => point.std.some((spread) => spread > 0));
   let shown = -1;
@@ -55,9 +55,9 @@ export function resultView(reading) {
     const point = points[shown = index];
     fill(
       numbers,
-      momentsCard(reading, point),
+      momentsCard(context, point),
       probabilitiesCard(point),
-      monteCarloCard(reading, point),
+      monteCarloCard(context, point),
     );
     if (!uncertain) {
       return;
@@ -93,13 +93,13 @@ export function resultView(reading) {
     "div",
     { class: "stack" },
     verdictCard(result),
-    pointSlider(reading, choose),
+    pointSlider(context, choose),
     uncertain &&
       h(
         "div",
         { class: "columns" },
         cloud.element,
-        h("div", { class: "stack" }, density.element, timed ? historyCard(reading) : shares),
+        h("div", { class: "stack" }, density.element, timed ? historyCard(context) : shares),
       ),
     numbers,
     uncertain && timed && shares,

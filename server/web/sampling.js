@@ -3,8 +3,7 @@ import { jobPath, post } from "./api.js";
 
 const SAMPLES = 4000;
 const FEWEST_TRAJECTORIES = 256;
-
-/** @typedef {{values: number[][], linear: number[][]}} Cloud */
+const STEP = 1e-4; // of a variable's range: its square is invisible, and so is rounding over it
 
 /**
  * An entry of a dense or a packed covariance.
@@ -36,9 +35,9 @@ export async function sample(id, point, trajectories = SAMPLES) {
   const { variables } = drawn;
   const deviations = drawn.deviations.filter(arrived);
   const values = drawn.values.filter(arrived);
-  // The map's slopes, by central differences over a small part of each variable's range.
+  // The map's slopes, by central differences.
   const steps = variables.map((_, v) =>
-    1e-4 * deviations.reduce((most, row) => Math.max(most, Math.abs(row[v])), 0)
+    STEP * deviations.reduce((most, row) => Math.max(most, Math.abs(row[v])), 0)
   );
   const probes = steps.flatMap((step, v) =>
     [step, -step].map((move) => steps.map((_, w) => (w === v ? move : 0)))

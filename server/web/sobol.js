@@ -4,7 +4,7 @@ import { axis, colour, plot } from "./plot.js";
 
 const MOST_BARS = 12;
 
-/** @param {Reading} reading */
+/** @param {ResultContext} context */
 export function sobolPanel({ result: { outputs } }) {
   let i = 0;
   let draw = () => {};

@@ -1,47 +1,28 @@
 // The form's part for `uncertainty`.
-import { button, card, empty, fill, h, menu } from "./dom.js";
+import { button, card, empty, h, menu } from "./dom.js";
 import { checkbox, CODECS, field, labelled, pointerOf, store } from "./fields.js";
 import { sketch } from "./sketch.js";
 
-/**
- * What a family starts with when it is chosen.
- * @type {Record<string, object>}
- */
-const STARTERS = {
-  degenerate: { value: 0 },
-  uniform: { half_width: 1 },
-  normal: { sigma: 1 },
-  laplace: { sigma: 1 },
-  truncated_normal: { sigma: 1, lower: -2, upper: 2 },
-  triangular: { lower: -1, mode: 0, upper: 1 },
-  gamma: { shape: 2, rate: 1 },
-  chi_squared: { dof: 3 },
-  exponential: { rate: 1 },
-  beta: { alpha: 2, beta: 5 },
-  bernoulli: { p: 0.5 },
-  binomial: { n: 10, p: 0.3 },
-  poisson: { rate: 3 },
-  geometric: { p: 0.4 },
-  mgf: { expression: "sinh(s)/s" },
-};
 const STRUCTURED = ["covariance", "values", "weights", "components"];
 
 /**
- * A new family keeps about the old one's size, through `scale`.
+ * A new family starts from its example, and keeps about the old one's size.
  * @param {JobRequest} source
- * @param {string} family
+ * @param {Family} family
  */
 function changed({ on, frame, relative, scale = 1, half_width: half, sigma }, family) {
   const size = scale * (half || sigma || 1);
-  const starter = STARTERS[family] || {};
-  const sized = family === "uniform"
-    ? { half_width: size }
-    : family === "normal"
-    ? { sigma: size }
-    : { scale: size };
-  return JSON.parse(
-    JSON.stringify({ on, distribution: family, ...starter, ...sized, relative, frame }),
-  );
+  const example = Object.entries(family.numbers)
+    .filter(([, field]) => field.examples[0] !== field.default)
+    .map(([name, field]) => [name, field.examples[0]]);
+  /** @type {Record<string, object>} */
+  const special = {
+    uniform: { half_width: size },
+    normal: { sigma: size },
+    mgf: { expression: "sinh(s)/s", scale: size },
+  };
+  const fields = special[family.name] || { ...Object.fromEntries(example), scale: size };
+  return JSON.parse(JSON.stringify({ on, distribution: family.name, ...fields, relative, frame }));
 }
 
 /**
@@ -74,22 +55,18 @@ function sourceRow(job, index, families, redraw) {
     family ? names : [String(source.distribution), ...names],
     source.distribution,
     (name) => {
-      job.uncertainty[index] = changed(source, name);
+      job.uncertainty[index] = changed(source, families[names.indexOf(name)]);
       redraw();
     },
   );
-  const picture = h("div", {}, sketch(source));
+  const picture = sketch(source);
   const remove = () => {
     job.uncertainty.splice(index, 1);
     redraw();
   };
   return h(
     "div",
-    {
-      class: "source",
-      "data-pointer": pointerOf(path),
-      oninput: () => fill(picture, sketch(source)),
-    },
+    { class: "source", "data-pointer": pointerOf(path), oninput: picture.update },
     h(
       "div",
       { class: "fields" },
@@ -111,7 +88,7 @@ function sourceRow(job, index, families, redraw) {
         ),
       ),
     ),
-    picture,
+    h("div", {}, picture.element),
     button("Remove", remove, "quiet"),
   );
 }

@@ -4,7 +4,7 @@ import { number, resolved, withUnit } from "./format.js";
 import { covarianceOf } from "./sampling.js";
 
 /**
- * @param {Reading} reading
+ * @param {ResultContext} context
  * @param {Point} point
  */
 export function momentsCard({ result, unit }, point) {
@@ -49,7 +49,7 @@ export function probabilitiesCard({ probabilities }) {
 }
 
 /**
- * @param {Reading} reading
+ * @param {ResultContext} context
  * @param {Point} point
  */
 export function monteCarloCard({ result }, point) {

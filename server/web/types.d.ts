@@ -83,6 +83,12 @@ interface Family {
   name: string;
   fields: string[];
   required: string[];
+  numbers: Record<string, { examples: number[]; default?: number }>;
+}
+interface Histogram {
+  discrete: boolean;
+  range: number[];
+  probabilities: number[];
 }
 interface Model {
   name: string;
@@ -94,12 +100,15 @@ interface Model {
 }
 
 /** What a result's panels share. */
-interface Reading {
+interface ResultContext {
   id: string;
   request: JobRequest;
   result: Result;
   unit: (output: string) => string;
 }
+
+/** Samples of the outputs, and the linear prediction of their deviations. */
+type Cloud = { values: number[][]; linear: number[][] };
 
 declare class Chart {
   constructor(canvas: HTMLCanvasElement, configuration: object);

@@ -2,6 +2,8 @@
 import { h, prose } from "./dom.js";
 import { duration, number } from "./format.js";
 
+const LARGE_ERROR = 0.1; // relative: not even the leading digit is safe
+
 /** @type {Record<string, string>} */
 const TITLES = {
   outside_convergence: "Outside the map's reach",
@@ -17,9 +19,9 @@ const TITLES = {
  * @param {number} worst
  * @returns {string[]} the tone and the headline
  */
-function judge({ warnings, points }, worst) {
+function toneAndHeadline({ warnings, points }, worst) {
   if (warnings.some(({ code }) => code === "outside_convergence" || code === "low_accuracy")) {
-    return worst > 0.1
+    return worst > LARGE_ERROR
       ? ["bad", "Do not rely on these moments"]
       : ["caution", "Use these moments with care"];
   }
@@ -40,7 +42,7 @@ function judge({ warnings, points }, worst) {
  */
 function marginWords(margin, pieces) {
   if (pieces > 1) {
-    return `One map could not cover the inputs, so they were divided among ${pieces}.`;
+    return `One map could not cover the inputs, so they were split among ${pieces}.`;
   }
   if (!Number.isFinite(margin)) {
     return "";
@@ -78,7 +80,7 @@ export function verdictCard(result) {
       Math.min(least, convergence.margin === null ? least : convergence.margin),
     Infinity,
   );
-  const [tone, headline] = judge(result, Math.max(mean, covariance));
+  const [tone, headline] = toneAndHeadline(result, Math.max(mean, covariance));
   const figures = [
     ["error of the mean", `${number(mean, 2)} σ`],
     ["error of the covariance", `${number(100 * covariance, 2)}%`],

@@ -92,6 +92,17 @@ def test_a_refusal_is_shown_by_its_field(page, daemon):
     assert daemon.get("/v1/jobs")["jobs"] == []
 
 
+def test_each_family_starts_sound_and_is_sketched(page, daemon):
+    page.open()
+    for family in daemon.get("/v1/distributions")["families"]:
+        page.choose("Distribution", family["name"])
+        if family["numbers"]:
+            page.find(f'.sketch[aria-label*=" {family["name"]} "] path')
+    page.choose("Distribution", "uniform")
+    page.type("/uncertainty/0/half_width", "7")
+    page.until(lambda: page.find(".sketch").text.endswith("7"))
+
+
 def test_signing_in_and_out(page, daemon):
     token = daemon.token("add", "ann")
     page.open("jobs")
