@@ -31,8 +31,8 @@ typedef struct request {
     buffer headers, parameters;
     char method[16], path[256]; /* for the log, and so perhaps cut */
     uint64_t began;             /* nanoseconds */
-    size_t received,
-        body_counted; /* bytes of the body: all, and those in the server's body_bytes */
+    size_t received;            /* bytes of the body */
+    size_t body_counted;        /* of those, the ones in the server's body_bytes */
     size_t reply_bytes;
     unsigned holds, status;
     bool counted, head_checked, dispatched, suspended, abandoned, query_has_nul;

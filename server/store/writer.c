@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <uv.h>
 
-enum { DEFERRAL_NANOSECONDS = 10 * 1000 * 1000 }; /* about one sync of a slow disk */
+enum { DEFERRAL_NANOSECONDS = 10 * 1000 * 1000 }; /* the most that this adds to a reply */
 
 struct writer {
     bool (*commit)(database *db, store_change *changes);

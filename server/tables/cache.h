@@ -6,7 +6,7 @@
 
 #include <tensorbit/moment_table.h>
 
-enum { TABLE_CACHE_ENTRIES = 256 };
+enum { TABLE_CACHE_ENTRIES = 256 }; /* few enough to search one by one */
 
 typedef struct table_cache table_cache;
 
