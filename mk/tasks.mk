@@ -6,10 +6,11 @@ JOBS ?= $(shell nproc)
 AFRESH = --silent --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) --output-sync=target
 # Debian's own Python, which sees the packages that apt installs.
 PYTHON ?= /usr/bin/python3
-PYTEST = TENSORBIT_PROGRAM=$(abspath $(PROGRAM)) $(PYTHON) -B -m pytest
+PYTEST = TENSORBIT_PROGRAM=$(abspath $(PROGRAM)) TENSORBIT_CC="$(CC) $(SANITIZER_FLAGS)" \
+	$(PYTHON) -B -m pytest
 
 .PHONY: setup demo serve test test-all test-service test-slow test-postgres test-openapi
-.PHONY: sanitize sanitize-address sanitize-thread
+.PHONY: test-service-postgres sanitize sanitize-address sanitize-thread
 
 setup: ## install the packages that building needs
 	@deploy/install-packages build
@@ -39,12 +40,15 @@ test-slow: ## the long tests of the daemon: kills under load, and memory over ma
 
 # Those of the service tests that use the store.
 STORE_TESTS := $(patsubst %,tests/service/test_%.py,\
-	access assets crashes files jobs moment_tables queue replicas store)
+	access assets crashes files jobs moment_tables queue release replicas store)
 
 test-postgres: ## the store's tests on a temporary PostgreSQL, and those of replicas
 	@deploy/install-packages build test test-postgres
-	@$(MAKE) $(AFRESH) $(PROGRAM)
-	@$(PYTEST) --postgres -m 'not slow and not sqlite' $(STORE_TESTS) $(PYTEST_FLAGS)
+	@$(MAKE) $(AFRESH) test-service-postgres
+
+test-service-postgres: $(PROGRAM)
+	@$(PYTEST) --postgres -m 'not slow and not sqlite and not no_store' $(STORE_TESTS) \
+		$(PYTEST_FLAGS)
 
 test-openapi: ## generated requests against the OpenAPI document, by schemathesis
 	@deploy/install-packages build test-openapi
@@ -52,13 +56,16 @@ test-openapi: ## generated requests against the OpenAPI document, by schemathesi
 	@tests/service/schemathesis.sh $(PROGRAM)
 
 sanitize: ## the tests under the address, undefined-behaviour and thread sanitizers
-	@deploy/install-packages build test
+	@deploy/install-packages build test test-postgres
 	@$(MAKE) $(AFRESH) sanitize-address sanitize-thread
 
+# One make for each build, so that no two write the same objects.
 sanitize-address:
-	@$(MAKE) BUILD=$(BUILD)/asan CFLAGS="-O1 -g1" SANITIZE=address,undefined test-all
+	@$(MAKE) BUILD=$(BUILD)/asan CFLAGS="-O1 -g1" SANITIZE=address,undefined test-all \
+		test-service-postgres
 
 # Of the library's tests only two start threads, and the others take minutes under this sanitizer.
 sanitize-thread:
 	@TSAN_OPTIONS=atexit_sleep_ms=0 $(MAKE) BUILD=$(BUILD)/tsan CFLAGS="-O1 -g1" SANITIZE=thread \
-		$(patsubst %,$(BUILD)/tsan/tests/core/test_%.run,cache verify) test-server test-service
+		$(patsubst %,$(BUILD)/tsan/tests/core/test_%.run,cache verify) test-server test-service \
+		test-service-postgres

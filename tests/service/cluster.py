@@ -18,15 +18,18 @@ class Cluster:
     def __init__(self, folder: Path, durable: bool) -> None:
         self.folder, self.durable, self.numbers = folder, durable, itertools.count()
         self.programs = max(Path("/usr/lib/postgresql").glob("*/bin"))
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        # Bound but never listening, it keeps the port from other tests while the server is down.
+        self.reservation = socket.socket()
+        self.reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self.reservation.bind(("127.0.0.1", 0))
+        self.port = self.reservation.getsockname()[1]
         if USER:
             shutil.chown(folder, USER)
         self.run("initdb", "data", "-U", "tester", "-A", "trust", "-E", "UTF8", "--no-locale", "-N")
 
-    def run(self, program: str, *arguments: str) -> str:
+    def run(self, program: str, *arguments: str, stdin: str = "") -> str:
         command = [str(self.programs / program), *arguments]
-        return subprocess.check_output(command, cwd=self.folder, user=USER, text=True)
+        return subprocess.check_output(command, cwd=self.folder, user=USER, input=stdin, text=True)
 
     def start(self) -> None:
         # What was written outlives the server's death without a sync, if not the machine's.
@@ -48,6 +51,13 @@ class Cluster:
         self.query(self.address("postgres"), f"CREATE SCHEMA {name}")
         return self.address(f"postgres?options=-csearch_path%3D{name}")
 
+    def restore(self, dump: str) -> str:
+        """The address of a new database, filled from what pg_dump printed."""
+        name = f"restored{next(self.numbers)}"
+        self.query(self.address("postgres"), f"CREATE DATABASE {name}")
+        self.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", self.address(name), stdin=dump)
+        return self.address(name)
+
 
 @contextlib.contextmanager
 def running_cluster(durable: bool = False) -> Iterator[Cluster]:
@@ -58,3 +68,4 @@ def running_cluster(durable: bool = False) -> Iterator[Cluster]:
             yield cluster
         finally:
             cluster.kill()
+            cluster.reservation.close()

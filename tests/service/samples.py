@@ -34,3 +34,13 @@ ENDLESS = TWO_BODY | {"name": "endless", "times": [1e6], "order": 8, "moments": 
 
 # Dropped from rest, it reaches the centre at t = 1.11.
 FALLING = TWO_BODY | {"state": [1, 0, 0, 0, 0, 0], "times": [2], "order": 1}
+
+# Stands for a value that a release's archive left out.
+ANY = "*"
+
+
+def numbers_in(value):
+    """The numbers in nested lists."""
+    if isinstance(value, list):
+        return [number for item in value for number in numbers_in(item)]
+    return [value] if isinstance(value, float) else []
