@@ -1,4 +1,4 @@
-"""Fits core/astro/bodies/earth_atmosphere.c to the global, daily and yearly mean of NRLMSISE-00.
+"""Fits the air of core/astro/bodies/earth.c to NRLMSISE-00's mean over the globe, day and year.
 
 Needs numpy and pymsis. Prints the C table, the fit's errors, and the values that
 tests/core/test_atmosphere.c holds.

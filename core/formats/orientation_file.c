@@ -1,5 +1,5 @@
 /* Reads an IERS finals2000A file. */
-#include "astro/frames/earth_orientation.h"
+#include "astro/frames/earth_frames.h"
 #include "base/error.h"
 #include "base/lines.h"
 

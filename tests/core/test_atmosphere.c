@@ -1,7 +1,7 @@
 /* Drag and its density model. */
 #include "orbits.h"
 
-#include "astro/bodies/earth_atmosphere.h"
+#include "astro/bodies/body.h"
 #include "expr/scope.h"
 #include "kernels/kernels.h"
 
@@ -22,7 +22,7 @@ static double density(double altitude, double f107, double ap)
     tb_define(&builder, "_altitude", "%s", tb_number(&builder, altitude));
     tb_define(&builder, "f107", "%s", tb_number(&builder, f107));
     tb_define(&builder, "ap", "%s", tb_number(&builder, ap));
-    tb_write_earth_density(&builder, "_density");
+    tb_earth.write_density(&builder, "_density");
     tb_error error;
     tb_scope scope;
     tb_tape tape;

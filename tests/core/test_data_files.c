@@ -2,7 +2,7 @@
 #include "check.h"
 #include "problems.h"
 
-#include "astro/frames/earth_orientation.h"
+#include "astro/frames/earth_frames.h"
 #include "astro/time/leap_seconds.h"
 
 #include <tensorbit/gravity.h>

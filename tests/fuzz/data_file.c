@@ -1,7 +1,7 @@
 /* Every input is tried as a gravity, an orientation and a leap-second file, and as a date. */
 #include "fuzz.h"
 
-#include "astro/frames/earth_orientation.h"
+#include "astro/frames/earth_frames.h"
 
 #include <tensorbit/gravity.h>
 

@@ -185,7 +185,7 @@ void tb_define_native(tb_builder *builder, const char *name, const char *argumen
     builder->term_count = builder->term_room = 0;
 }
 
-bool tb_builder_hold_harmonics(tb_builder *builder, tb_cache_entry *entry)
+tb_harmonics *tb_builder_hold_harmonics(tb_builder *builder, tb_cache_entry *entry)
 {
     const uint32_t before = builder->harmonics_count;
     if (entry) {
@@ -196,7 +196,7 @@ bool tb_builder_hold_harmonics(tb_builder *builder, tb_cache_entry *entry)
         tb_cache_release(entry);
         builder->arena->failed = true;
     }
-    return builder->harmonics_count > before;
+    return builder->harmonics_count > before ? tb_cache_value(entry) : NULL;
 }
 
 const tb_parameter *tb_builder_find(const tb_builder *builder, const char *name)
@@ -218,21 +218,15 @@ double tb_builder_offer(tb_builder *builder, const char *name, double value)
     return value;
 }
 
-double tb_builder_require(tb_builder *builder, const char *name, const char *meaning)
-{
-    if (!tb_builder_find(builder, name)) {
-        tb_builder_refuse(builder, tb_text(builder, "/parameters/%s", name),
-                          "Give the parameter `%s`: %s.", name, meaning);
-    }
-    return tb_builder_offer(builder, name, 1);
-}
-
 double tb_builder_declare(tb_builder *builder, const tb_parameter_info *parameter)
 {
     const char *name = parameter->name;
-    const double value = isnan(parameter->value)
-                             ? tb_builder_require(builder, name, parameter->meaning)
-                             : tb_builder_offer(builder, name, parameter->value);
+    const bool required = isnan(parameter->value);
+    if (required && !tb_builder_find(builder, name)) {
+        tb_builder_refuse(builder, tb_text(builder, "/parameters/%s", name),
+                          "Give the parameter `%s`: %s.", name, parameter->meaning);
+    }
+    const double value = tb_builder_offer(builder, name, required ? 1 : parameter->value);
     if (parameter->nonnegative && value < 0) {
         tb_builder_refuse(builder, tb_text(builder, "/parameters/%s", name),
                           "`%s` cannot be negative. It is %s.", name, parameter->meaning);

@@ -67,16 +67,14 @@ void tb_builder_add_term(tb_builder *builder, struct tb_native_text term);
  * the dimension is 3. */
 void tb_define_native(tb_builder *builder, const char *name, const char *argument,
                       unsigned dimension);
-/* Takes over an entry that holds a tb_harmonics. False if it is NULL, or without memory. */
-bool tb_builder_hold_harmonics(tb_builder *builder, tb_cache_entry *entry);
+/* Takes over an entry and returns its series. NULL if the entry is, or without memory. */
+tb_harmonics *tb_builder_hold_harmonics(tb_builder *builder, tb_cache_entry *entry);
 
 /* The parameter of that name, or NULL. It is valid until another is added. */
 const tb_parameter *tb_builder_find(const tb_builder *builder, const char *name);
 /* Adds a parameter, whose name is borrowed, unless the user has given it. Returns its value. */
 double tb_builder_offer(tb_builder *builder, const char *name, double value);
-/* Refuses unless the user has given the parameter. `meaning` is as "the mass in kg, for drag". */
-double tb_builder_require(tb_builder *builder, const char *name, const char *meaning);
-/* Does one or the other, and checks the sign. */
+/* The same, but refuses one that must be given and is not, or that has the wrong sign. */
 double tb_builder_declare(tb_builder *builder, const tb_parameter_info *parameter);
 
 void tb_builder_switch(tb_builder *builder, tb_switch change);

@@ -1,5 +1,4 @@
-#include "astro/forces/gravity.h"
-
+/* Gravity beyond the centre's point mass: its field and the third bodies. */
 #include "astro/forces/force.h"
 
 #include <math.h>
@@ -28,12 +27,6 @@ static void destroy(void *series)
     tb_harmonics_free(series);
 }
 
-/* The builder holds the series until it is freed. NULL without memory. */
-static tb_harmonics *hold(tb_builder *builder, tb_cache_entry *entry)
-{
-    return tb_builder_hold_harmonics(builder, entry) ? tb_cache_value(entry) : NULL;
-}
-
 static tb_cache_entry *add(tb_cache *cache, tb_cache_key key, tb_harmonics *series)
 {
     return series ? tb_cache_add(cache, key, series, series->bytes, destroy) : NULL;
@@ -50,7 +43,7 @@ static tb_harmonics *obtain_field(tb_builder *builder, const tb_orbit *orbit)
     if (!entry && !builder->arena->failed) {
         entry = add(orbit->cache, key, tb_harmonics_of_field(field, orbit->degree, orbit->order));
     }
-    return hold(builder, entry);
+    return tb_builder_hold_harmonics(builder, entry);
 }
 
 static void add_series(tb_builder *builder, tb_harmonics *series, const char *factor)
@@ -73,7 +66,7 @@ static void add_parameter(tb_builder *builder, const tb_gravity_field *field, co
     const tb_harmonic *own = &field->harmonics[n * (n + 1) / 2 + m];
     tb_cache_entry *entry =
         add(NULL, (tb_cache_key){.label = name}, tb_harmonics_of_term(field->radius, n, m, sine));
-    add_series(builder, hold(builder, entry),
+    add_series(builder, tb_builder_hold_harmonics(builder, entry),
                tb_text(builder, "mu*(%s-%s)", name, tb_number(builder, sine ? own->s : own->c)));
 }
 

@@ -1,7 +1,6 @@
 #include "astro/orbit/build.h"
 
-#include "astro/forces/force.h"
-#include "astro/frames/earth_orientation.h"
+#include "astro/frames/earth_frames.h"
 #include "base/numeric.h"
 
 #include <stdlib.h>
@@ -59,11 +58,11 @@ static tb_status settle_field(tb_orbit_problem *built, tb_error *error)
         tb_builder_warn(&built->builder, centre->field_warning);
     }
     const double known = orbit->field ? orbit->field->mu : centre->mu;
-    const double mu = known > 0
-                          ? tb_builder_offer(&built->builder, "mu", known)
-                          : tb_builder_require(&built->builder, "mu",
-                                               "the body's gravitational parameter in km^3/s^2");
-    return mu > 0 ? TB_OK : TB_REFUSE(error, "/parameters/mu", "mu must be positive, in km^3/s^2.");
+    const tb_parameter_info mu = {"mu", known > 0 ? known : NAN,
+                                  "the body's gravitational parameter in km^3/s^2", false};
+    return tb_builder_declare(&built->builder, &mu) > 0
+               ? TB_OK
+               : TB_REFUSE(error, "/parameters/mu", "mu must be positive, in km^3/s^2.");
 }
 
 static void find_span(tb_ephemeris_request *span, const tb_problem *base)

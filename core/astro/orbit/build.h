@@ -3,7 +3,7 @@
 #ifndef TB_ORBIT_BUILD_H
 #define TB_ORBIT_BUILD_H
 
-#include "astro/forces/environment.h"
+#include "astro/forces/force.h"
 
 struct tb_orbit_problem {
     tb_arena arena;
@@ -29,6 +29,9 @@ void tb_orbit_write_start(tb_orbit_problem *built);
 void tb_orbit_write_sources(tb_orbit_problem *built);
 /* The equations and the impact surface. */
 void tb_orbit_write_motion(tb_orbit_problem *built);
+/* For those: brings each manoeuvre's parameters and switches, and defines the vector _thrust and,
+ * if there is a parameter `mass`, _mass. That mass is the one at `start`. */
+void tb_write_manoeuvres(tb_environment *environment, double start);
 /* What outputs and events mean by x, a, altitude and so on. */
 void tb_orbit_write_views(tb_orbit_problem *built);
 

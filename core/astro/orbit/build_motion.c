@@ -1,9 +1,5 @@
 #include "astro/orbit/build.h"
 
-#include "astro/forces/force.h"
-#include "astro/forces/gravity.h"
-#include "astro/orbit/manoeuvres.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -34,9 +30,10 @@ static void require_mass(tb_environment *environment)
     tb_builder *builder = environment->builder;
     const tb_force *force = NULL;
     for (size_t row = 0; (force = tb_next_force(environment, &row));) {
-        const char *meaning =
-            tb_text(builder, "the spacecraft's mass in kg, for %s", force->info.name);
-        if (force->info.uses_mass && !(tb_builder_require(builder, "mass", meaning) > 0)) {
+        const tb_parameter_info mass = {
+            "mass", NAN, tb_text(builder, "the spacecraft's mass in kg, for %s", force->info.name),
+            false};
+        if (force->info.uses_mass && !(tb_builder_declare(builder, &mass) > 0)) {
             tb_builder_refuse(builder, "/parameters/mass", "The mass must be positive, in kg.");
         }
     }

@@ -1,6 +1,5 @@
 #include "astro/orbit/build.h"
 
-#include "astro/forces/gravity.h"
 #include "base/numeric.h"
 
 #include <string.h>

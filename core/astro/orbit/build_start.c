@@ -1,6 +1,5 @@
 #include "astro/orbit/build.h"
 
-#include "astro/forces/force.h"
 #include "astro/orbit/elements.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "astro/orbit/manoeuvres.h"
+#include "astro/orbit/build.h"
 
 #include "base/numeric.h"
 #include "expr/parse.h"
