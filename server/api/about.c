@@ -1,7 +1,5 @@
 /* Routes that describe the service itself. */
 #include "api/api.h"
-#include "api/metrics.h"
-#include "api/service.h"
 #include "base/embedded.h"
 
 #include <stdio.h>
@@ -13,7 +11,8 @@ static void get_health(exchange *call)
 
 static void get_readiness(exchange *call)
 {
-    if (service_is_ready(call->application)) {
+    const service *app = call->application;
+    if (!queue_is_closed(app->queue) && !store_is_failing(app->db)) {
         buffer_append_text(reply_json(call, 200), "{\"status\":\"ready\"}");
     } else {
         reply_unavailable(

@@ -1,5 +1,5 @@
 /* /v1/distributions, /v1/histogram and /v1/files */
-#include "api/listing.h"
+#include "api/api.h"
 #include "auth/token.h"
 #include "base/clock.h"
 
@@ -11,7 +11,7 @@ typedef bool checker(buffer *upload, buffer *kept, fault *refusal);
 
 static bool check_distribution(buffer *upload, buffer *kept, fault *refusal)
 {
-    return job_check_distribution(upload->data ? upload->data : "", upload->size, kept, refusal);
+    return job_check_distribution(upload->data, upload->size, kept, refusal);
 }
 
 static bool check_file(buffer *upload, buffer *kept, fault *refusal)
@@ -162,8 +162,7 @@ static void delete_asset(exchange *call)
 static void compute_histogram(exchange *call)
 {
     fault refusal;
-    if (!job_write_histogram(call->body.data ? call->body.data : "", call->body.size,
-                             reply_json(call, 200), &refusal)) {
+    if (!job_write_histogram(call->body.data, call->body.size, reply_json(call, 200), &refusal)) {
         reply_fault(call, &refusal);
     }
 }

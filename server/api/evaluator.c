@@ -1,6 +1,6 @@
 #include "api/evaluator.h"
 
-#include "api/job_view.h"
+#include "api/api.h"
 #include "api/map_cache.h"
 #include "http/server.h"
 #include "queue/asset_reader.h"

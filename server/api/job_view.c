@@ -1,4 +1,4 @@
-#include "api/job_view.h"
+#include "api/api.h"
 
 #include <math.h>
 #include <string.h>

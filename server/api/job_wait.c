@@ -1,6 +1,5 @@
-#include "api/job_wait.h"
+#include "api/api.h"
 
-#include "api/job_view.h"
 #include "api/submission.h"
 #include "http/query.h"
 #include "http/server.h"
@@ -174,7 +173,7 @@ void job_wait_read_submission(exchange *call)
     }
 }
 
-static void find_rival(exchange *call)
+static void find_duplicate(exchange *call)
 {
     waiter *self = call->state;
     if (submission_find_earlier(call, &self->given, &self->record.id) && !self->given.repeated) {
@@ -182,7 +181,7 @@ static void find_rival(exchange *call)
     }
 }
 
-static void follow_rival(exchange *call)
+static void follow_duplicate(exchange *call)
 {
     waiter *self = call->state;
     memcpy(call->subject, self->record.id.text, sizeof self->record.id.text);
@@ -206,7 +205,7 @@ static void on_added(void *user)
     }
     if (self->addition.status == STORE_CONFLICT) {
         /* A request with the same Idempotency-Key reached the store first. */
-        exchange_offload(self->call, find_rival, follow_rival);
+        exchange_offload(self->call, find_duplicate, follow_duplicate);
         return;
     }
     self->status = self->addition.status;

@@ -1,8 +1,7 @@
 /* /v1/jobs */
-#include "api/job_view.h"
-#include "api/job_wait.h"
-#include "api/listing.h"
+#include "api/api.h"
 #include "base/clock.h"
+#include "base/text.h"
 #include "http/query.h"
 #include "http/server.h"
 #include "job/evaluation.h"
@@ -43,7 +42,7 @@ static void get_request(exchange *call)
     job_record record = {0};
     fault problem;
     if (find(call, JOB_WITH_REQUEST, &record) &&
-        !job_clean_text(record.text.data, record.text.size, reply_json(call, 200), &problem)) {
+        !text_decode(record.text.data, record.text.size, reply_json(call, 200), &problem)) {
         reply_fault(call, &problem);
     }
     job_record_clear(&record);

@@ -1,4 +1,4 @@
-#include "api/listing.h"
+#include "api/api.h"
 
 #include "http/query.h"
 

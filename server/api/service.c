@@ -130,19 +130,3 @@ bool service_has_tokens(service *app)
     bool guarded = false;
     return store_get_token(app->db, "", &none, &guarded) != STORE_UNAVAILABLE && guarded;
 }
-
-bool service_is_ready(service *app)
-{
-    return !queue_is_closed(app->queue) && !store_is_failing(app->db);
-}
-
-service_counts service_statistics(service *app)
-{
-    service_counts counts = {.cache = tb_cache_count(app->cache)};
-    queue_count(app->queue, &counts.queued, &counts.running);
-    table_cache_counts(app->tables, &counts.table_hits, &counts.table_misses);
-    for (int status = 0; status <= JOB_CANCELLED; status++) {
-        counts.ended[status] = app->ended[status];
-    }
-    return counts;
-}

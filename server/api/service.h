@@ -27,14 +27,6 @@ typedef struct {
     void *user;
 } service_settings;
 
-/* Counts are since the daemon started. */
-typedef struct {
-    size_t queued, running;
-    uint64_t ended[JOB_CANCELLED + 1]; /* by job_status */
-    uint64_t table_hits, table_misses;
-    tb_cache_counts cache;
-} service_counts;
-
 /* Starts on the jobs that the store has. NULL, with the reason in `problem`, if it cannot. */
 service *service_open(uv_loop_t *loop, mailbox *mail, const service_settings *settings,
                       fault *problem);
@@ -47,9 +39,6 @@ void service_close(service *app);
 
 /* Whether the store has ever had a token, revoked ones included. Blocks. */
 bool service_has_tokens(service *app);
-/* False while the daemon is stopping or the store fails to take changes. */
-bool service_is_ready(service *app);
-service_counts service_statistics(service *app);
 
 /* For http_settings.admit: learns who the caller is, or refuses the request. */
 void api_admit(exchange *call);

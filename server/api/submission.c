@@ -93,8 +93,6 @@ bool submission_read(exchange *call, submission *self, job_record *record)
 
 void submission_clear(submission *self)
 {
-    if (self->work) {
-        job_free(self->work);
-    }
+    job_free(self->work);
     asset_reader_clear(&self->source);
 }

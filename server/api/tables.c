@@ -1,5 +1,5 @@
 /* /v1/moment-tables */
-#include "api/listing.h"
+#include "api/api.h"
 #include "base/number.h"
 #include "tables/codec.h"
 
@@ -87,8 +87,8 @@ static void compute_table(exchange *call)
     char *key = NULL;
     bool hit = false;
     fault refusal;
-    if (!job_obtain_table(call->body.data ? call->body.data : "", call->body.size,
-                          table_cache_for_requests(app->tables), &key, &hit, &refusal)) {
+    if (!job_obtain_table(call->body.data, call->body.size, table_cache_for_requests(app->tables),
+                          &key, &hit, &refusal)) {
         reply_fault(call, &refusal);
         return;
     }

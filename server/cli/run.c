@@ -48,7 +48,7 @@ typedef struct {
 } folder;
 
 /* It takes the names that the store takes, so none can lead out of the folder. */
-static bool find_file(void *user, job_library_kind kind, const char *name, buffer *text,
+static bool find_file(void *user, job_asset_kind kind, const char *name, buffer *text,
                       fault *problem)
 {
     const folder *files = user;
@@ -82,13 +82,12 @@ static job *read_job(const options *given, fault *problem)
     } else {
         buffer_append(&files.path, path, slash == path ? 1 : (size_t)(slash - path));
     }
-    const job_library library = {.find = find_file, .user = &files, .folder = files.path.data};
+    const job_assets assets = {.find = find_file, .user = &files, .folder = files.path.data};
     buffer text = {0};
     const bool ready = (!files.path.failed || fault_out_of_memory(problem)) &&
                        read_file(&text, given, problem) &&
                        job_wrap_message(&text, &given->schedule, &given->limits, problem);
-    job *work =
-        ready ? job_read_with(text.data, text.size, &given->limits, &library, problem) : NULL;
+    job *work = ready ? job_read(text.data, text.size, &given->limits, &assets, problem) : NULL;
     buffer_free(&text);
     buffer_free(&files.path);
     return work;

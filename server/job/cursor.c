@@ -14,9 +14,11 @@
 
 enum { MOST_NAMES_LISTED = 32, MOST_NAMED_THINGS = 10000 };
 
-cursor cursor_root(document *request, fault *refusal)
+bool cursor_parse(cursor *root, document *request, const char *text, size_t size, fault *refusal)
 {
-    return (cursor){.value = request->root, .request = request, .refusal = refusal};
+    const bool parsed = document_parse(request, text ? text : "", size, refusal);
+    *root = (cursor){.value = request->root, .request = request, .refusal = refusal};
+    return parsed;
 }
 
 cursor cursor_field(const cursor *object, const char *key)
@@ -248,6 +250,14 @@ bool cursor_limit(const cursor *at, size_t count, const char *things)
                               things, MOST_NAMED_THINGS);
 }
 
+void *cursor_items(const cursor *at, const char *wanted, const char *things, size_t *count,
+                   size_t size)
+{
+    return cursor_list(at, wanted, count) && cursor_limit(at, *count, things)
+               ? cursor_allocate(at, *count, size)
+               : NULL;
+}
+
 bool cursor_number(const cursor *at, double *number)
 {
     *number = json_number_value(at->value);
@@ -357,10 +367,7 @@ bool cursor_numbers(const cursor *at, const double **numbers, size_t *count)
 
 bool cursor_texts(const cursor *at, const char *const **texts, size_t *count)
 {
-    if (!cursor_list(at, "a list of strings", count) || !cursor_limit(at, *count, "strings")) {
-        return false;
-    }
-    const char **items = cursor_allocate(at, *count, sizeof *items);
+    const char **items = cursor_items(at, "a list of strings", "strings", count, sizeof *items);
     for (size_t i = 0; items && i < *count; i++) {
         const cursor item = cursor_item(at, i);
         if (!cursor_text(&item, &items[i])) {

@@ -31,7 +31,8 @@ typedef struct cursor {
     bool is_empty; /* absent because it holds [] */
 } cursor;
 
-cursor cursor_root(document *request, fault *refusal);
+/* As document_parse, and sets `root` either way. `text` may be NULL if it is empty. */
+bool cursor_parse(cursor *root, document *request, const char *text, size_t size, fault *refusal);
 cursor cursor_field(const cursor *object, const char *key);
 cursor cursor_item(const cursor *list, size_t index);
 
@@ -54,6 +55,9 @@ bool cursor_object(const cursor *at, const char *const *known, size_t count);
 bool cursor_list(const cursor *at, const char *wanted, size_t *count);
 /* Refuses more `things`, such as "names", than any list of them needs. */
 bool cursor_limit(const cursor *at, size_t count, const char *things);
+/* Both of those. Gives zeroed room for the items, or NULL after a refusal. */
+void *cursor_items(const cursor *at, const char *wanted, const char *things, size_t *count,
+                   size_t size);
 
 bool cursor_number(const cursor *at, double *number);
 /* A whole number within inclusive bounds, however it is written: 4, 4.0 or 4e0. */

@@ -151,16 +151,16 @@ tb_gravity_field *data_file_new_field(data_files *files, unsigned degree)
     return files->held[DATA_GRAVITY] ? field : NULL;
 }
 
-static bool refuse_unknown(const cursor *at, const job_library *library, const char *name)
+static bool refuse_unknown(const cursor *at, const job_assets *assets, const char *name)
 {
-    if (!library) {
+    if (!assets) {
         return cursor_refuse(at, "There are no files here. Post the job to a daemon that has it.");
     }
-    if (library->folder) {
+    if (assets->folder) {
         return cursor_refuse(at,
                              "The folder %.300s has no file \"%.80s\". Give a name, not a path, "
                              "and choose the folder with --files.",
-                             library->folder, name);
+                             assets->folder, name);
     }
     return cursor_refuse(at,
                          "No file is stored as \"%.80s\". Give a name, not a path: PUT "
@@ -168,7 +168,7 @@ static bool refuse_unknown(const cursor *at, const job_library *library, const c
                          name);
 }
 
-bool data_file_read(const cursor *at, const job_library *library, data_kind kind, data_files *files)
+bool data_file_read(const cursor *at, const job_assets *assets, data_kind kind, data_files *files)
 {
     const char *name = NULL;
     if (!cursor_text(at, &name)) {
@@ -176,8 +176,8 @@ bool data_file_read(const cursor *at, const job_library *library, data_kind kind
     }
     buffer bytes = {0};
     fault inner = {.status = 404};
-    const bool good = library && library->find(library->user, JOB_FILE, name, &bytes, &inner) &&
-                      obtain(&bytes, kind, library->cache, files, &inner);
+    const bool good = assets && assets->find(assets->user, JOB_FILE, name, &bytes, &inner) &&
+                      obtain(&bytes, kind, assets->cache, files, &inner);
     /* What is parsed counts towards the job's memory. */
     at->request->values += bytes.size / BYTES_PER_VALUE;
     buffer_free(&bytes);
@@ -188,7 +188,7 @@ bool data_file_read(const cursor *at, const job_library *library, data_kind kind
         *at->refusal = inner;
         return false;
     }
-    return inner.status == 404 ? refuse_unknown(at, library, name)
+    return inner.status == 404 ? refuse_unknown(at, assets, name)
                                : cursor_refuse(at, "The file \"%.80s\" cannot be used here. %s",
                                                name, inner.detail);
 }

@@ -23,9 +23,8 @@ static inline const void *data_file_of(const data_files *files, data_kind kind)
 /* A point mass with room for that degree, to be filled in, which `files` owns. NULL without memory.
  */
 tb_gravity_field *data_file_new_field(data_files *files, unsigned degree);
-/* Parses the file whose name is `at` into the member for its `kind`. `library` may be NULL. */
-bool data_file_read(const cursor *at, const job_library *library, data_kind kind,
-                    data_files *files);
+/* Parses the file whose name is `at` into the member for its `kind`. `assets` may be NULL. */
+bool data_file_read(const cursor *at, const job_assets *assets, data_kind kind, data_files *files);
 void data_files_free(data_files *files);
 
 #endif

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BYTES_PER_VALUE = 64 };
+enum { BYTES_PER_VALUE = 64 }; /* of a stored text, that count as one more value */
 
 struct document_block {
     struct document_block *next;

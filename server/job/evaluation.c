@@ -8,7 +8,7 @@
 
 enum {
     MOST_ROWS = 100000,
-    MOST_NUMBERS = 2000000,
+    MOST_NUMBERS = 2000000, /* in a reply: some 50 MB of text */
     ROWS_BETWEEN_POLLS = 256,
     TRAJECTORIES_BETWEEN_POLLS = 16
 };
@@ -19,17 +19,6 @@ typedef struct {
     uint64_t seed;
     double *deviations, *values; /* by rows */
 } evaluation;
-
-static bool read_drawing(const cursor *root, evaluation *task)
-{
-    const cursor samples = cursor_field(root, "samples");
-    const cursor seed = cursor_field(root, "seed");
-    unsigned count = 0;
-    const bool good = cursor_whole(&samples, 1, MOST_ROWS, &count) &&
-                      (!seed.value || cursor_large_whole(&seed, 0, LARGEST_EXACT, &task->seed));
-    task->rows = count;
-    return good;
-}
 
 /* What can be read without the maps. */
 static bool read_outline(const cursor *root, evaluation *task)
@@ -46,7 +35,10 @@ static bool read_outline(const cursor *root, evaluation *task)
                              samples.value ? ", but not both" : "");
     }
     if (samples.value) {
-        return read_drawing(root, task);
+        unsigned count = 0;
+        const bool good = cursor_whole(&samples, 1, MOST_ROWS, &count);
+        task->rows = count;
+        return good && (!seed.value || cursor_large_whole(&seed, 0, LARGEST_EXACT, &task->seed));
     }
     if (seed.value) {
         return cursor_refuse(&seed, "Only \"samples\" takes a seed. Leave it out.");
@@ -198,17 +190,12 @@ static bool write_reply(buffer *out, const evaluation *task, double time, fault 
     return !out->failed || fault_out_of_memory(refusal);
 }
 
-static bool parse(document *parsed, const buffer *request, fault *refusal)
-{
-    return document_parse(parsed, request->data ? request->data : "", request->size, refusal);
-}
-
 bool evaluation_check(const buffer *request, fault *refusal)
 {
     document parsed = {0};
-    bool good = parse(&parsed, request, refusal);
-    const cursor root = cursor_root(&parsed, refusal);
-    good = good && read_outline(&root, &(evaluation){0});
+    cursor root;
+    const bool good = cursor_parse(&root, &parsed, request->data, request->size, refusal) &&
+                      read_outline(&root, &(evaluation){0});
     document_free(&parsed);
     return good;
 }
@@ -227,8 +214,8 @@ bool evaluation_answer(const buffer *request, const job_maps *maps, const job_li
 {
     document parsed = {0};
     evaluation task = {.names = describe(maps)};
-    bool good = parse(&parsed, request, refusal);
-    const cursor root = cursor_root(&parsed, refusal);
+    cursor root;
+    bool good = cursor_parse(&root, &parsed, request->data, request->size, refusal);
     const cursor deviations = cursor_field(&root, "deviations");
     const cursor samples = cursor_field(&root, "samples");
     good = good && read_outline(&root, &task) && read_point(&root, &task) &&

@@ -1,6 +1,5 @@
 #include "job/job.h"
 
-#include "base/text.h"
 #include "job/read.h"
 
 #include <math.h>
@@ -8,7 +7,7 @@
 
 #define MEBIBYTE ((size_t)1 << 20U)
 
-enum { BYTES_PER_VALUE = 128 }; /* of a parsed request */
+enum { BYTES_PER_VALUE = 128 }; /* at most, of a value in jansson's tree and in the job */
 
 const job_limits job_default_limits = {
     .memory_bytes = 2048 * MEBIBYTE,
@@ -33,8 +32,8 @@ static bool read_time_limit(const cursor *at, double *seconds)
            (*seconds > 0 || cursor_refuse_type(at, "a number of seconds above zero"));
 }
 
-static bool read_job(job *work, const job_limits *limits, const job_library *library,
-                     fault *refusal)
+static bool read_job(job *work, const cursor *root, const job_limits *limits,
+                     const job_assets *assets)
 {
     static const char *const fields[] = {
         "name",         "dynamics",      "state",      "parameters", "uncertainty", "start",
@@ -43,21 +42,19 @@ static bool read_job(job *work, const job_limits *limits, const job_library *lib
         "accuracy",     "probabilities", "quantiles",  "opm",        "epoch",       "frame",
         "output_frame", "elements",      "manoeuvres", "object",     "method",
     };
-    const cursor root = cursor_root(&work->request, refusal);
-    const cursor name = cursor_field(&root, "name");
-    const cursor time_limit = cursor_field(&root, "time_limit");
+    const cursor name = cursor_field(root, "name");
+    const cursor time_limit = cursor_field(root, "time_limit");
     tb_problem *problem = &work->problem;
     job_orbit *orbit = &work->orbit;
     const tb_model *model = NULL;
-    return cursor_object(&root, fields, COUNT_OF(fields)) &&
+    return cursor_object(root, fields, COUNT_OF(fields)) &&
            (!name.value || cursor_label(&name, LONGEST_LABEL, &work->name)) &&
            (!time_limit.value || read_time_limit(&time_limit, &work->time_limit)) &&
-           read_dynamics(&root, problem, orbit, &model) && read_orbit(&root, library, orbit) &&
-           read_start(&root, model, problem) && read_uncertainty(&root, library, problem, orbit) &&
-           (!orbit->message || message_merge(&root, orbit, problem)) &&
-           read_times(&root, limits->times, orbit, problem) && read_precision(&root, problem) &&
-           read_verify(&root, problem) && read_decisions(&root, problem) &&
-           read_outputs(&root, problem, &work->layout);
+           read_dynamics(root, problem, orbit, &model) && read_orbit(root, assets, orbit) &&
+           read_start(root, model, problem) && read_uncertainty(root, assets, problem, orbit) &&
+           (!orbit->message || message_merge(root, orbit, problem)) &&
+           read_times(root, limits->times, orbit, problem) && read_precision(root, problem) &&
+           read_outputs(root, problem, &work->layout);
 }
 
 /* The problem as it is planned: an orbit's has its dynamics and all its parameters. */
@@ -145,21 +142,17 @@ static bool plan_job(job *work, const job_limits *limits, fault *refusal)
     return true;
 }
 
-job *job_read(const char *text, size_t size, const job_limits *limits, fault *refusal)
-{
-    return job_read_with(text, size, limits, NULL, refusal);
-}
-
-job *job_read_with(const char *text, size_t size, const job_limits *limits,
-                   const job_library *library, fault *refusal)
+job *job_read(const char *text, size_t size, const job_limits *limits, const job_assets *assets,
+              fault *refusal)
 {
     job *work = calloc(1, sizeof *work);
     if (!work) {
         fault_out_of_memory(refusal);
         return NULL;
     }
-    if (!document_parse(&work->request, text, size, refusal) ||
-        !read_job(work, limits, library, refusal) || !plan_job(work, limits, refusal)) {
+    cursor root;
+    if (!cursor_parse(&root, &work->request, text, size, refusal) ||
+        !read_job(work, &root, limits, assets) || !plan_job(work, limits, refusal)) {
         job_free(work);
         return NULL;
     }
@@ -174,11 +167,6 @@ const char *job_name(const job *work)
 double job_time_limit(const job *work)
 {
     return work->time_limit;
-}
-
-bool job_clean_text(const char *text, size_t size, buffer *out, fault *refusal)
-{
-    return text_decode(text, size, out, refusal);
 }
 
 size_t job_memory(const job *work)
@@ -258,9 +246,7 @@ void job_free(job *work)
     if (!work) {
         return;
     }
-    if (work->plan) {
-        tb_plan_free(work->plan);
-    }
+    tb_plan_free(work->plan);
     tb_orbit_problem_free(work->orbit.built);
     data_files_free(&work->orbit.files);
     document_free(&work->request);

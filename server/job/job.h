@@ -18,23 +18,22 @@ extern const job_limits job_default_limits;
 
 typedef struct job job;
 
-typedef enum { JOB_DISTRIBUTION, JOB_FILE } job_library_kind;
+typedef enum { JOB_DISTRIBUTION, JOB_FILE } job_asset_kind;
 
 /* The stored things that a job may name. `find` appends the text of one, or returns false with a
  * fault: status 404 for an unknown name, which the reader words and places itself; any other
  * fault is passed on. It is called only while a job is read, maybe repeatedly for one name. */
 typedef struct {
-    bool (*find)(void *user, job_library_kind kind, const char *name, buffer *text, fault *problem);
+    bool (*find)(void *user, job_asset_kind kind, const char *name, buffer *text, fault *problem);
     void *user;
     const char *folder; /* if that holds the files, not a store; it has no distributions */
     tb_cache *cache;    /* or NULL: for parsed files and their tables; it outlives the jobs */
-} job_library;
+} job_assets;
 
-/* Reads, checks and plans a job. Returns NULL, with the reason in `refusal`, if it cannot run. */
-job *job_read(const char *text, size_t size, const job_limits *limits, fault *refusal);
-/* The same, with stored things from `library`, which may be NULL. */
-job *job_read_with(const char *text, size_t size, const job_limits *limits,
-                   const job_library *library, fault *refusal);
+/* Reads, checks and plans a job. Returns NULL, with the reason in `refusal`, if it cannot run.
+ * `assets` may be NULL. */
+job *job_read(const char *text, size_t size, const job_limits *limits, const job_assets *assets,
+              fault *refusal);
 /* The job's `time_limit` in seconds, or 0 if it has none. The caller enforces it. */
 double job_time_limit(const job *work);
 /* The job's `name`, or NULL. */
@@ -61,9 +60,6 @@ void job_free(job *work);
  * already. */
 bool job_obtain_table(const char *text, size_t size, const tb_table_cache *cache, char **key,
                       bool *hit, fault *refusal);
-
-/* Fills the empty buffer `out` with a submitted job as UTF-8, with LF line ends and no mark. */
-bool job_clean_text(const char *text, size_t size, buffer *out, fault *refusal);
 
 /* Checks a distribution for storing: `distribution` and its fields, and optionally `scale`,
  * `relative` and `description`. Appends it as a compact JSON object, under the family's own name.

@@ -1,4 +1,5 @@
-#include "job/message.h"
+/* A job's `opm`: a message that gives its epoch, frame and state, and adds to its other parts. */
+#include "job/orbit.h"
 
 #include "ccsds/opm.h"
 

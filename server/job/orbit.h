@@ -29,4 +29,14 @@ static inline bool orbit_has_epoch(const job_orbit *orbit)
 /* Fills the zeroed `out`, whose `dates` are from malloc. False without memory. */
 bool orbit_describe(report_orbit *out, const job_orbit *orbit, const tb_result *result);
 
+/* The job's `opm`. Sets the orbit's message, epoch, frame and object. Its leap seconds must have
+ * been read. */
+bool read_message(const cursor *root, job_orbit *orbit);
+/* Once the job's own are read, sets the state and adds the parameters that the job lacks. The
+ * message's source and manoeuvres go last, so that the job's own keep their places. */
+bool message_merge(const cursor *root, job_orbit *orbit, tb_problem *problem);
+/* As document_blame, but a fault in what the message gave is placed at /opm. */
+bool message_blame(const document *request, const job_orbit *orbit, const tb_problem *problem,
+                   const tb_error *error, fault *out);
+
 #endif

@@ -3,9 +3,7 @@
 #ifndef SERVER_JOB_READ_H
 #define SERVER_JOB_READ_H
 
-#include "job/cursor.h"
-#include "job/job.h"
-#include "job/message.h"
+#include "job/orbit.h"
 #include "result/values.h"
 
 /* Beyond this, a JSON number no longer tells whole numbers apart. */
@@ -21,43 +19,36 @@ bool read_start(const cursor *root, const tb_model *model, tb_problem *problem);
 /* The object `at`, of numbers by name. */
 bool read_named_numbers(const cursor *at, const tb_parameter **numbers, size_t *count);
 /* The orbit's fields, in the job and in its `dynamics`. Other models may have none of them. */
-bool read_orbit(const cursor *root, const job_library *library, job_orbit *orbit);
+bool read_orbit(const cursor *root, const job_assets *assets, job_orbit *orbit);
 /* The object `at`, which is the dynamics' `gravity` and may be absent. */
-bool read_gravity(const cursor *at, const job_library *library, job_orbit *orbit);
+bool read_gravity(const cursor *at, const job_assets *assets, job_orbit *orbit);
 /* The `frame` and `by_sigma` of the source `at`. */
 bool read_source_setting(const cursor *at, const job_orbit *orbit, tb_source_setting *setting);
 /* The value `at`: a number, or a date if the job has an epoch. */
 bool read_time(const cursor *at, const job_orbit *orbit, double *seconds);
 /* `uncertainty`. */
-bool read_uncertainty(const cursor *root, const job_library *library, tb_problem *problem,
+bool read_uncertainty(const cursor *root, const job_assets *assets, tb_problem *problem,
                       job_orbit *orbit);
 /* The `scale` and `relative` of the object `at`. The scale multiplies the source's. */
 bool read_scaling(const cursor *at, tb_source *source);
 /* The distribution and scaling that are stored under the name `use`, for a source whose `on` is
  * read. */
-bool read_stored(const cursor *use, const job_library *library, tb_source *source);
+bool read_stored(const cursor *use, const job_assets *assets, tb_source *source);
 /* `start`, `periodic`, and `times` or `event`. */
 bool read_times(const cursor *root, size_t most_times, const job_orbit *orbit, tb_problem *problem);
-/* The object `at`, which is the job's `event`. */
-bool read_event(const cursor *at, size_t most_crossings, const job_orbit *orbit,
-                tb_problem *problem);
-/* `verify`. */
-bool read_verify(const cursor *root, tb_problem *problem);
-/* `probabilities` and `quantiles`. */
-bool read_decisions(const cursor *root, tb_problem *problem);
-/* `order`, `accuracy`, `moments` and `tolerance`. */
+/* `method`, `order`, `accuracy`, `moments`, `tolerance` and `verify`. */
 bool read_precision(const cursor *root, tb_problem *problem);
-/* `outputs`, `include`, `expand_in` and `layout`. */
+/* `probabilities`, `quantiles`, `outputs`, `include`, `expand_in` and `layout`. */
 bool read_outputs(const cursor *root, tb_problem *problem, tensor_layout *layout);
 
 enum { MOST_OTHER_FIELDS = 6 };
 
 /* Where a distribution stands. */
 typedef struct {
-    size_t dimension;           /* how many quantities it acts on */
-    const job_library *library; /* or NULL */
-    bool is_stored;             /* in a stored distribution, which may not name another */
-    unsigned depth;             /* how many mixtures enclose it */
+    size_t dimension;         /* how many quantities it acts on */
+    const job_assets *assets; /* or NULL */
+    bool is_stored;           /* in a stored distribution, which may not name another */
+    unsigned depth;           /* how many mixtures enclose it */
 } distribution_setting;
 
 /* The family of the object `at`, which may hold that family's fields and those `beside` them. */

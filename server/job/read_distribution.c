@@ -91,7 +91,7 @@ static bool read_stored_component(const cursor *use, const distribution_setting 
         return cursor_refuse(use, "A stored distribution cannot name another. Write the "
                                   "component's fields in place of \"use\".");
     }
-    return read_stored(use, setting->library, part) &&
+    return read_stored(use, setting->assets, part) &&
            (!part->relative ||
             cursor_refuse(use, "This stored distribution is relative, and a component cannot be. "
                                "Use one that is not, and set \"relative\" on the whole source."));

@@ -71,7 +71,7 @@ static bool read_inline(const cursor *at, unsigned degree, data_files *files)
            read_sigma(at, "mu_sigma", &field->mu_sigma);
 }
 
-static bool read_field(const cursor *at, const job_library *library, job_orbit *orbit)
+static bool read_field(const cursor *at, const job_assets *assets, job_orbit *orbit)
 {
     static const char *const inline_fields[] = {"radius", "mu", "mu_sigma", "coefficients"};
     const cursor file = cursor_field(at, "file");
@@ -85,7 +85,7 @@ static bool read_field(const cursor *at, const job_library *library, job_orbit *
             return read_inline(at, orbit->setting.degree, &orbit->files);
         }
     }
-    return !file.value || data_file_read(&file, library, DATA_GRAVITY, &orbit->files);
+    return !file.value || data_file_read(&file, assets, DATA_GRAVITY, &orbit->files);
 }
 
 static unsigned default_degree(const tb_orbit *setting, bool from_file)
@@ -97,7 +97,7 @@ static unsigned default_degree(const tb_orbit *setting, bool from_file)
                                                                          : HIGHEST_DEFAULT_DEGREE;
 }
 
-bool read_gravity(const cursor *at, const job_library *library, job_orbit *orbit)
+bool read_gravity(const cursor *at, const job_assets *assets, job_orbit *orbit)
 {
     static const char *const fields[] = {"file", "degree",   "order",       "radius",
                                          "mu",   "mu_sigma", "coefficients"};
@@ -106,7 +106,7 @@ bool read_gravity(const cursor *at, const job_library *library, job_orbit *orbit
     tb_orbit *setting = &orbit->setting;
     if ((at->value && !cursor_object(at, fields, COUNT_OF(fields))) ||
         (degree.value && !cursor_whole(&degree, 0, TB_MAX_GRAVITY_DEGREE, &setting->degree)) ||
-        !read_field(at, library, orbit)) {
+        !read_field(at, assets, orbit)) {
         return false;
     }
     setting->field = data_file_of(&orbit->files, DATA_GRAVITY);

@@ -83,7 +83,7 @@ static bool read_names(const cursor *at, const char *kind,
     return true;
 }
 
-static bool read_dated(const cursor *root, const job_library *library, job_orbit *orbit)
+static bool read_dated(const cursor *root, const job_assets *assets, job_orbit *orbit)
 {
     const cursor dynamics = cursor_field(root, "dynamics");
     const cursor orientation = cursor_field(&dynamics, "orientation");
@@ -93,8 +93,8 @@ static bool read_dated(const cursor *root, const job_library *library, job_orbit
     const cursor epoch = cursor_field(root, "epoch");
     tb_orbit *setting = &orbit->setting;
     data_files *files = &orbit->files;
-    if ((orientation.value && !data_file_read(&orientation, library, DATA_ORIENTATION, files)) ||
-        (leaps.value && !data_file_read(&leaps, library, DATA_LEAP_SECONDS, files))) {
+    if ((orientation.value && !data_file_read(&orientation, assets, DATA_ORIENTATION, files)) ||
+        (leaps.value && !data_file_read(&leaps, assets, DATA_LEAP_SECONDS, files))) {
         return false;
     }
     setting->orientation = data_file_of(files, DATA_ORIENTATION);
@@ -205,7 +205,7 @@ static bool forbid_foreign_fields(const cursor *root, const job_orbit *orbit)
                                   forbid(&dynamics, (const char *const[]){"gravity"}, 1, false)));
 }
 
-bool read_orbit(const cursor *root, const job_library *library, job_orbit *orbit)
+bool read_orbit(const cursor *root, const job_assets *assets, job_orbit *orbit)
 {
     if (!forbid_foreign_fields(root, orbit)) {
         return false;
@@ -219,9 +219,9 @@ bool read_orbit(const cursor *root, const job_library *library, job_orbit *orbit
     const cursor manoeuvres = cursor_field(root, "manoeuvres");
     const cursor object = cursor_field(root, "object");
     tb_orbit *setting = &orbit->setting;
-    setting->cache = library ? library->cache : NULL;
-    return (!orbit_has_epoch(orbit) || read_dated(root, library, orbit)) &&
-           read_gravity(&gravity, library, orbit) && read_frame(root, "frame", &setting->frame) &&
+    setting->cache = assets ? assets->cache : NULL;
+    return (!orbit_has_epoch(orbit) || read_dated(root, assets, orbit)) &&
+           read_gravity(&gravity, assets, orbit) && read_frame(root, "frame", &setting->frame) &&
            read_frame(root, "output_frame", &setting->output_frame) &&
            (!elements.value ||
             read_named_numbers(&elements, &setting->elements, &setting->element_count)) &&

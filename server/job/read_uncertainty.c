@@ -22,7 +22,7 @@ bool read_scaling(const cursor *at, tb_source *source)
     return !relative.value || cursor_flag(&relative, &source->relative);
 }
 
-static bool read_source(const cursor *at, const job_library *library, tb_source *source)
+static bool read_source(const cursor *at, const job_assets *assets, tb_source *source)
 {
     static const char *const fields[] = {"on", "scale", "relative", "use", "frame", "by_sigma"};
     _Static_assert(COUNT_OF(fields) <= MOST_OTHER_FIELDS, "read_family has room for these");
@@ -34,16 +34,16 @@ static bool read_source(const cursor *at, const job_library *library, tb_source 
     }
     if (use.value) {
         return read_no_family(at, fields, COUNT_OF(fields)) && read_targets(&on, source) &&
-               read_stored(&use, library, source) && read_scaling(at, source);
+               read_stored(&use, assets, source) && read_scaling(at, source);
     }
     return read_family(at, fields, COUNT_OF(fields), &source->law) && read_targets(&on, source) &&
            read_distribution(
-               at, &(distribution_setting){.dimension = source->on_count, .library = library},
+               at, &(distribution_setting){.dimension = source->on_count, .assets = assets},
                &source->law) &&
            read_scaling(at, source);
 }
 
-bool read_uncertainty(const cursor *root, const job_library *library, tb_problem *problem,
+bool read_uncertainty(const cursor *root, const job_assets *assets, tb_problem *problem,
                       job_orbit *orbit)
 {
     const cursor list = cursor_field(root, "uncertainty");
@@ -55,7 +55,7 @@ bool read_uncertainty(const cursor *root, const job_library *library, tb_problem
     tb_source_setting *settings = cursor_allocate(root, problem->source_count, sizeof *settings);
     for (size_t i = 0; sources && settings && i < problem->source_count; i++) {
         const cursor item = cursor_item(&list, i);
-        if (!read_source(&item, library, &sources[i]) ||
+        if (!read_source(&item, assets, &sources[i]) ||
             !read_source_setting(&item, orbit, &settings[i])) {
             return false;
         }

@@ -7,7 +7,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_DESCRIPTION = 1024, NAME_ROOM = 24, CHECK_MEMORY = 1U << 30U };
+enum {
+    LONGEST_DESCRIPTION = 1024, /* characters */
+    NAME_ROOM = 24,             /* bytes: x and any size_t */
+    CHECK_MEMORY = 1U << 30U,   /* bytes: ample for a plan that is never run */
+};
 
 static bool read_fields(const cursor *root, tb_source *source)
 {
@@ -36,19 +40,19 @@ static bool read_stored_text(const cursor *use, const buffer *text, tb_source *s
                          json_string_value(use->value), inner.detail);
 }
 
-bool read_stored(const cursor *use, const job_library *library, tb_source *source)
+bool read_stored(const cursor *use, const job_assets *assets, tb_source *source)
 {
     const char *name = NULL;
     if (!cursor_text(use, &name)) {
         return false;
     }
-    if (!library || library->folder) {
+    if (!assets || assets->folder) {
         return cursor_refuse(use, "Stored distributions belong to a daemon, and there is none "
                                   "here. Write the distribution's fields in place of \"use\", or "
                                   "post the job to the daemon.");
     }
     buffer text = {0};
-    bool good = library->find(library->user, JOB_DISTRIBUTION, name, &text, use->refusal);
+    bool good = assets->find(assets->user, JOB_DISTRIBUTION, name, &text, use->refusal);
     if (good) {
         good =
             text.failed ? fault_out_of_memory(use->refusal) : read_stored_text(use, &text, source);
@@ -62,8 +66,9 @@ bool read_stored(const cursor *use, const job_library *library, tb_source *sourc
     return good;
 }
 
-/* The library judges a law within a problem, so this makes the least one: states at rest. */
-static bool make_trial(const cursor *root, tb_source *source, tb_problem *trial)
+/* The library judges a distribution within a problem, so this makes the least one: states at rest.
+ */
+static bool make_problem(const cursor *root, tb_source *source, tb_problem *at_rest)
 {
     const size_t count = source->on_count;
     char *letters = cursor_allocate(root, count, NAME_ROOM);
@@ -80,7 +85,7 @@ static bool make_trial(const cursor *root, tb_source *source, tb_problem *trial)
         ones[i] = 1;
     }
     source->on = names;
-    *trial = (tb_problem){
+    *at_rest = (tb_problem){
         .dynamics = {.states = names, .equations = rates, .state_count = count},
         .state = ones,
         .sources = source,
@@ -96,13 +101,13 @@ static bool make_trial(const cursor *root, tb_source *source, tb_problem *trial)
 static bool check_meaning(const cursor *root, tb_source *source)
 {
     static const char source_place[] = "/uncertainty/0";
-    tb_problem trial;
-    if (!make_trial(root, source, &trial)) {
+    tb_problem at_rest;
+    if (!make_problem(root, source, &at_rest)) {
         return false;
     }
     tb_plan *plan = NULL;
     tb_error error;
-    if (tb_plan_create(&plan, &trial, CHECK_MEMORY, &error) == TB_OK) {
+    if (tb_plan_create(&plan, &at_rest, CHECK_MEMORY, &error) == TB_OK) {
         tb_plan_free(plan);
         return true;
     }
@@ -161,8 +166,8 @@ static bool write_canonical(const cursor *root, tb_family family, buffer *out)
 bool job_check_distribution(const char *text, size_t size, buffer *canonical, fault *refusal)
 {
     document request = {0};
-    bool good = document_parse(&request, text, size, refusal);
-    const cursor root = cursor_root(&request, refusal);
+    cursor root;
+    bool good = cursor_parse(&root, &request, text, size, refusal);
     tb_source source = {.scale = 1, .on_count = distribution_dimension(&root)};
     good = good && read_fields(&root, &source) && check_meaning(&root, &source) &&
            write_canonical(&root, source.law.family, canonical);

@@ -1,6 +1,7 @@
 #include "job/syntax.h"
 
 #include "base/text.h"
+#include "result/scan.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -15,7 +16,7 @@
 /* What never starts a token of JSON, but often does in text that is meant as JSON. */
 static const struct {
     const char *start, *cause;
-} slips[] = {
+} mistakes[] = {
     {"NaN", NOT_FINITE},
     {"Infinity", NOT_FINITE},
     {"Inf", NOT_FINITE},
@@ -45,21 +46,13 @@ typedef struct {
     size_t depth, values;
     bool in_object[SYNTAX_MOST_DEPTH + 1]; /* by depth */
     const char *too_deep;
-    const char *slip, *cause; /* the first that was seen */
-} survey;
-
-static bool is_digit(char letter)
-{
-    return letter >= '0' && letter <= '9';
-}
+    const char *mistake, *cause; /* the first that was seen */
+} lexical_scan;
 
 static const char *past_token(const char *at)
 {
     if (*at == '"') {
-        for (at++; *at && *at != '"'; at++) {
-            at += at[0] == '\\' && at[1];
-        }
-        return *at ? at + 1 : at;
+        return scan_past_string(at);
     }
     const bool is_word = isalnum((unsigned char)*at);
     for (at++; is_word && (isalnum((unsigned char)*at) || (*at && strchr("+-._", *at)));) {
@@ -68,26 +61,26 @@ static const char *past_token(const char *at)
     return at;
 }
 
-static const char *comma_slip(const char *at, bool in_object)
+static const char *comma_mistake(const char *at, bool in_object)
 {
     const char next = at[1 + strspn(at + 1, BLANKS)];
     if (next == ']' || next == '}') {
         return "a trailing comma comes before the closing bracket. Remove it.";
     }
     /* In a list, 1,5 is two numbers, but 0,05 cannot be. */
-    const bool splits_number =
-        is_digit(at[-1]) && is_digit(at[1]) && (in_object || (at[1] == '0' && is_digit(at[2])));
+    const bool splits_number = isdigit((unsigned char)at[-1]) && isdigit((unsigned char)at[1]) &&
+                               (in_object || (at[1] == '0' && isdigit((unsigned char)at[2])));
     return splits_number ? "this looks like a decimal comma. Write a decimal point, as in 0.5, and "
                            "no thousands separator."
                          : NULL;
 }
 
-static const char *token_slip(const char *at, const char *end, const survey *seen)
+static const char *token_mistake(const char *at, const char *end, const lexical_scan *seen)
 {
     if (*at == ',') {
-        return seen->depth > 0 ? comma_slip(at, seen->in_object[seen->depth]) : NULL;
+        return seen->depth > 0 ? comma_mistake(at, seen->in_object[seen->depth]) : NULL;
     }
-    if (is_digit(*at) || strchr(BLANKS "\"[]{}:-", *at)) {
+    if (isdigit((unsigned char)*at) || strchr(BLANKS "\"[]{}:-", *at)) {
         return NULL;
     }
     const bool is_word = isalpha((unsigned char)*at);
@@ -98,23 +91,23 @@ static const char *token_slip(const char *at, const char *end, const survey *see
     if (strncmp(at, "true", 4) == 0 || strncmp(at, "false", 5) == 0) {
         return NULL;
     }
-    for (size_t i = 0; i < sizeof slips / sizeof *slips; i++) {
-        const size_t size = strlen(slips[i].start);
-        if (strncasecmp(at, slips[i].start, size) == 0 && (!is_word || at + size == end)) {
-            return slips[i].cause;
+    for (size_t i = 0; i < sizeof mistakes / sizeof *mistakes; i++) {
+        const size_t size = strlen(mistakes[i].start);
+        if (strncasecmp(at, mistakes[i].start, size) == 0 && (!is_word || at + size == end)) {
+            return mistakes[i].cause;
         }
     }
     return NULL;
 }
 
-static survey look_over(const char *text)
+static lexical_scan scan_tokens(const char *text)
 {
-    survey seen = {0};
+    lexical_scan seen = {0};
     for (const char *at = text, *end = NULL; *at && seen.values <= SYNTAX_MOST_VALUES; at = end) {
         end = past_token(at);
         if (!seen.cause) {
-            seen.slip = at > text && at[-1] == '-' ? at - 1 : at;
-            seen.cause = token_slip(at, end, &seen);
+            seen.mistake = at > text && at[-1] == '-' ? at - 1 : at;
+            seen.cause = token_mistake(at, end, &seen);
         }
         if (*at == '[' || *at == '{') {
             if (seen.depth == SYNTAX_MOST_DEPTH) {
@@ -132,7 +125,7 @@ static survey look_over(const char *text)
     return seen;
 }
 
-static const char *mend_for(enum json_error_code code)
+static const char *advice_for(enum json_error_code code)
 {
     switch (code) {
     case json_error_duplicate_key:
@@ -148,7 +141,7 @@ static const char *mend_for(enum json_error_code code)
     }
 }
 
-static void explain(const buffer *text, const survey *seen, const json_error_t *error,
+static void explain(const buffer *text, const lexical_scan *seen, const json_error_t *error,
                     fault *refusal)
 {
     /* Most of jansson's failed allocations leave the error blank. */
@@ -159,8 +152,8 @@ static void explain(const buffer *text, const survey *seen, const json_error_t *
     /* The position is just past the token at fault. */
     size_t offset = error->position > 0 ? (size_t)error->position : 0;
     offset = offset < text->size ? offset : text->size;
-    if (seen->cause && (size_t)(seen->slip - text->data) < offset) {
-        text_refuse(refusal, "JSON", text->data, (size_t)(seen->slip - text->data), "%s",
+    if (seen->cause && (size_t)(seen->mistake - text->data) < offset) {
+        text_refuse(refusal, "JSON", text->data, (size_t)(seen->mistake - text->data), "%s",
                     seen->cause);
         return;
     }
@@ -172,7 +165,7 @@ static void explain(const buffer *text, const survey *seen, const json_error_t *
                     "the string that ends here holds \\u0000. Remove the NUL character.");
         return;
     }
-    text_refuse(refusal, "JSON", text->data, offset, "%s. %s", error->text, mend_for(code));
+    text_refuse(refusal, "JSON", text->data, offset, "%s. %s", error->text, advice_for(code));
 }
 
 json_t *syntax_parse(const buffer *text, size_t *values, fault *refusal)
@@ -181,7 +174,7 @@ json_t *syntax_parse(const buffer *text, size_t *values, fault *refusal)
         text_refuse(refusal, "JSON", text->data, 0, "it is empty. Send a JSON object.");
         return NULL;
     }
-    const survey seen = look_over(text->data);
+    const lexical_scan seen = scan_tokens(text->data);
     if (seen.too_deep) {
         text_refuse(refusal, "JSON", text->data, (size_t)(seen.too_deep - text->data),
                     "it is nested more than %d deep. Nest lists and objects less deeply.",

@@ -49,7 +49,7 @@ static const asset_record *obtain(reading *self, asset_key key, fault *problem)
     return record;
 }
 
-static bool find(void *user, job_library_kind kind, const char *name, buffer *text, fault *problem)
+static bool find(void *user, job_asset_kind kind, const char *name, buffer *text, fault *problem)
 {
     reading *self = user;
     const asset_key key = {.kind = asset_kinds[kind], .name = name, .job = self->source->job};
@@ -66,8 +66,8 @@ job *asset_reader_read_job(asset_reader *self, const buffer *text, const job_lim
 {
     reading state = {.source = self};
     job *work =
-        job_read_with(text->data ? text->data : "", text->size, limits,
-                      &(job_library){.find = find, .user = &state, .cache = self->cache}, refusal);
+        job_read(text->data ? text->data : "", text->size, limits,
+                 &(job_assets){.find = find, .user = &state, .cache = self->cache}, refusal);
     for (size_t i = 0; i < self->used_count; i++) {
         buffer_free(&state.records[i].body);
     }

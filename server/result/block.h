@@ -58,12 +58,11 @@ typedef struct {
 void blocks_write(report_writer *to, report_section section);
 void blocks_read(report_reader *from, tb_point *point);
 
-/* json.c */
+/* report.c */
 enum {
     LONGEST_ESCAPE = 6,   /* \u0001 */
     PART_KEY_BYTES = 192, /* the keys and lone numbers of a piece, a probability or the like */
 };
-void write_json(report_writer *to);
 void write_per_output(report_writer *to, const char *lead, const double *values);
 double list_bytes(size_t count, double item_bytes);
 /* Of a name in a list. States and parameters are identifiers, with one byte to a letter. */

@@ -64,7 +64,7 @@ static void append_stream(buffer *text, FILE *stream)
     }
 }
 
-static bool find_file(void *user, job_library_kind kind, const char *name, buffer *text,
+static bool find_file(void *user, job_asset_kind kind, const char *name, buffer *text,
                       fault *problem)
 {
     char path[4096];
@@ -78,12 +78,12 @@ static bool find_file(void *user, job_library_kind kind, const char *name, buffe
     return true;
 }
 
-static job_library library = {.find = find_file};
+static job_assets assets = {.find = find_file};
 
 static bool run_once(const buffer *text, const tb_context *context, buffer *result)
 {
     fault problem;
-    job *work = job_read_with(text->data, text->size, &job_default_limits, &library, &problem);
+    job *work = job_read(text->data, text->size, &job_default_limits, &assets, &problem);
     const bool done = work && job_run(work, context, result, &problem);
     job_free(work);
     if (!done) {
@@ -146,8 +146,8 @@ int main(int argc, char **argv)
     }
     buffer text = {0};
     append_stream(&text, stdin);
-    library.folder = library.user = getenv("BENCH_FILES") ? getenv("BENCH_FILES") : ".";
-    library.cache = getenv("BENCH_COLD") ? NULL : tb_cache_create(SIZE_MAX);
+    assets.folder = assets.user = getenv("BENCH_FILES") ? getenv("BENCH_FILES") : ".";
+    assets.cache = getenv("BENCH_COLD") ? NULL : tb_cache_create(SIZE_MAX);
 
     const double seconds = strtod(argv[1], NULL);
     if (argc == 3) {

@@ -31,7 +31,7 @@ static void check_fault(const fault *problem)
     buffer_free(&text);
 }
 
-static bool find(void *user, job_library_kind kind, const char *name, buffer *text, fault *problem)
+static bool find(void *user, job_asset_kind kind, const char *name, buffer *text, fault *problem)
 {
     (void)user;
     if (kind == JOB_FILE && strcmp(name, "field") == 0) {
@@ -110,9 +110,9 @@ static void store(const char *text, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    const job_library library = {.find = find};
+    const job_assets assets = {.find = find};
     fault refusal;
-    job *work = job_read_with((const char *)data, size, &limits, &library, &refusal);
+    job *work = job_read((const char *)data, size, &limits, &assets, &refusal);
     if (work) {
         run(work);
         job_free(work);

@@ -13,7 +13,7 @@ typedef struct {
 static fault refusal_of(const char *text, const job_limits *limits)
 {
     fault refusal = {0};
-    job *work = job_read(text, strlen(text), limits, &refusal);
+    job *work = job_read(text, strlen(text), limits, NULL, &refusal);
     if (work) {
         job_free(work);
         fail_msg("accepted: %s", text);

@@ -9,7 +9,7 @@ static json_t *run_text(const char *text)
 {
     fault problem = {0};
     buffer out = {0};
-    job *work = job_read(text, strlen(text), &job_default_limits, &problem);
+    job *work = job_read(text, strlen(text), &job_default_limits, NULL, &problem);
     if (!work || !job_run(work, NULL, &out, &problem)) {
         fail_msg("%s: %s", problem.pointer, problem.detail);
     }
@@ -20,7 +20,7 @@ static json_t *run_text(const char *text)
     /* The estimate must not fall short: a limit of the real size has to refuse the job. */
     job_limits tight = job_default_limits;
     tight.result_bytes = out.size;
-    assert_null(job_read(text, strlen(text), &tight, &problem));
+    assert_null(job_read(text, strlen(text), &tight, NULL, &problem));
     assert_string_equal(problem.code, "too_large");
     buffer_free(&out);
     return result;

@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 /* The user is the text that is stored as "team". */
-static bool find(void *user, job_library_kind kind, const char *name, buffer *text, fault *problem)
+static bool find(void *user, job_asset_kind kind, const char *name, buffer *text, fault *problem)
 {
     assert_int_equal(kind, JOB_DISTRIBUTION);
     if (strcmp(name, "team") != 0) {
@@ -21,8 +21,8 @@ static job *read_using(const char *source, const char *stored, fault *refusal)
     char changes[256];
     snprintf(changes, sizeof changes, "{'uncertainty': [{%s}]}", source);
     char *text = job_with(changes);
-    const job_library library = {.find = find, .user = (void *)stored};
-    job *work = job_read_with(text, strlen(text), &job_default_limits, &library, refusal);
+    const job_assets assets = {.find = find, .user = (void *)stored};
+    job *work = job_read(text, strlen(text), &job_default_limits, &assets, refusal);
     free(text);
     return work;
 }

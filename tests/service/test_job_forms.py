@@ -104,7 +104,7 @@ def test_vectors_may_be_rows_or_columns(covariance, state):
         ("[" * 32, 42, "more than 32 deep"),
     ],
 )
-def test_a_slip_is_named_and_placed(written, column, cause):
+def test_a_mistake_is_named_and_placed(written, column, cause):
     message = refusal('{"name": "é // NaN, ]",\r\n "start": ' + written)
     assert f"line 2, column {column}:" in message
     assert cause in message

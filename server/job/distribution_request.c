@@ -1,4 +1,4 @@
-#include "job/job.h"
+/* Requests about one distribution: for its moment table, and for its histogram. */
 #include "job/read.h"
 
 #include <stdlib.h>
@@ -43,11 +43,38 @@ bool job_obtain_table(const char *text, size_t size, const tb_table_cache *cache
 {
     *key = NULL;
     document request = {0};
-    if (!document_parse(&request, text, size, refusal)) {
-        return false;
-    }
-    const cursor root = cursor_root(&request, refusal);
-    const bool obtained = obtain(&root, cache, key, hit);
+    cursor root;
+    const bool obtained =
+        cursor_parse(&root, &request, text, size, refusal) && obtain(&root, cache, key, hit);
     document_free(&request);
     return obtained;
+}
+
+static bool write_histogram(const cursor *root, buffer *out)
+{
+    const distribution_setting setting = {.dimension = 1, .is_stored = true};
+    tb_law law = {0};
+    if (!read_family(root, NULL, 0, &law) || !read_distribution(root, &setting, &law)) {
+        return false;
+    }
+    tb_histogram histogram;
+    tb_error error;
+    if (tb_law_histogram(&histogram, &law, &error) != TB_OK) {
+        return document_blame(root->request, &error, root->refusal);
+    }
+    buffer_printf(out, "{\"discrete\":%s", histogram.discrete ? "true" : "false");
+    write_list(out, ",\"range\":", (const double[]){histogram.from, histogram.to}, 2);
+    write_list(out, ",\"probabilities\":", histogram.probabilities, histogram.count);
+    buffer_append_text(out, "}");
+    return !out->failed || fault_out_of_memory(root->refusal);
+}
+
+bool job_write_histogram(const char *text, size_t size, buffer *out, fault *refusal)
+{
+    document request = {0};
+    cursor root;
+    const bool written =
+        cursor_parse(&root, &request, text, size, refusal) && write_histogram(&root, out);
+    document_free(&request);
+    return written;
 }
