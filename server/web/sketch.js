@@ -3,6 +3,7 @@ import { post } from "./api.js";
 import { number } from "./format.js";
 
 const [WIDTH, HEIGHT, FLOOR, MARGIN] = [190, 62, 46, 8];
+const NEAR_ZERO = 1e-6; // of the range, which ends just past the support
 // Fields that stand beside a distribution's own, and fields of those that are not drawn.
 const BESIDE = ["on", "scale", "relative", "frame", "by_sigma", "description"];
 const UNDRAWN = ["use", "expression", "values", "covariance"];
@@ -36,7 +37,9 @@ function drawing({ discrete, range, probabilities }, scale) {
     : `M${xs[0]},${FLOOR}${xs.map((x, i) => `L${x},${ys[i]}`).join("")}V${FLOOR}Z`;
   // The edges of a discrete histogram lie halfway between its values.
   const inset = discrete && range[1] > range[0] ? 0.5 : 0;
-  const ends = [(range[0] + inset) * scale, (range[1] - inset) * scale].sort((a, b) => a - b);
+  const ends = [range[0] + inset, range[1] - inset]
+    .map((end) => (Math.abs(end) < NEAR_ZERO * (range[1] - range[0]) ? 0 : end * scale))
+    .sort((a, b) => a - b);
   return [
     svg("path", { d: path }),
     svg("text", { x: MARGIN, y: HEIGHT - 3 }, number(ends[0], 3)),

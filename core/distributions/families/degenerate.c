@@ -8,6 +8,8 @@ static tb_status summarise(tb_summary *summary, const double *fields, tb_error *
 }
 
 const tb_family_entry tb_degenerate_family = {
-    .info = {.name = "degenerate", .aliases = {"constant"}, .fields = {{"value", TB_FIELD_FINITE}}},
+    .info = {.name = "degenerate",
+             .aliases = {"constant"},
+             .fields = {{"value", TB_FIELD_FINITE, .example = 0}}},
     .summarise = summarise,
 };

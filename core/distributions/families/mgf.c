@@ -313,7 +313,7 @@ char *tb_mgf_key_text(const tb_law *law)
 }
 
 const tb_family_entry tb_mgf_family = {
-    .info = {.name = "mgf", .fields = {{"expression", TB_FIELD_OTHER}}},
+    .info = {.name = "mgf", .fields = {{"expression", .range = TB_FIELD_OTHER}}},
     .expand = expand,
     .key_text = tb_mgf_key_text,
 };

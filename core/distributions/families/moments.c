@@ -64,7 +64,7 @@ static char *key_text(const tb_law *law)
 }
 
 const tb_family_entry tb_moments_family = {
-    .info = {.name = "moments", .fields = {{"values", TB_FIELD_OTHER}}},
+    .info = {.name = "moments", .fields = {{"values", .range = TB_FIELD_OTHER}}},
     .expand = expand,
     .key_text = key_text,
 };

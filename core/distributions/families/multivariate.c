@@ -5,15 +5,16 @@
 const tb_family_entry tb_multivariate_normal_family = {
     .info = {.name = "multivariate_normal",
              .aliases = {"multivariate_gaussian", "mvn"},
-             .fields = {{"covariance", TB_FIELD_OTHER},
+             .fields = {{"covariance", .range = TB_FIELD_OTHER},
                         {"mean", TB_FIELD_OTHER, .optional = true}}},
 };
 
 const tb_family_entry tb_mixture_family = {
-    .info = {.name = "mixture", .fields = {{"components", TB_FIELD_OTHER}}},
+    .info = {.name = "mixture", .fields = {{"components", .range = TB_FIELD_OTHER}}},
 };
 
 const tb_family_entry tb_samples_family = {
     .info = {.name = "samples",
-             .fields = {{"values", TB_FIELD_OTHER}, {"weights", TB_FIELD_OTHER, .optional = true}}},
+             .fields = {{"values", .range = TB_FIELD_OTHER},
+                        {"weights", TB_FIELD_OTHER, .optional = true}}},
 };

@@ -70,7 +70,7 @@ const tb_family_entry tb_triangular_family = {
     .info = {.name = "triangular",
              .aliases = {"triangle"},
              .fields = {{"lower", TB_FIELD_FINITE, .example = -1},
-                        {"mode", TB_FIELD_FINITE},
+                        {"mode", TB_FIELD_FINITE, .example = 0},
                         {"upper", TB_FIELD_FINITE, .example = 1}}},
     .summarise = summarise,
     .raw_moments = raw_moments,
