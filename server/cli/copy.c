@@ -7,8 +7,7 @@ int command_copy(const options *given)
 {
     fault problem;
     if (store_address_is_shared(given->operands[0]) || !store_address_is_shared(given->store)) {
-        fault_set(&problem, 422, "invalid", "",
-                  "copy takes a SQLite file, and --store postgresql://...; try --help");
+        REFUSE(&problem, "copy takes a SQLite file, and --store postgresql://...; try --help");
         return command_fail(EXIT_INVALID, &problem);
     }
     /* The first opening shows that the file exists. The second keeps daemons from changing it. */

@@ -1,7 +1,6 @@
 #include "cli/flags.h"
 
 #include "base/duration.h"
-
 #include "result/report.h"
 
 #include <ctype.h>
@@ -22,182 +21,103 @@ static const char *read_digits(const char *text, unsigned long long *value)
     return digits > 0 && *value > 0 && errno == 0 ? text + digits : NULL;
 }
 
-static const char *read_size(size_t *bytes, const char *text)
+static const char *read_size(void *bytes, const char *text)
 {
     static const char *const units[] = {"", "K", "M", "G"};
     unsigned long long count = 0;
     const char *unit = read_digits(text, &count);
     for (unsigned i = 0; unit && i < sizeof units / sizeof *units; i++) {
         if (strcmp(unit, units[i]) == 0 && count <= SIZE_MAX >> 10 * i) {
-            *bytes = (size_t)count << 10 * i;
+            *(size_t *)bytes = (size_t)count << 10 * i;
             return NULL;
         }
     }
     return "a positive number of bytes, which may end in K, M or G";
 }
 
-static const char *read_count(size_t *count, const char *text)
+static const char *read_count(void *count, const char *text)
 {
     unsigned long long value = 0;
     const char *rest = read_digits(text, &value);
-    *count = (size_t)value;
+    *(size_t *)count = (size_t)value;
     return rest && !*rest && value <= MAX_COUNT ? NULL : "a whole number from 1 to 1000000000";
 }
 
-static const char *read_duration(double *seconds, const char *text)
+static const char *read_duration(void *seconds, const char *text)
 {
     return duration_read(seconds, text) ? NULL : "a duration, such as 30s, 10m, 2h or 7d";
 }
 
-static const char *read_switch(bool *on, const char *text)
+static const char *read_switch(void *member, const char *text)
 {
+    bool *on = member;
     *on = strcmp(text, "true") == 0 || strcmp(text, "1") == 0;
     return *on || strcmp(text, "false") == 0 || strcmp(text, "0") == 0 ? NULL : "true or false";
 }
 
-static const char *read_path(const char **path, const char *text)
+static const char *read_path(void *path, const char *text)
 {
-    *path = text;
+    *(const char **)path = text;
     return *text ? NULL : "the path of a file";
 }
 
-static const char *read_listen(options *out, const char *text)
+static const char *read_listen(void *member, const char *text)
 {
-    if (!listen_address_read(&out->listen, text)) {
-        return "an address and a port, such as 127.0.0.1:8080 or [::1]:8080";
-    }
-    return NULL;
+    const bool ok = listen_address_read(member, text);
+    return ok ? NULL : "an address and a port, such as 127.0.0.1:8080 or [::1]:8080";
 }
 
-static const char *read_store(options *out, const char *text)
-{
-    return read_path(&out->store, text);
-}
-
-static const char *read_workers(options *out, const char *text)
+static const char *read_workers(void *member, const char *text)
 {
     unsigned long long count = 0;
     const char *rest = read_digits(text, &count);
-    out->workers = (unsigned)count;
+    *(unsigned *)member = (unsigned)count;
     return rest && !*rest && count <= MAX_WORKERS ? NULL : "a whole number from 1 to 1000";
 }
 
-static const char *read_kernels(options *out, const char *text)
+static const char *read_kernels(void *member, const char *text)
 {
-    out->kernels = tb_kernels_find(strcmp(text, "auto") == 0 ? NULL : text);
-    return out->kernels ? NULL : "auto, baseline, or avx2 or avx512 on a processor that has it";
+    const tb_kernels **kernels = member;
+    *kernels = tb_kernels_find(strcmp(text, "auto") == 0 ? NULL : text);
+    return *kernels ? NULL : "auto, baseline, or avx2 or avx512 on a processor that has it";
 }
 
-static const char *read_max_body(options *out, const char *text)
+static const char *read_timeout(void *member, const char *text)
 {
-    return read_size(&out->body_bytes, text);
-}
-
-static const char *read_max_memory(options *out, const char *text)
-{
-    return read_size(&out->limits.memory_bytes, text);
-}
-
-static const char *read_total_memory(options *out, const char *text)
-{
-    return read_size(&out->total_memory, text);
-}
-
-static const char *read_total_body(options *out, const char *text)
-{
-    return read_size(&out->total_body_bytes, text);
-}
-
-static const char *read_max_result(options *out, const char *text)
-{
-    return read_size(&out->limits.result_bytes, text);
-}
-
-static const char *read_max_times(options *out, const char *text)
-{
-    return read_count(&out->limits.times, text);
-}
-
-static const char *read_queue_depth(options *out, const char *text)
-{
-    return read_count(&out->queue_depth, text);
-}
-
-static const char *read_connections(options *out, const char *text)
-{
-    return read_count(&out->connections, text);
-}
-
-static const char *read_time_limit(options *out, const char *text)
-{
-    return read_duration(&out->time_limit, text);
-}
-
-static const char *read_retention(options *out, const char *text)
-{
-    return read_duration(&out->retention, text);
-}
-
-static const char *read_grace(options *out, const char *text)
-{
-    return read_duration(&out->grace, text);
-}
-
-static const char *read_timeout(double *seconds, const char *text)
-{
+    double *seconds = member;
     const bool ok = !read_duration(seconds, text) && *seconds >= 1 && *seconds <= 86400;
     return ok ? NULL : "a duration from 1s to 1d";
 }
 
-static const char *read_client_timeout(options *out, const char *text)
+static const char *read_format(void *member, const char *text)
 {
-    return read_timeout(&out->client_timeout, text);
-}
-
-static const char *read_lease(options *out, const char *text)
-{
-    return read_timeout(&out->lease, text);
-}
-
-static const char *read_format(options *out, const char *text)
-{
-    out->format = text;
+    *(const char **)member = text;
     return report_find_format(text) ? NULL : "json, table, csv, " OEM_FORMATS_TEXT;
 }
 
-static const char *read_files(options *out, const char *text)
+static const char *read_files(void *member, const char *text)
 {
-    out->files = text;
+    *(const char **)member = text;
     return *text ? NULL : "the path of a folder";
 }
 
-static const char *read_span(options *out, const char *text)
+static const char *read_span(void *member, const char *text)
 {
     double seconds = 0;
-    out->schedule.span = text;
+    *(const char **)member = text;
     return read_duration(&seconds, text + (*text == '-'));
 }
 
-static const char *read_step(options *out, const char *text)
+static const char *read_step(void *member, const char *text)
 {
     double seconds = 0;
-    out->schedule.step = text;
+    *(const char **)member = text;
     return read_duration(&seconds, text);
 }
 
-static const char *read_admin(options *out, const char *text)
+static const char *read_allow_host(void *member, const char *text)
 {
-    return read_switch(&out->admin, text);
-}
-
-static const char *read_allow_anonymous(options *out, const char *text)
-{
-    return read_switch(&out->allow_anonymous, text);
-}
-
-static const char *read_allow_host(options *out, const char *text)
-{
-    out->allowed_hosts = text;
+    *(const char **)member = text;
     const char *rest = text;
     while (isalnum((unsigned char)*rest) || (*rest && strchr(".-_,", *rest))) {
         rest++;
@@ -205,69 +125,70 @@ static const char *read_allow_host(options *out, const char *text)
     return *text && !*rest ? NULL : "host names between commas, with no scheme, port or space";
 }
 
-static const char *read_tls_certificate(options *out, const char *text)
-{
-    return read_path(&out->tls_certificate, text);
-}
-
-static const char *read_tls_key(options *out, const char *text)
-{
-    return read_path(&out->tls_key, text);
-}
+/* Where a reader's value goes. It compiles only if the member has that type. */
+#define MEMBER(type, name)                                                                         \
+    _Generic(((options *)0)->name, __typeof__(type) : offsetof(options, name))
+#define BYTES(name) read_size, MEMBER(size_t, name)
+#define COUNT(name) read_count, MEMBER(size_t, name)
+#define DURATION(name) read_duration, MEMBER(double, name)
+#define SWITCH(name) read_switch, MEMBER(bool, name)
+#define TEXT(reader, name) reader, MEMBER(const char *, name)
 
 const flag flags[] = {
     {"--listen", "TENSORBIT_LISTEN", FOR_SERVE | FOR_HEALTH, "HOST:PORT", "127.0.0.1:8080",
-     "the daemon's address; port 0 picks a free one", read_listen},
+     "the daemon's address; port 0 picks a free one", read_listen, MEMBER(listen_address, listen)},
     {"--store", "TENSORBIT_STORE", FOR_SERVE | FOR_TOKEN | FOR_BACKUP | FOR_COPY, "STORE",
-     "tensorbit.db", "a SQLite file, or a postgresql:// address", read_store},
+     "tensorbit.db", "a SQLite file, or a postgresql:// address", TEXT(read_path, store)},
     {"--workers", "TENSORBIT_WORKERS", FOR_SERVE | FOR_RUN, "N", NULL,
-     "cores for jobs and their Monte Carlo runs; all by default", read_workers},
+     "cores for jobs and their Monte Carlo runs; all by default", read_workers,
+     MEMBER(unsigned, workers)},
     {"--format", "TENSORBIT_FORMAT", FOR_RUN, "NAME", "json",
-     "json, table, csv, or oem[-nominal][-xml]", read_format},
+     "json, table, csv, or oem[-nominal][-xml]", TEXT(read_format, format)},
     {"--files", "TENSORBIT_FILES", FOR_RUN, "FOLDER", NULL,
-     "holds the files that the job names; by default the job's", read_files},
+     "holds the files that the job names; by default the job's", TEXT(read_files, files)},
     {"--span", "TENSORBIT_SPAN", FOR_RUN, "TIME", NULL, "with an OPM: how far to go from its epoch",
-     read_span},
+     TEXT(read_span, schedule.span)},
     {"--step", "TENSORBIT_STEP", FOR_RUN, "TIME", NULL,
-     "with an OPM: the time between points; by default the span", read_step},
+     "with an OPM: the time between points; by default the span", TEXT(read_step, schedule.step)},
     {"--admin", "TENSORBIT_ADMIN", FOR_TOKEN, NULL, NULL,
-     "with add: the token may see and change everything", read_admin},
+     "with add: the token may see and change everything", SWITCH(admin)},
     {"--allow-anonymous", "TENSORBIT_ALLOW_ANONYMOUS", FOR_SERVE, NULL, NULL,
-     "listen beyond loopback though the store has no token", read_allow_anonymous},
+     "listen beyond loopback though the store has no token", SWITCH(allow_anonymous)},
     {"--allow-host", "TENSORBIT_ALLOW_HOST", FOR_SERVE, "NAME,...", NULL,
-     "host names by which clients reach the daemon", read_allow_host},
+     "host names by which clients reach the daemon", TEXT(read_allow_host, allowed_hosts)},
     {"--tls-certificate", "TENSORBIT_TLS_CERTIFICATE", FOR_SERVE, "FILE", NULL,
-     "serve HTTPS with this PEM certificate chain", read_tls_certificate},
+     "serve HTTPS with this PEM certificate chain", TEXT(read_path, tls_certificate)},
     {"--tls-key", "TENSORBIT_TLS_KEY", FOR_SERVE, "FILE", NULL,
-     "the certificate's private key, as unencrypted PEM", read_tls_key},
+     "the certificate's private key, as unencrypted PEM", TEXT(read_path, tls_key)},
     {"--kernels", "TENSORBIT_KERNELS", FOR_SERVE | FOR_RUN, "NAME", "auto",
-     "vector instructions: auto, avx512, avx2 or baseline", read_kernels},
+     "vector instructions: auto, avx512, avx2 or baseline", read_kernels,
+     MEMBER(const tb_kernels *, kernels)},
     {"--max-body", "TENSORBIT_MAX_BODY", FOR_SERVE | FOR_RUN, "BYTES", "16M",
-     "the largest request or job file", read_max_body},
+     "the largest request or job file", BYTES(body_bytes)},
     {"--total-body", "TENSORBIT_TOTAL_BODY", FOR_SERVE, "BYTES", "512M",
-     "the most for all request bodies held at once", read_total_body},
+     "the most for all request bodies held at once", BYTES(total_body_bytes)},
     {"--max-memory", "TENSORBIT_MAX_MEMORY", FOR_SERVE | FOR_RUN, "BYTES", NULL,
-     "the most memory that one job may need", read_max_memory},
+     "the most memory that one job may need", BYTES(limits.memory_bytes)},
     {"--total-memory", "TENSORBIT_TOTAL_MEMORY", FOR_SERVE, "BYTES", NULL,
-     "for all running jobs; 3/4 of the memory by default", read_total_memory},
+     "for all running jobs; 3/4 of the memory by default", BYTES(total_memory)},
     {"--max-result", "TENSORBIT_MAX_RESULT", FOR_SERVE | FOR_RUN, "BYTES", NULL,
-     "the largest result", read_max_result},
+     "the largest result", BYTES(limits.result_bytes)},
     {"--max-times", "TENSORBIT_MAX_TIMES", FOR_SERVE | FOR_RUN, "N", NULL,
-     "the most output times in one job", read_max_times},
+     "the most output times in one job", COUNT(limits.times)},
     {"--time-limit", "TENSORBIT_TIME_LIMIT", FOR_SERVE | FOR_RUN, "TIME", "6h",
-     "how long one job may run; 0 for no limit", read_time_limit},
+     "how long one job may run; 0 for no limit", DURATION(time_limit)},
     {"--queue-depth", "TENSORBIT_QUEUE_DEPTH", FOR_SERVE, "N", "100000",
-     "the most jobs that have not ended", read_queue_depth},
+     "the most jobs that have not ended", COUNT(queue_depth)},
     {"--retention", "TENSORBIT_RETENTION", FOR_SERVE, "TIME", "0",
-     "how long an ended job is kept; 0 for ever", read_retention},
+     "how long an ended job is kept; 0 for ever", DURATION(retention)},
     {"--grace", "TENSORBIT_GRACE", FOR_SERVE, "TIME", "5s",
-     "how long running jobs get to end on a stop", read_grace},
+     "how long running jobs get to end on a stop", DURATION(grace)},
     {"--lease", "TENSORBIT_LEASE", FOR_SERVE, "TIME", "15s",
-     "how long a silent replica keeps its jobs", read_lease},
+     "how long a silent replica keeps its jobs", read_timeout, MEMBER(double, lease)},
     {"--max-connections", "TENSORBIT_MAX_CONNECTIONS", FOR_SERVE, "N", "2000",
-     "the most connections that are served at once", read_connections},
+     "the most connections that are served at once", COUNT(connections)},
     {"--client-timeout", "TENSORBIT_CLIENT_TIMEOUT", FOR_SERVE, "TIME", "60s",
-     "how long an idle or trickling client is kept", read_client_timeout},
+     "how long an idle or trickling client is kept", read_timeout, MEMBER(double, client_timeout)},
     {0},
 };
 
@@ -294,7 +215,7 @@ void flags_set_defaults(options *out)
     out->total_memory = available_memory() / 4 * 3;
     for (const flag *item = flags; item->name; item++) {
         if (item->fallback) {
-            item->read(out, item->fallback);
+            item->read((char *)out + item->offset, item->fallback);
         }
     }
 }

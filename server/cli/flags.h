@@ -14,7 +14,8 @@ typedef struct {
     const char *fallback;   /* or NULL, if flags_set_defaults works it out */
     const char *help;
     /* Returns NULL, or what to give instead of `text`. */
-    const char *(*read)(options *out, const char *text);
+    const char *(*read)(void *member, const char *text);
+    size_t offset; /* of that member, in options */
 } flag;
 
 /* Ends in an entry with no name. */

@@ -33,8 +33,6 @@ static const command commands[] = {
 
 enum { MAX_FLAGS = 64 };
 
-#define REFUSE(problem, ...) fault_set(problem, 422, "invalid", "", __VA_ARGS__)
-
 static const command *find_command(const char *name)
 {
     const command *verb = commands;
@@ -160,7 +158,7 @@ static bool apply(options *out, const flag *item, const char *text, fault *probl
             return true;
         }
     }
-    const char *wanted = item->read(out, text);
+    const char *wanted = item->read((char *)out + item->offset, text);
     return !wanted || REFUSE(problem, "%s is \"%s\"; give %s", source, text, wanted);
 }
 

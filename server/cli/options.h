@@ -42,6 +42,8 @@ int command_token(const options *given);
 int command_backup(const options *given);
 int command_copy(const options *given);
 
+/* For a faulty command line. Returns false. */
+#define REFUSE(problem, ...) fault_set(problem, 422, "invalid", "", __VA_ARGS__)
 /* Prints a problem on standard error, and returns `exit_status`. */
 int command_fail(int exit_status, const fault *problem);
 

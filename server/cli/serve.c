@@ -98,8 +98,8 @@ static bool start_http(daemon_parts *parts, const options *given, listen_address
     char text[LISTEN_TEXT_SIZE];
     const bool has_tokens = service_has_tokens(parts->app);
     if (!has_tokens && !given->allow_anonymous && !listen_address_is_loopback(address)) {
-        return fault_set(
-            problem, 422, "invalid", "",
+        return REFUSE(
+            problem,
             "%s is not a loopback address, and the store has no token; run \"tensorbit token add "
             "NAME\" first, or give --allow-anonymous to let everyone in",
             listen_address_format(text, address));

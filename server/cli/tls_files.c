@@ -6,8 +6,6 @@
 
 enum { MAX_PEM_BYTES = 1 << 20 };
 
-#define REFUSE(problem, ...) fault_set(problem, 422, "invalid", "", __VA_ARGS__)
-
 static bool read_pem(buffer *text, const char *path, const char *flag, const char *label,
                      fault *problem)
 {

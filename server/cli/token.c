@@ -7,8 +7,6 @@
 
 #include <string.h>
 
-#define REFUSE(problem, ...) fault_set(problem, 422, "invalid", "", __VA_ARGS__)
-
 typedef struct {
     const char *name;
     bool named; /* it takes the name of a token */
