@@ -28,7 +28,6 @@ typedef struct held_job {
     atomic_bool stop;
     _Atomic double progress;
     store_change ending;
-    mailbox_entry saved;
 } held_job;
 
 /* A waiting job, or NULL without memory. */

@@ -35,12 +35,6 @@ static void on_claimed(void *user)
     queue_advance(queue);
 }
 
-static void post_claimed(void *user)
-{
-    job_queue *queue = user;
-    mailbox_post(queue->settings.mail, &queue->claimed, on_claimed, queue);
-}
-
 static void claim(job_queue *queue, owner_share *share, size_t capacity)
 {
     share->backlog = false;
@@ -49,7 +43,8 @@ static void claim(job_queue *queue, owner_share *share, size_t capacity)
     queue->claim = (store_change){
         .kind = STORE_CLAIM_JOBS,
         .claim = {.owner = share->owner, .jobs = queue->claimed_jobs, .capacity = capacity},
-        .done = post_claimed,
+        .done = on_claimed,
+        .mail = queue->settings.mail,
         .user = queue,
     };
     store_submit(queue->settings.db, &queue->claim);

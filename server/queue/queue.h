@@ -7,7 +7,6 @@
 #ifndef SERVER_QUEUE_QUEUE_H
 #define SERVER_QUEUE_QUEUE_H
 
-#include "base/mailbox.h"
 #include "job/job.h"
 #include "store/store.h"
 

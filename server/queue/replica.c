@@ -20,7 +20,6 @@ struct replica {
     uv_async_t wake;
     bool heartbeat_pending;
     store_change heartbeat;
-    mailbox_entry heartbeat_done;
     buffer leases, counts; /* of job_lease and of owner_count */
 
     pthread_mutex_t lock; /* guards the rest */
@@ -82,12 +81,6 @@ static void on_heartbeat_done(void *user)
     queue_advance(self->queue);
 }
 
-static void post_heartbeat_done(void *user)
-{
-    replica *self = user;
-    mailbox_post(self->queue->settings.mail, &self->heartbeat_done, on_heartbeat_done, self);
-}
-
 static void send_heartbeat(uv_timer_t *timer)
 {
     replica *self = timer->data;
@@ -111,7 +104,8 @@ static void send_heartbeat(uv_timer_t *timer)
         .heartbeat = {.leases = (job_lease *)(void *)self->leases.data,
                       .count = self->leases.size / sizeof(job_lease),
                       .counts = &self->counts},
-        .done = post_heartbeat_done,
+        .done = on_heartbeat_done,
+        .mail = queue->settings.mail,
         .user = self,
     };
     store_submit(queue->settings.db, &self->heartbeat);

@@ -31,7 +31,6 @@ struct job_queue {
     bool claiming;
     owner_share *claimant; /* whose jobs are being claimed, or are not yet in `held` */
     store_change claim;
-    mailbox_entry claimed;
     job_stub claimed_jobs[CLAIM_SIZE];
     size_t claimed_next; /* from here to claim.claim.count, jobs are not yet in `held` */
     unsigned pool_tasks; /* workers whose end the loop has yet to hear of */

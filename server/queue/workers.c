@@ -31,12 +31,6 @@ static void on_saved(void *user)
     queue_advance(queue);
 }
 
-static void post_saved(void *user)
-{
-    held_job *item = user;
-    mailbox_post(item->queue->settings.mail, &item->saved, on_saved, item);
-}
-
 /* A commit costs as much as a small job, so endings gather until they are as many as the jobs that
  * wait. Those keep the workers busy during the commit. With none waiting there is no delay. */
 void workers_save(held_job *item)
@@ -47,7 +41,8 @@ void workers_save(held_job *item)
     item->ending = (store_change){.kind = STORE_END_JOB,
                                   .job = &item->record,
                                   .deferrable = deferrable,
-                                  .done = post_saved,
+                                  .done = on_saved,
+                                  .mail = queue->settings.mail,
                                   .user = item};
     store_submit(queue->settings.db, &item->ending);
 }

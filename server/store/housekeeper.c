@@ -19,7 +19,6 @@ struct housekeeper {
     uint64_t next_sweep; /* by uv_now */
     bool busy, stopped;
     store_change change;
-    mailbox_entry finished;
 };
 
 static void sweep(housekeeper *self);
@@ -33,17 +32,12 @@ static void on_done(void *user)
     }
 }
 
-static void post_done(void *user)
-{
-    housekeeper *self = user;
-    mailbox_post(self->mail, &self->finished, on_done, self);
-}
-
 static void submit(housekeeper *self, store_change change)
 {
     self->busy = true;
     self->change = change;
-    self->change.done = post_done;
+    self->change.done = on_done;
+    self->change.mail = self->mail;
     self->change.user = self;
     store_submit(self->db, &self->change);
 }

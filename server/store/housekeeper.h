@@ -3,7 +3,6 @@
 #ifndef SERVER_STORE_HOUSEKEEPER_H
 #define SERVER_STORE_HOUSEKEEPER_H
 
-#include "base/mailbox.h"
 #include "store/store.h"
 
 typedef struct housekeeper housekeeper;

@@ -5,7 +5,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <uv.h>
 
 bool store_address_is_shared(const char *address)
 {

@@ -4,6 +4,7 @@
 #define SERVER_STORE_STORE_H
 
 #include "base/fault.h"
+#include "base/mailbox.h"
 #include "store/records.h"
 
 typedef struct store store;
@@ -166,9 +167,12 @@ typedef struct store_change {
         const table_record *table;
     };
     bool deferrable; /* may wait a few milliseconds to share the commit of a later change */
-    /* Called on the store's thread, once the change is durable or has failed. Must not block. */
+    /* Called once the change is durable or has failed: on the loop of `mail`, or without one on the
+     * store's thread. Must not block. */
     void (*done)(void *user);
     void *user;
+    mailbox *mail;
+    mailbox_entry completion; /* the store's own, like `next` */
     struct store_change *next;
 } store_change;
 

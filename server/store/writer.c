@@ -51,7 +51,11 @@ static void commit_batch(writer *self, store_change *batch)
         } else if (change->kind == STORE_PROBE) {
             atomic_store(&self->failing, false);
         }
-        change->done(change->user);
+        if (change->mail) {
+            mailbox_post(change->mail, &change->completion, change->done, change->user);
+        } else {
+            change->done(change->user);
+        }
     }
 }
 
