@@ -19,6 +19,7 @@ CHECKOUT = Path(PROGRAM).parents[1]
 KEPT_NUMBERS, KEPT_DIGITS = 6, 9
 # These describe a run and are not its answer, so only their fields are kept.
 DIAGNOSTICS = {"cache", "convergence", "error", "timing", "version", "warnings"}
+AS_TEXT = "-cbytea_output%3Descape"  # results then compress with their copies in the other store
 NOISE = "/v1/distributions/noise"
 FIELD = "earth_gravity_constant 3.986e14\nradius 6378137\nmax_degree 2\nend_of_head\n" + "".join(
     f"gfc 2 {order} {c} 0\n" for order, c in enumerate([-4.84e-4, 0, 2.4e-6])
@@ -67,9 +68,8 @@ def fill_store(daemon):
     cancelled, queued = ann.submit(decay()), ann.submit(decay(3, source={"use": "noise"}))
     ann.call("POST", f"{cancelled}/cancel")
     ann.call("PUT", NOISE, LAPLACE)
-    tables = [
-        f"/v1/moment-tables/{table['id']}" for table in ann.get("/v1/moment-tables")["tables"]
-    ]
+    listed = ann.get("/v1/moment-tables")["tables"]
+    tables = [f"/v1/moment-tables/{table['id']}" for table in listed]
     paths = [failed, cancelled, queued, "/v1/jobs?status=succeeded", "/v1/files", NOISE, *tables]
     requests += [("root", "GET", path) for path in [*paths, "/v1/files/field.gfc"]]
     replies = [callers[caller].unchecked(*request) for caller, *request in requests]
@@ -104,9 +104,7 @@ def thin(value):
         if isinstance(item, list):
             return [visit(part) for part in item]
         if isinstance(item, dict):
-            return {
-                key: (blank if key in DIAGNOSTICS else thin)(part) for key, part in item.items()
-            }
+            return {k: blank(part) if k in DIAGNOSTICS else thin(part) for k, part in item.items()}
         if isinstance(item, float):
             return ANY if next(places) % stride else float(f"{item:.{KEPT_DIGITS}g}")
         return item
@@ -181,7 +179,7 @@ def main(archive):
         address = cluster.address("postgres")
         freeze_store(folder, "postgres", address)
         # Without psql's own commands, of which older versions lack some.
-        dump = cluster.run("pg_dump", "--no-owner", "--inserts", address)
+        dump = cluster.run("pg_dump", "--no-owner", "--inserts", f"{address}?options={AS_TEXT}")
         (folder / "store.sql").write_text(re.sub(r"(?m)^(\\|--).*\n", "", dump))
         pack = ["tar", "-I", "xz -9e", "--sort=name", "--owner=0", "--group=0", "--exclude=*.lock"]
         subprocess.check_call([*pack, "-cf", archive, "-C", folder, "."])
