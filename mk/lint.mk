@@ -5,13 +5,16 @@ SHELL_FILES = $(shell grep -rlIE '^.!/(bin/|usr/bin/env )(ba)?sh' .ci deploy mk 
 VENV := $(BUILD)/venv
 
 .PHONY: lint lint-all lint-format lint-tidy lint-warnings lint-python lint-shell lint-page
-.PHONY: programs format
+.PHONY: lint-layers programs format
 
 lint: ## formatting, static analysis and compiler warnings
 	@deploy/install-packages build test lint
 	@$(MAKE) $(AFRESH) --keep-going lint-all
 
-lint-all: lint-format lint-shell lint-python lint-page lint-warnings lint-tidy
+lint-all: lint-layers lint-format lint-shell lint-python lint-page lint-warnings lint-tidy
+
+lint-layers:
+	@mk/check-layers
 
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
@@ -47,9 +50,6 @@ programs: $(PROGRAM) $(CORE_TESTS) $(SERVER_TESTS)
 
 # A stamp for each file that passed, which depends on the headers that the file includes.
 TIDY := $(BUILD)/tidy
-# The states that the analyser explores in each function. Its own default, 225000, is too slow for CI.
-TIDY_NODES ?= 50000
-TIDY_BUDGET = -Xclang -analyzer-config -Xclang max-nodes=$(TIDY_NODES)
 TIDY_ISA := $(if $(filter avx2,$(ISAS)),avx2,baseline)
 
 $(TIDY)/core/%: TIDY_FLAGS = $(CORE_FLAGS)
@@ -64,7 +64,7 @@ lint-tidy: $(patsubst %.c,$(TIDY)/%.ok,$(filter %.c,$(C_FILES)))
 $(TIDY)/%.ok: %.c .clang-tidy
 	@mkdir -p $(@D)
 	@echo "TIDY $<"
-	@clang-tidy --quiet $< -- $(LANGUAGE) $(TIDY_FLAGS) $(TIDY_BUDGET) -fno-caret-diagnostics
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(TIDY_FLAGS) -fno-caret-diagnostics
 	@$(CLANG_CHECK) $(TIDY_FLAGS) -MMD -MP -MT $@ -MF $(@:.ok=.d) $<
 	@touch $@
 
