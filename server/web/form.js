@@ -92,7 +92,7 @@ function systemCard(job, models, redraw) {
   const unit = unitsOf(job);
   /** @param {string} each */
   const label = (each) => withUnit(each, unit(each).replace(/.* units/, ""));
-  const dated = name === "earth" && !job.opm;
+  const dated = Boolean(model && model.dated) && !job.opm;
   return card(
     "System",
     [],
@@ -106,7 +106,7 @@ function systemCard(job, models, redraw) {
           wide: true,
           hint: "2026-01-01T00:00:00 UTC",
         }),
-      (dated || name === "small_body") &&
+      Boolean(model && model.centre) && !job.opm &&
         field(job, ["frame"], "frame", CODECS.text, { hint: dated ? "GCRF" : undefined }),
     ),
     model && h("p", { class: "faint" }, model.description),

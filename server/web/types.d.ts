@@ -95,6 +95,9 @@ interface Model {
   description: string;
   states?: string[];
   parameters?: string[];
+  /** Of a body. */
+  centre?: string;
+  dated?: boolean;
   /** The parameters that each option of `dynamics` calls for. */
   needs?: Record<string, string[]>;
 }
