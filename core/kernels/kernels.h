@@ -217,10 +217,10 @@ typedef struct {
 } tb_taylor_term;
 
 typedef struct {
-    const tb_tape *tape; /* as fleet/stepper.h describes */
+    const tb_tape *tape; /* of a tb_ode that is not an orbit */
     const bool *steady;  /* [slot]: does not change with time */
-    tb_lanes *series;    /* [slot][stride]: to `order` for a state, one less for the others;
- then one of zeros */
+    /* [slot][stride]: to `order` for a state, one less for the others; then a series of zeros. */
+    tb_lanes *series;
     size_t states, stride;
     unsigned order;           /* odd, from 3 to TB_MAX_TIME_ORDER */
     const uint32_t *dividend; /* [slot]: of a power that is another over their base; or TB_ABSENT */

@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "base/numeric.h"
 #include "distributions/moment_table.h"
-#include "system/extras.h"
 
 /* An orbit's map costs most, and its inputs are usually narrow, so it starts lower. */
 enum { FIRST_ORDER = 4, FIRST_ORDER_OF_ORBIT = 3, DEFAULT_MOMENTS = 4 };
@@ -119,8 +118,7 @@ static void choose_orders(tb_plan *plan)
     plan->limits.split_order =
         order_within(variables, most_split_product_terms,
                      known < HIGHEST_SPLIT_ORDER ? (unsigned)known : HIGHEST_SPLIT_ORDER);
-    const struct tb_dynamics_extras *extras = problem->dynamics.extras;
-    const unsigned first = extras && extras->central_body ? FIRST_ORDER_OF_ORBIT : FIRST_ORDER;
+    const unsigned first = problem->dynamics.extras ? FIRST_ORDER_OF_ORBIT : FIRST_ORDER;
     problem->order = plan->limits.split_order < first ? plan->limits.split_order : first;
 }
 

@@ -1,5 +1,5 @@
-/* What the physical models add to plain equations. Every text is an expression, in which the
- * states, the parameters, t, the definitions and the names below may appear. All is borrowed. */
+/* What an orbit adds to plain equations. Every text is an expression, in which the states, the
+ * parameters, t, the definitions and the names below may appear. All is borrowed. */
 #ifndef TB_SYSTEM_EXTRAS_H
 #define TB_SYSTEM_EXTRAS_H
 
@@ -21,6 +21,8 @@ typedef struct {
 } tb_switch;
 
 struct tb_dynamics_extras {
+    tb_central_body central_body;
+
     /* [state], or NULL: the state at the start, from the given (and perhaps uncertain) states and
      * parameters. This is how elements, or another frame, stand for the integrated state. */
     const char *const *initial;
@@ -30,13 +32,10 @@ struct tb_dynamics_extras {
     const tb_switch *switches;
     size_t switch_count;
 
-    /* NULL, or an expression that must stay positive. Where it does not, the nominal fails with
+    /* NULL, or the height over the impact surface. Where it reaches 0, the nominal fails with
      * "`impact_cause` at t = ... `impact_remedy`", and a sample is counted as failed. */
     const char *impact, *impact_cause, *impact_remedy;
 
-    /* An orbit has a central body, and is integrated by collocation. Only then may there be an
-     * ephemeris or native sums, which have no series in time. */
-    const tb_central_body *central_body;
     const tb_ephemeris *ephemeris; /* or NULL */
     const tb_native_sum *natives;
     size_t native_count;

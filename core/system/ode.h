@@ -8,7 +8,7 @@
 #include <math.h>
 
 typedef struct {
-    /* Its roots: the states' rates; each switch's expression; the floor's; the event's. */
+    /* Its roots: the states' rates; each switch's expression; the impact surface's; the event's. */
     tb_tape tape;
     uint32_t states, switch_count;
     bool has_impact, has_event;
@@ -29,17 +29,11 @@ static inline uint32_t tb_event_root(const tb_ode *ode)
     return ode->states + ode->switch_count + ode->has_impact;
 }
 
-/* An orbit is integrated by collocation, and anything else by Taylor series in time. */
+/* An orbit is integrated by collocation, and anything else by Taylor series in time. Only an orbit
+ * has switches, an impact surface, an initial map, an ephemeris or native sums. */
 static inline bool tb_ode_is_orbit(const tb_ode *ode)
 {
     return ode->tape.central_body != NULL;
 }
-
-/* Of the largest of its tapes. */
-uint32_t tb_ode_most_slots(const tb_ode *ode);
-
-/* Notes a step of one trajectory, whose count `*idle` starts at 0. False once more steps in a row
- * have left time standing than its switches can explain. */
-bool tb_ode_makes_progress(const tb_ode *ode, unsigned *idle, double from, double to);
 
 #endif

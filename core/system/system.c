@@ -144,12 +144,13 @@ static tb_status bind_inputs(tb_compiler *c, const tb_variables *variables, tb_e
         variable[count] = TB_ABSENT;
         c->motion[count] = symbol < c->delay_symbol ? TB_FIXED : TB_MOVING;
     }
+    const struct tb_dynamics_extras *extras = c->problem->dynamics.extras;
     c->source = (tb_tape_source){.graph = &c->system->scope.graph,
                                  .bindings = bindings,
                                  .input_count = count - 1,
                                  .ephemeris = c->extras.ephemeris,
                                  .natives = c->extras.natives,
-                                 .central_body = c->extras.central_body};
+                                 .central_body = extras ? &extras->central_body : NULL};
     c->system->seed = (tb_seed){value, variable, unit};
     c->system->bindings = bindings;
     c->system->input_count = count - 1;

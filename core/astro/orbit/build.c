@@ -104,7 +104,6 @@ static void assemble(tb_orbit_problem *built)
     extras->switch_count = builder->switch_count;
     extras->natives = builder->natives;
     extras->native_count = builder->native_count;
-    extras->central_body = &built->central_body;
     extras->views = builder->views;
     extras->view_count = builder->view_count;
     extras->warnings = builder->warnings;

@@ -15,7 +15,6 @@ struct tb_orbit_problem {
     tb_environment environment;
     bool keeps_period; /* so that a trajectory's energy tells how far it has drifted */
     tb_ephemeris ephemeris;
-    tb_central_body central_body;
     double given[6];  /* the problem's state: zeros if elements stand for it */
     tb_axes job_axes; /* of the state's frame, at the start */
     tb_kinematics initial;

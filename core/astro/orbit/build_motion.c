@@ -60,7 +60,7 @@ void tb_orbit_write_motion(tb_orbit_problem *built)
 {
     tb_builder *builder = &built->builder;
     tb_environment *environment = &built->environment;
-    tb_central_body *body = &built->central_body;
+    tb_central_body *body = &built->extras.central_body;
     *body = (tb_central_body){.mu = tb_builder_offer(builder, "mu", 0),
                               .oblateness = tb_oblateness(&built->orbit),
                               .spin = built->orbit.order > 0 ? environment->rotation.rate : 0,

@@ -13,7 +13,6 @@ enum { STEPS_BETWEEN_POLLS = 16 };
 struct tb_ensemble {
     tb_stepper stepper;
     tb_trajectory *trajectory; /* in its place for an orbit, whose lanes fly in turn */
-    unsigned idle[TB_LANES];
     tb_ensemble_setup setup;
     double steps;           /* of the last integration */
     tb_lanes *inputs;       /* [input], at the start */
@@ -43,34 +42,29 @@ double tb_ensemble_bytes(const tb_system *system, size_t points)
     const tb_ode *ode = &system->ode;
     const double lanes =
         (ode->states + 6.0) * (double)points + 2.0 * system->outputs.tape.slot_count;
-    return (tb_ode_is_orbit(ode) ? tb_trajectory_bytes(ode) : tb_stepper_bytes(ode)) +
+    return (tb_ode_is_orbit(ode) ? tb_trajectory_bytes(ode) : tb_stepper_bytes(&ode->tape)) +
            lanes * sizeof(tb_lanes);
-}
-
-static bool make_integrator(tb_ensemble *ensemble, tb_arena *arena, const tb_ensemble_setup *setup)
-{
-    if (!tb_ode_is_orbit(&setup->system->ode)) {
-        return tb_stepper_init(&ensemble->stepper, arena, &setup->system->ode, setup->kernels,
-                               setup->tolerance);
-    }
-    ensemble->trajectory = TB_RESERVE(arena, tb_trajectory, 1);
-    return ensemble->trajectory &&
-           tb_trajectory_init(ensemble->trajectory, arena, &setup->system->ode, setup->kernels,
-                              setup->tolerance);
 }
 
 tb_ensemble *tb_ensemble_create(tb_arena *arena, const tb_ensemble_setup *setup)
 {
     const size_t count = setup->schedule.count;
     tb_ensemble *ensemble = TB_NEW(arena, tb_ensemble, 1);
-    if (!ensemble || !make_integrator(ensemble, arena, setup)) {
+    if (!ensemble) {
         return NULL;
+    }
+    const tb_ode *ode = &setup->system->ode;
+    if (tb_ode_is_orbit(ode)) {
+        ensemble->trajectory = tb_trajectory_create(arena, ode, setup->kernels, setup->tolerance);
+    } else {
+        tb_stepper_init(&ensemble->stepper, arena, &ode->tape, ode->states, setup->kernels,
+                        setup->tolerance);
     }
     ensemble->setup = *setup;
     ensemble->stepper.lockstep = setup->lockstep;
-    ensemble->inputs = TB_RESERVE(arena, tb_lanes, setup->system->ode.tape.input_count);
+    ensemble->inputs = TB_RESERVE(arena, tb_lanes, ode->tape.input_count);
     ensemble->value = TB_RESERVE(arena, tb_lanes, setup->outputs->slot_count);
-    ensemble->places = TB_NEW(arena, tb_lanes, count * (setup->system->ode.states + 1));
+    ensemble->places = TB_NEW(arena, tb_lanes, count * (ode->states + 1));
     ensemble->arrivals = TB_NEW(arena, tb_arrivals, count);
     ensemble->expected = TB_RESERVE(arena, tb_lanes, setup->schedule.at_event ? count : 0);
     ensemble->slack = TB_RESERVE(arena, tb_lanes, setup->schedule.at_event ? count : 0);
@@ -125,30 +119,6 @@ static tb_lane_set used_lanes(const tb_ensemble *ensemble)
     return TB_ALL_LANES & ~ensemble->setup.skipped;
 }
 
-static void start_stepper(tb_ensemble *ensemble, double end)
-{
-    tb_stepper_start(&ensemble->stepper, ensemble->inputs, used_lanes(ensemble), end);
-    memset(ensemble->idle, 0, sizeof ensemble->idle);
-}
-
-/* Ends the step in hand. A lane that has stalled fails. */
-static void advance_stepper(tb_ensemble *ensemble)
-{
-    tb_stepper *stepper = &ensemble->stepper;
-    tb_lane_set stalled = 0;
-    for (int l = 0; l < TB_LANES && stepper->ode->switch_count > 0; l++) {
-        if (tb_has_lane(stepper->active, l) && stepper->switched[l] != TB_ABSENT &&
-            !tb_ode_makes_progress(stepper->ode, &ensemble->idle[l], stepper->time.at[l],
-                                   stepper->next_time.at[l])) {
-            stalled |= 1U << l;
-        }
-    }
-    tb_stepper_advance(stepper);
-    stepper->failed |= stalled;
-    stepper->active &= ~stalled;
-    ensemble->steps++;
-}
-
 /* Reads off the stops that the step passes. next[lane] is each lane's first stop still ahead. */
 static void pass_output_times(tb_ensemble *ensemble, size_t *next, size_t end)
 {
@@ -186,7 +156,8 @@ static bool integrate_to_times(tb_ensemble *ensemble, size_t first, size_t end, 
     if (first == end) {
         return true;
     }
-    start_stepper(ensemble, entries[end - 1].time);
+    tb_stepper_start(&ensemble->stepper, ensemble->inputs, used_lanes(ensemble),
+                     entries[end - 1].time);
     for (size_t i = 0; i < ensemble->setup.system->ode.states; i++) {
         ensemble->value[i] = *tb_stepper_series(&ensemble->stepper, i);
     }
@@ -201,7 +172,8 @@ static bool integrate_to_times(tb_ensemble *ensemble, size_t first, size_t end, 
     }
     while (tb_stepper_expand(&ensemble->stepper)) {
         pass_output_times(ensemble, next, end);
-        advance_stepper(ensemble);
+        tb_stepper_advance(&ensemble->stepper);
+        ensemble->steps++;
         if (ensemble->stepper.steps % 64 == 0 && !tb_tracker_poll(tracker)) {
             return false;
         }
@@ -278,10 +250,11 @@ static bool integrate_to_crossings(tb_ensemble *ensemble, tb_tracker *tracker)
     tb_stepper *stepper = &ensemble->stepper;
     tb_root_finder finder = {
         .root = tb_event_root(&ensemble->setup.system->ode), .found = claim_root, .user = ensemble};
-    start_stepper(ensemble, schedule->until);
+    tb_stepper_start(stepper, ensemble->inputs, used_lanes(ensemble), schedule->until);
     while (tb_stepper_expand(stepper)) {
         tb_find_roots(&finder, stepper);
-        advance_stepper(ensemble);
+        tb_stepper_advance(stepper);
+        ensemble->steps++;
         tb_lane_set wanted = 0;
         for (size_t s = schedule->count; s-- > 0 && (stepper->active & ~wanted);) {
             wanted |= still_open(ensemble, s, &stepper->time);
@@ -300,7 +273,7 @@ static tb_step_outcome start_orbit(tb_ensemble *ensemble, int lane)
     for (uint32_t i = 0; i < ensemble->setup.system->ode.tape.input_count; i++) {
         ensemble->trajectory->inputs[i] = ensemble->inputs[i].at[lane];
     }
-    return tb_trajectory_start(ensemble->trajectory) ? TB_MOVED : TB_IMPACT;
+    return tb_trajectory_start(ensemble->trajectory);
 }
 
 /* One that could never reach the limit stalls, and so does any once the run is stopped. */

@@ -4,45 +4,27 @@
 
 #include <string.h>
 
-double tb_locator_bytes(const tb_ode *ode)
-{
-    return tb_ode_is_orbit(ode) ? tb_trajectory_bytes(ode) : tb_stepper_bytes(ode);
-}
-
 bool tb_locator_init(tb_event_locator *locator, tb_arena *arena, const tb_ode *ode,
                      const tb_kernels *kernels, double tolerance, tb_tracker *tracker)
 {
     *locator = (tb_event_locator){.ode = ode, .tracker = tracker, .event.root = tb_event_root(ode)};
     if (tb_ode_is_orbit(ode)) {
-        locator->trajectory = TB_RESERVE(arena, tb_trajectory, 1);
-        return locator->trajectory &&
-               tb_trajectory_init(locator->trajectory, arena, ode, kernels, tolerance);
+        locator->trajectory = tb_trajectory_create(arena, ode, kernels, tolerance);
+        return locator->trajectory != NULL;
     }
     locator->inputs = TB_RESERVE(arena, tb_lanes, ode->tape.input_count);
-    return tb_stepper_init(&locator->stepper, arena, ode, kernels, tolerance);
-}
-
-static double input_now(const tb_event_locator *locator, uint32_t input)
-{
-    return locator->trajectory ? locator->trajectory->inputs[input]
-                               : tb_stepper_series(&locator->stepper, input)->at[0];
+    return tb_stepper_init(&locator->stepper, arena, &ode->tape, ode->states, kernels, tolerance);
 }
 
 double tb_locator_time(const tb_event_locator *locator)
 {
-    return input_now(locator, locator->ode->states);
+    return locator->trajectory ? tb_trajectory_time(locator->trajectory)
+                               : locator->stepper.time.at[0];
 }
 
 double tb_locator_mode(const tb_event_locator *locator, uint32_t switched)
 {
-    return input_now(locator, locator->ode->first_mode + switched);
-}
-
-static tb_step_outcome outcome_in_stepper(const tb_stepper *stepper)
-{
-    return tb_has_lane(stepper->impacted, 0) ? TB_IMPACT
-           : tb_has_lane(stepper->failed, 0) ? TB_BROKE_DOWN
-                                             : TB_MOVED;
+    return locator->trajectory->inputs[locator->ode->first_mode + switched];
 }
 
 void tb_locator_start(tb_event_locator *locator, const tb_seed *seed, double end)
@@ -50,17 +32,18 @@ void tb_locator_start(tb_event_locator *locator, const tb_seed *seed, double end
     const uint32_t inputs = locator->ode->tape.input_count;
     locator->start = seed->value[locator->ode->states];
     locator->end = end;
-    locator->steps = locator->idle = 0;
+    locator->steps = 0;
+    locator->switched = TB_ABSENT;
     if (locator->trajectory) {
         memcpy(locator->trajectory->inputs, seed->value, inputs * sizeof(double));
-        locator->outcome = tb_trajectory_start(locator->trajectory) ? TB_MOVED : TB_IMPACT;
+        locator->outcome = tb_trajectory_start(locator->trajectory);
         return;
     }
     for (uint32_t i = 0; i < inputs; i++) {
         tb_lanes_fill(&locator->inputs[i], seed->value[i]);
     }
     tb_stepper_start(&locator->stepper, locator->inputs, 1, end);
-    locator->outcome = outcome_in_stepper(&locator->stepper);
+    locator->outcome = TB_MOVED;
 }
 
 bool tb_locator_can_step(const tb_event_locator *locator)
@@ -87,21 +70,11 @@ static tb_step_outcome step_by_collocation(tb_event_locator *locator)
 
 static tb_step_outcome step_by_series(tb_event_locator *locator)
 {
-    tb_stepper *stepper = &locator->stepper;
-    const double from = tb_locator_time(locator);
-    locator->switched = TB_ABSENT;
-    if (tb_stepper_expand(stepper)) {
-        if (locator->event.found) {
-            tb_find_roots(&locator->event, stepper);
-        }
-        locator->switched =
-            stepper->switched[0] < locator->ode->switch_count ? stepper->switched[0] : TB_ABSENT;
-        tb_stepper_advance(stepper);
+    if (tb_stepper_expand(&locator->stepper)) {
+        tb_find_roots(&locator->event, &locator->stepper);
+        tb_stepper_advance(&locator->stepper);
     }
-    return locator->switched == TB_ABSENT || tb_ode_makes_progress(locator->ode, &locator->idle,
-                                                                   from, tb_locator_time(locator))
-               ? outcome_in_stepper(stepper)
-               : TB_STALLED;
+    return locator->stepper.failed ? TB_BROKE_DOWN : TB_MOVED;
 }
 
 tb_status tb_locator_step(tb_event_locator *locator, tb_error *error)

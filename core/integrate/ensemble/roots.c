@@ -37,17 +37,6 @@ static void report(const search *s, double at, int sense)
     s->finder->found(s->finder->user, &root);
 }
 
-/* The expression is plainly on that side at `at`. A change of side that is already complete was a
- * jump, as of an angle, and no root. */
-static void note_side(const search *s, int side, double at)
-{
-    const bool changed = s->finder->side[s->lane] != side;
-    s->finder->side[s->lane] = side;
-    if (changed && s->finder->strict) {
-        report(s, at, side);
-    }
-}
-
 /* Newton's method inside a bracket, on a monotone piece that ends on the side `sense`. */
 static double solve(const search *s, const piece *p, double end_value, int sense)
 {
@@ -82,8 +71,9 @@ static void cross_monotone(const search *s, const piece *p)
     for (unsigned j = s->order + 1; j-- > 0;) {
         end_value += p->c[j];
     }
+    /* A change of side that is already complete was a jump, as of an angle, and no root. */
     if (fabs(p->c[0]) > s->blur) {
-        note_side(s, sign_of(p->c[0]), p->from);
+        *side = sign_of(p->c[0]);
     }
     if (*side == 0) {
         *side = fabs(end_value) > s->blur ? sign_of(end_value) : 0;
@@ -102,7 +92,7 @@ static void scan(const search *s, piece *p, unsigned depth)
         nonlinearity += j > 1 ? j * fabs(p->c[j]) : 0;
     }
     if (fabs(p->c[0]) - change > s->blur) {
-        note_side(s, sign_of(p->c[0]), p->from);
+        s->finder->side[s->lane] = sign_of(p->c[0]);
     } else if (fabs(p->c[1]) > 1.25 * nonlinearity && (change > s->blur || depth == 0)) {
         cross_monotone(s, p);
     } else if (change <= s->blur || depth == DEEPEST) {
@@ -159,7 +149,7 @@ void tb_find_roots(tb_root_finder *finder, const tb_stepper *stepper)
         s.blur += fabs(series[1].at[s.lane] / stepper->scale.at[s.lane]) * 4 * DBL_EPSILON *
                   fabs(stepper->time.at[s.lane]);
         if (2 * fabs(value) - size.at[s.lane] > s.blur) {
-            note_side(&s, sign * sign_of(value), 0);
+            finder->side[s.lane] = sign * sign_of(value);
             continue;
         }
         piece whole = {.width = stepper->reach.at[s.lane]};

@@ -1,5 +1,5 @@
-/* The roots of one of a stepper's expressions, step by step. They are isolated on the step's
- * polynomial, so any number within one step are all found. */
+/* The roots of an event's expression along a stepper's trajectories, step by step. They are
+ * isolated on the step's polynomial, so any number within one step are all found. */
 #ifndef TB_ENSEMBLE_ROOTS_H
 #define TB_ENSEMBLE_ROOTS_H
 
@@ -14,7 +14,6 @@ typedef struct {
 
 typedef struct {
     uint32_t root; /* of the tape */
-    bool strict;   /* any change of side is a root, even one that is found complete */
     void (*found)(void *user, const tb_root *root);
     void *user;
     /* The expression's last sign in each lane. Zero them at the start: one stays 0, and nothing is

@@ -2,15 +2,14 @@
 
 #include "base/numeric.h"
 #include "integrate/ensemble/recurrences.h"
-#include "integrate/ensemble/switches.h"
 
 enum { LEAST_ORDER = 7, MOST_TRIES = 12 };
 static const double most_growth = 4;
 
-double tb_stepper_bytes(const tb_ode *ode)
+double tb_stepper_bytes(const tb_tape *tape)
 {
-    return (tb_ode_most_slots(ode) + 1.0) * (TB_MAX_TIME_ORDER + 3.0) * sizeof(tb_lanes) +
-           tb_recurrences_bytes(&ode->tape);
+    return (tape->slot_count + 1.0) * (TB_MAX_TIME_ORDER + 3.0) * sizeof(tb_lanes) +
+           tb_recurrences_bytes(tape);
 }
 
 static bool has_branch(const tb_op *op)
@@ -19,23 +18,21 @@ static bool has_branch(const tb_op *op)
            (op->kind == TB_OP_FUNCTION && op->function == TB_NODE_ATAN2);
 }
 
-bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_ode *ode,
+bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_tape *tape, size_t states,
                      const tb_kernels *kernels, double tolerance)
 {
-    const tb_tape *tape = &ode->tape;
-    const size_t states = ode->states;
     /* The order that makes the multiplications fewest (Jorba and Zou, Experimental Mathematics 14,
      * 2005), and two more, since a step has other costs too. The kernels need it odd. */
     const unsigned order =
         (unsigned)tb_clamp(ceil(-log(tolerance) / 2) + 3, LEAST_ORDER, TB_MAX_TIME_ORDER) | 1U;
     const bool *steady = tb_steady_slots(arena, tape, states);
-    *stepper = (tb_stepper){.kernels = kernels, .ode = ode, .tolerance = tolerance};
+    *stepper = (tb_stepper){.kernels = kernels, .tolerance = tolerance};
     /* An odd stride keeps the series from falling on the same sets of the cache. */
     stepper->taylor = (tb_taylor){
         .tape = tape, .steady = steady, .states = states, .stride = order + 2, .order = order};
     stepper->taylor.series =
         TB_NEW(arena, tb_lanes, (tape->slot_count + 1) * stepper->taylor.stride);
-    stepper->probe = TB_RESERVE(arena, tb_lanes, tb_ode_most_slots(ode));
+    stepper->probe = TB_RESERVE(arena, tb_lanes, tape->slot_count);
     stepper->branches = TB_NEW(arena, uint32_t, tape->slot_count);
     for (uint32_t s = (uint32_t)states + 1; s < tape->slot_count && !arena->failed; s++) {
         if (!steady[s] && has_branch(&tape->ops[s])) {
@@ -54,10 +51,9 @@ void tb_stepper_start(tb_stepper *stepper, const tb_lanes *inputs, tb_lane_set l
     stepper->start = stepper->time.at[0];
     stepper->end = end;
     stepper->active = end != stepper->start ? lanes : 0;
-    stepper->failed = stepper->impacted = 0;
+    stepper->failed = 0;
     stepper->steps = 0;
     tb_lanes_fill(&stepper->scale, end - stepper->start);
-    tb_switches_start(stepper);
 }
 
 void tb_stepper_states(const tb_stepper *stepper, tb_lanes *states, const tb_lanes *at)
@@ -197,17 +193,6 @@ static void drop(tb_stepper *stepper, tb_lane_set lanes)
     stepper->active &= ~lanes;
 }
 
-static void settle_step(tb_stepper *stepper)
-{
-    const tb_taylor_step step = {.time = &stepper->time,
-                                 .scale = &stepper->scale,
-                                 .start = stepper->start,
-                                 .end = stepper->end,
-                                 .lockstep = stepper->lockstep};
-    drop(stepper, stepper->kernels->taylor->end_step(&stepper->next_time, &stepper->reach, &step,
-                                                     stepper->active));
-}
-
 bool tb_stepper_expand(tb_stepper *stepper)
 {
     /* A scale far too long overflows the series, which a shorter one may mend. */
@@ -232,8 +217,10 @@ bool tb_stepper_expand(tb_stepper *stepper)
     for (size_t b = 0; b < stepper->branch_count; b++) {
         stop_at_branch(stepper, stepper->branches[b]);
     }
-    settle_step(stepper);
-    tb_switches_cut(stepper);
+    const tb_taylor_step step = {&stepper->time, &stepper->scale, stepper->start, stepper->end,
+                                 stepper->lockstep};
+    drop(stepper, stepper->kernels->taylor->end_step(&stepper->next_time, &stepper->reach, &step,
+                                                     stepper->active));
     return stepper->active != 0;
 }
 
@@ -241,13 +228,7 @@ void tb_stepper_advance(tb_stepper *stepper)
 {
     const tb_taylor *taylor = &stepper->taylor;
     stepper->kernels->taylor->sum_states(taylor->series, taylor->stride, taylor, &stepper->reach);
-    tb_lane_set uncut = TB_ALL_LANES;
-    for (int l = 0; l < TB_LANES && (stepper->ode->switch_count || stepper->ode->has_impact); l++) {
-        uncut ^= (tb_lane_set)(stepper->switched[l] != TB_ABSENT) << l;
-    }
-    stepper->active &=
-        ~stepper->kernels->taylor->rescale(&stepper->scale, &stepper->time, &stepper->next_time,
-                                           stepper->end, stepper->active & uncut);
+    stepper->active &= ~stepper->kernels->taylor->rescale(
+        &stepper->scale, &stepper->time, &stepper->next_time, stepper->end, stepper->active);
     *tb_stepper_series(stepper, stepper->taylor.states) = stepper->time = stepper->next_time;
-    tb_switches_apply(stepper);
 }

@@ -1,18 +1,14 @@
 /* A Taylor-series integrator with one real trajectory in each lane.
  *
- * It shares nothing but the tape with the flow, so each checks the other. The expressions of
- * switches and events are resolved as accurately as the states. */
+ * It shares nothing but the tape with the flow, so each checks the other. An event's
+ * expression is resolved as accurately as the states. */
 #ifndef TB_ENSEMBLE_STEPPER_H
 #define TB_ENSEMBLE_STEPPER_H
 
 #include "kernels/kernels.h"
-#include "system/ode.h"
-
-#include <math.h>
 
 typedef struct {
     const tb_kernels *kernels;
-    const tb_ode *ode;
     tb_taylor taylor;
     double tolerance;
     bool lockstep;      /* all lanes take the same steps, so that their errors cancel */
@@ -20,20 +16,18 @@ typedef struct {
     size_t branch_count;
     tb_lanes *probe; /* [slot]: workspace */
 
-    tb_lane_set active;   /* the caller may clear lanes that it has finished with */
-    tb_lane_set failed;   /* met a singularity or the floor */
-    tb_lane_set impacted; /* the latter */
+    tb_lane_set active; /* the caller may clear lanes that it has finished with */
+    tb_lane_set failed; /* met a singularity */
     double start, end;
     size_t steps;
 
     /* The step in hand: the series are in powers of (t - time) / scale, and hold up to `reach`. */
     tb_lanes time, scale, reach, next_time;
-    uint32_t switched[TB_LANES]; /* the switch at its end, the floor being one more; or TB_ABSENT */
 } tb_stepper;
 
-double tb_stepper_bytes(const tb_ode *ode);
-/* False without memory. */
-bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_ode *ode,
+double tb_stepper_bytes(const tb_tape *tape);
+/* For the tape of a tb_ode that is not an orbit. False without memory. */
+bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_tape *tape, size_t states,
                      const tb_kernels *kernels, double tolerance);
 
 /* Starts the lanes from inputs[tape input], whose time must be the same in all, toward `end`. */
@@ -46,8 +40,7 @@ void tb_stepper_advance(tb_stepper *stepper);
 /* The states at a point of the step, given for each lane from 0 to its reach. */
 void tb_stepper_states(const tb_stepper *stepper, tb_lanes *states, const tb_lanes *at);
 
-/* The same in one lane, for one slot that has a whole series: see integrate/ensemble/recurrences.h.
- */
+/* The same in one lane, for one slot that has a whole series: see recurrences.h. */
 double tb_stepper_lane(const tb_stepper *stepper, size_t slot, int lane, double at);
 
 static inline tb_lanes *tb_stepper_series(const tb_stepper *stepper, size_t slot)

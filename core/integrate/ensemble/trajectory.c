@@ -2,12 +2,14 @@
 
 #include "base/numeric.h"
 #include "integrate/arc/surface_root.h"
-#include "integrate/ensemble/stepper.h"
 
 #include <float.h>
 #include <string.h>
 
 enum { TIME = TB_ORBIT_STATES, MOST_AIMS = 12 };
+/* A step is idle if it moves time by no more than LEAST_MOVE roundings. One for each way through
+ * each switch may come in a row, and SPARE_IDLE_STEPS more. */
+enum { LEAST_MOVE = 100, SPARE_IDLE_STEPS = 32 };
 
 static const double tightest_tolerance = 1e-15; /* rounding hides any error below it */
 static const double most_growth = 2, error_exponent = 24;
@@ -17,21 +19,31 @@ static const double overshoot = 2e-5;
 /* A solved step that is cut by less than this share keeps its forces as a first guess. */
 static const double longest_trim = 1e-3;
 
-double tb_trajectory_bytes(const tb_ode *ode)
+static uint32_t most_slots(const tb_ode *ode)
 {
-    return tb_orbit_arc_bytes(&ode->tape) + (double)(tb_ode_most_slots(ode) * sizeof(tb_lanes) +
-                                                     ode->tape.input_count * sizeof(double));
+    uint32_t most = ode->tape.slot_count;
+    for (uint32_t j = 0; j <= 2 * ode->switch_count; j++) {
+        const tb_tape *tape = j < 2 * ode->switch_count ? ode->jumps[j] : ode->initial;
+        most = tape && tape->slot_count > most ? tape->slot_count : most;
+    }
+    return most;
 }
 
-bool tb_trajectory_init(tb_trajectory *trajectory, tb_arena *arena, const tb_ode *ode,
-                        const tb_kernels *kernels, double tolerance)
+double tb_trajectory_bytes(const tb_ode *ode)
 {
-    *trajectory = (tb_trajectory){.ode = ode};
-    trajectory->probe = TB_RESERVE(arena, tb_lanes, tb_ode_most_slots(ode));
-    trajectory->inputs = TB_NEW(arena, double, ode->tape.input_count);
-    trajectory->arc =
+    return tb_orbit_arc_bytes(&ode->tape) +
+           (double)(most_slots(ode) * sizeof(tb_lanes) + ode->tape.input_count * sizeof(double));
+}
+
+tb_trajectory *tb_trajectory_create(tb_arena *arena, const tb_ode *ode, const tb_kernels *kernels,
+                                    double tolerance)
+{
+    tb_trajectory made = {.ode = ode};
+    made.probe = TB_RESERVE(arena, tb_lanes, most_slots(ode));
+    made.inputs = TB_NEW(arena, double, ode->tape.input_count);
+    made.arc =
         tb_orbit_arc_create(arena, &ode->tape, kernels, tb_max(tolerance, tightest_tolerance), 0);
-    return trajectory->arc != NULL;
+    return tb_arena_copy(arena, &made, 1, 1, sizeof made);
 }
 
 static void evaluate(const tb_trajectory *trajectory, const tb_tape *tape)
@@ -57,7 +69,7 @@ static void jump(tb_trajectory *trajectory, const tb_tape *tape)
     }
 }
 
-bool tb_trajectory_start(tb_trajectory *trajectory)
+tb_step_outcome tb_trajectory_start(tb_trajectory *trajectory)
 {
     const tb_ode *ode = trajectory->ode;
     jump(trajectory, ode->initial);
@@ -74,8 +86,8 @@ bool tb_trajectory_start(tb_trajectory *trajectory)
     trajectory->event_time = NAN;
     trajectory->idle = 0;
     trajectory->steps = 0;
-    return !ode->has_impact ||
-           !(root_value(trajectory, &ode->tape, TB_ORBIT_STATES + ode->switch_count) < 0);
+    const uint32_t impact = TB_ORBIT_STATES + ode->switch_count;
+    return ode->has_impact && root_value(trajectory, &ode->tape, impact) < 0 ? TB_IMPACT : TB_MOVED;
 }
 
 /* The first of all surfaces that the arc meets. */
@@ -292,8 +304,9 @@ tb_step_outcome tb_trajectory_step(tb_trajectory *trajectory, double limit)
             return_to_root(trajectory, &met);
         }
     }
-    if (!tb_ode_makes_progress(trajectory->ode, &trajectory->idle, t,
-                               tb_trajectory_time(trajectory))) {
+    const bool moved = fabs(tb_trajectory_time(trajectory) - t) > LEAST_MOVE * tb_time_rounding(t);
+    trajectory->idle = moved ? 0 : trajectory->idle + 1;
+    if (trajectory->idle > 2 * trajectory->ode->switch_count + SPARE_IDLE_STEPS) {
         return TB_STALLED;
     }
     return isfinite(met.first.at) ? cross(trajectory, &met) : TB_MOVED;

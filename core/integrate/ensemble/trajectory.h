@@ -22,7 +22,7 @@ typedef enum {
 typedef struct {
     const tb_ode *ode;
     tb_orbit_arc *arc;
-    tb_lanes *probe; /* [slot of any of the flight's tapes]: workspace */
+    tb_lanes *probe; /* [slot of any of the tapes]: workspace */
     double *inputs;  /* [input of the tapes], as they now stand */
 
     double start, proposal;
@@ -38,13 +38,13 @@ typedef struct {
 } tb_trajectory;
 
 double tb_trajectory_bytes(const tb_ode *ode);
-/* For a flight whose tape has a central body. False without memory. */
-bool tb_trajectory_init(tb_trajectory *trajectory, tb_arena *arena, const tb_ode *ode,
-                        const tb_kernels *kernels, double tolerance);
+/* For an orbit. NULL without memory. */
+tb_trajectory *tb_trajectory_create(tb_arena *arena, const tb_ode *ode, const tb_kernels *kernels,
+                                    double tolerance);
 
-/* Starts from its `inputs`: applies the initial map, and sets the modes. False if it starts below
- * the floor. */
-bool tb_trajectory_start(tb_trajectory *trajectory);
+/* Starts from its `inputs`: applies the initial map, and sets the modes. TB_IMPACT if it starts
+ * below the impact surface, and otherwise TB_MOVED. */
+tb_step_outcome tb_trajectory_start(tb_trajectory *trajectory);
 /* Takes one step toward `limit`, which is not its present time. A surface that falls on the limit,
  * to rounding, is left for the step after. */
 tb_step_outcome tb_trajectory_step(tb_trajectory *trajectory, double limit);

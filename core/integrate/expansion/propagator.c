@@ -28,7 +28,7 @@ double tb_propagator_bytes(const tb_system *system, unsigned order)
     }
     return tb_flow_bytes(&system->dynamics, variables, order) + jump +
            (system->ode.states + 1.0) * tb_term_count(variables, order) * sizeof(double) +
-           (needs_locator(system) ? tb_locator_bytes(&system->ode) : 0) +
+           (needs_locator(system) ? tb_trajectory_bytes(&system->ode) : 0) +
            (needs_crossing(system) ? tb_crossing_bytes(&system->crossing, variables, order) : 0);
 }
 
@@ -98,7 +98,7 @@ tb_status tb_propagator_start(tb_propagator *propagator, const tb_seed *seed, do
     propagator->seed = (tb_seed){propagator->values, seed->variable, seed->unit};
     propagator->switched = TB_ABSENT;
     /* An orbit with no switch needs no locator until it nears the ground. */
-    const bool waits = system->ode.switch_count == 0 && tb_ode_is_orbit(&system->ode);
+    const bool waits = system->ode.switch_count == 0;
     if (needs_locator(system)) {
         tb_locator_start(propagator->locator, seed, end);
         for (uint32_t k = 0; k < system->ode.switch_count; k++) {
