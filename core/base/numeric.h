@@ -23,6 +23,11 @@ static inline double tb_clamp(double x, double low, double high)
     return tb_min(tb_max(x, low), high);
 }
 
+static inline int tb_sign(double x)
+{
+    return (x > 0) - (x < 0);
+}
+
 /* The power of two at or below a positive x. Scaling by it is exact. */
 static inline double tb_power_of_two(double x)
 {
@@ -47,7 +52,7 @@ static inline double tb_largest(const double *x, size_t count)
     return peak;
 }
 
-/* The next of a fixed, patternless sequence in [0, 1): for placing probes, not for statistics. */
+/* A linear congruential generator (Knuth's MMIX) on [0, 1): for probes, not for statistics. */
 static inline double tb_lcg_next(uint64_t *state)
 {
     *state = *state * 6364136223846793005U + 1442695040888963407U;

@@ -1,4 +1,4 @@
-/* Progress and stopping, as the parts of a run see them. */
+/* A progress tracker: the stages of a run report to it, and learn from it whether to stop. */
 #ifndef TB_BASE_TRACKER_H
 #define TB_BASE_TRACKER_H
 

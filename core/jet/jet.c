@@ -132,13 +132,6 @@ void tb_jet_place(tb_jet *jet, const tb_seed *seed, const double *map, size_t ro
     }
 }
 
-void tb_jet_linearise_at(tb_jet *jet, const tb_seed *seed, const double *map, size_t rows)
-{
-    tb_jet_place(jet, seed, map, rows);
-    tb_jet_evaluate(jet);
-    tb_jet_linearise(jet);
-}
-
 double tb_jet_value(const tb_jet *jet, uint32_t root)
 {
     const tb_term term = jet->shape->tape.roots[root];

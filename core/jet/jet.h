@@ -53,9 +53,7 @@ void tb_jet_linearise(tb_jet *jet);
 /* Seeds it at one point in every lane: the seed's, but for the first `rows` inputs, which take the
  * constant terms of map[row][monomial]. */
 void tb_jet_place(tb_jet *jet, const tb_seed *seed, const double *map, size_t rows);
-/* The same, and then evaluates and linearises it. */
-void tb_jet_linearise_at(tb_jet *jet, const tb_seed *seed, const double *map, size_t rows);
-/* A root's value there, and its derivative by a moving input. */
+/* Once linearised: a root's value, and its derivative by a moving input. */
 double tb_jet_value(const tb_jet *jet, uint32_t root);
 double tb_jet_slope_in_lane(const tb_jet *jet, uint32_t root, uint32_t input, int lane);
 

@@ -24,7 +24,9 @@ static void begin(tb_readout *readout, size_t rows)
     tb_jet *jet = &readout->jet;
     const tb_tape *tape = &jet->shape->tape;
     const size_t terms = tb_basis_terms(&jet->algebra->basis);
-    tb_jet_linearise_at(jet, readout->seed, readout->inputs, rows);
+    tb_jet_place(jet, readout->seed, readout->inputs, rows);
+    tb_jet_evaluate(jet);
+    tb_jet_linearise(jet);
     tb_rounding_begin(&readout->rounding);
     for (uint32_t r = 0; r < tape->root_count; r++) {
         readout->roots[r * terms] = tb_jet_value(jet, r);
@@ -73,7 +75,8 @@ static void drop_noise(tb_readout *readout, unsigned degree)
         const bool constant =
             tb_largest(readout->roots + r * terms + 1, basis->first[degree] - 1) == 0;
         if (constant && tb_all_finite(out, width) &&
-            tb_largest(out, width) <= 8 * tb_rounding_of_root(&readout->rounding, r, degree)) {
+            tb_largest(out, width) <=
+                tb_rounding_margin * tb_rounding_of_root(&readout->rounding, r, degree)) {
             memset(out, 0, width * sizeof *out);
         }
     }

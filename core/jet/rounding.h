@@ -9,6 +9,9 @@
 
 #include "jet/jet.h"
 
+/* A number counts as noise up to this many times its estimated rounding error. */
+static const double tb_rounding_margin = 8;
+
 typedef struct {
     double size;  /* of a degree's terms, had nothing cancelled */
     double noise; /* its rounding error, in units of the machine epsilon */

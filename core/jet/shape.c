@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_DEPENDENCIES = 1 << 23 };
+enum { MOST_DEPENDENCIES = 1 << 23 }; /* each takes a tb_lanes in a jet: 1 GiB in all */
 
 static const tb_term *arguments_of(const tb_shape *shape, uint32_t slot)
 {
@@ -104,7 +104,7 @@ static tb_status list_dependencies(tb_shape *shape, tb_arena *arena, tb_error *e
 }
 
 /* A kept slot is completed from the inputs that it depends on, so those are kept too. */
-static void settle_kept(tb_shape *shape)
+static void propagate_kept(tb_shape *shape)
 {
     const tb_pattern *depends = &shape->depends;
     for (uint32_t s = shape->tape.slot_count; s-- > 0;) {
@@ -229,7 +229,7 @@ tb_status tb_shape_build(tb_shape *shape, tb_arena *arena, const tb_tape_source 
         }
     }
     TB_TRY(list_dependencies(shape, arena, error));
-    settle_kept(shape);
+    propagate_kept(shape);
     assign_scratch(shape, spare);
     tb_shape_find_lags(shape->lag, shape, (tb_root_choice){root_count, TB_ABSENT}, NULL);
     return TB_OK;

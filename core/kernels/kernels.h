@@ -41,7 +41,7 @@ typedef struct {
 
 /* ---- Polynomials whose coefficients are lanes ---- */
 
-enum { TB_PROBES = 2 }; /* mixtures of the monomials, whose errors are watched */
+enum { TB_PROBES = 2 }; /* mixtures of the monomials, whose errors are controlled */
 
 /* Stands for factor * source[m]. */
 typedef struct {
@@ -104,8 +104,8 @@ typedef struct {
     bool coupled;      /* a rate other than the position's depends on the state */
 } tb_equation;
 
-/* A Picard iteration over a step, for one solution or for several, its columns. It has settled when
- * no state moves by more than its `absolute` plus `relative` times its size. */
+/* A Picard iteration over a step, for one solution or for several, its columns. It has converged
+ * when no state moves by more than its `absolute` plus `relative` times its size. */
 typedef struct {
     size_t states, equation_count;
     const tb_equation *equations;
@@ -147,7 +147,7 @@ typedef struct {
                          size_t addend_count, size_t offset, size_t count);
     void (*spectrum)(tb_spectrum *out, const tb_lanes *rows, size_t count);
     /* One Picard sweep of the positions and the coupled states, which are among the first slots of
-     * `value`, from the rates that the tape's roots give. True if they have settled. `rate` is
+     * `value`, from the rates that the tape's roots give. True if they have converged. `rate` is
      * workspace for each state. */
     bool (*relax)(tb_lanes *value, tb_lanes *rate, const tb_term *roots,
                   const tb_iteration *iteration);
@@ -155,7 +155,7 @@ typedef struct {
     void (*finish)(tb_lanes *value, tb_lanes *rate, const tb_term *roots,
                    const tb_iteration *iteration);
     /* Fills x[column][state], and `rate` with x'. Returns the sweeps used, or 0 if it did not
-     * settle. */
+     * converge. */
     unsigned (*solve_linear)(tb_lanes *x, tb_lanes *rate, const tb_linear_problem *problem,
                              const tb_iteration *iteration);
     /* Inverts n by n matrices in place, without exchanging rows. False, with the matrix spoilt,
@@ -298,8 +298,8 @@ typedef struct {
     void (*attract)(tb_lanes *out, const tb_central_body *body, const tb_lanes *position);
     /* Picard iteration from the six states at `start`, with the perturbation held, until no
      * coordinate moves by more than `least_change`. `central` must be that of `position`. False
-     * if it did not settle. */
-    bool (*settle)(const tb_orbit_nodes *nodes, const tb_central_body *body, const double *start,
+     * if it did not converge. */
+    bool (*picard)(const tb_orbit_nodes *nodes, const tb_central_body *body, const double *start,
                    double step, double least_change, unsigned most_sweeps);
     /* The largest difference in any component of two vectors. */
     double (*distance)(const tb_lanes *a, const tb_lanes *b);

@@ -37,8 +37,8 @@ static const double *pick(const tb_atoms *atoms, bool widened, double *ratio, ui
 }
 
 /* Fills `count` points of a component, whose weights sum to `share`. */
-static bool scatter(double *z, double *weight, size_t count, const tb_measure *component,
-                    double share, unsigned degree, uint64_t *random)
+static bool sample_component(double *z, double *weight, size_t count, const tb_measure *component,
+                             double share, unsigned degree, uint64_t *random)
 {
     const tb_inputs *draws = component->inputs;
     tb_arena scratch = {0};
@@ -76,8 +76,9 @@ static bool of_mixture(tb_atoms *atoms, tb_arena *arena, const tb_measure *measu
     uint64_t random = first + 7;
     bool sound = weight != NULL;
     for (size_t c = 0; sound && c < joint->count; c++) {
-        sound = scatter(z + c * each * joint->width, weight + c * each, each,
-                        &measure->blocks[first].components[c], joint->weight[c], degree, &random);
+        sound = sample_component(z + c * each * joint->width, weight + c * each, each,
+                                 &measure->blocks[first].components[c], joint->weight[c], degree,
+                                 &random);
     }
     *atoms = (tb_atoms){first, joint->width, count, z, weight};
     return sound;

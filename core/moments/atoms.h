@@ -1,7 +1,7 @@
 /* The inputs as a product of independent factors, each standing on finitely many points. It is
- * what probing a map needs, and exists for every law, even one known only by its moments.
- * Samples stand on their rows, and a mixture on seeded points. The inputs of a joint MGF are taken
- * as if independent. */
+ * what probing a map needs, and exists for every distribution, even one known only by its
+ * moments. Samples stand on their rows, and a mixture on seeded points. The inputs of a joint MGF
+ * are taken as if independent. */
 #ifndef TB_MOMENTS_ATOMS_H
 #define TB_MOMENTS_ATOMS_H
 
@@ -14,7 +14,7 @@ typedef struct {
     const double *weight; /* [point]: they sum to 1 */
 } tb_atoms;
 
-/* Factors that follow the laws well into their tails, for polynomials to about `degree`.
+/* Factors that follow the inputs well into their tails, for polynomials to about `degree`.
  * NULL without memory. */
 tb_atoms *tb_atoms_of(size_t *count, tb_arena *arena, const tb_measure *measure, unsigned degree);
 

@@ -1,12 +1,12 @@
 #include "moments/central.h"
 
 #include "base/numeric.h"
-#include "moments/standard.h"
+#include "moments/substitution.h"
 
-#include <float.h>
 #include <string.h>
 
 enum { MOST_FACTORS = (TB_MAX_MOMENT + 1) / 2 };
+enum { POLL_ABOVE_TERMS = 1000 }; /* with fewer, a whole product is quick */
 
 /* All products of some number of outputs, in the order of a packed tensor. */
 typedef struct {
@@ -208,7 +208,7 @@ static void centre(tb_central *central, double *mean, size_t block, const tb_cen
     for (size_t l = 0, i = block * TB_BLOCK; l < TB_BLOCK && i < singles->count; l++, i++) {
         mean[i] = constant.at[l] + copy[0].at[l];
         p[0].at[l] = -copy[0].at[l];
-        const bool varies = !(spread.at[l] <= 16 * DBL_EPSILON * written.at[l] + DBL_MIN);
+        const bool varies = !(spread.at[l] <= tb_moment_rounding * written.at[l] + DBL_MIN);
         singles->unit[i] = varies ? tb_power_of_two(spread.at[l]) : 0;
         scale.at[l] = varies ? 1 / singles->unit[i] : 0;
     }
@@ -247,7 +247,7 @@ static void multiply_from(tb_central *central, tb_block *out, size_t left_terms,
         kernels->scatter(out, row, &right[monomial], left, NULL, NULL, left_terms);
     }
     if (degree == central->size.order ||
-        (left_terms > 1000 && !tb_tracker_poll(central->tracker))) {
+        (left_terms > POLL_ABOVE_TERMS && !tb_tracker_poll(central->tracker))) {
         return;
     }
     for (size_t v = basis->last[monomial]; v < basis->variables; v++) {
@@ -328,14 +328,7 @@ static double *fill_entries(const tb_central *central, double *out, unsigned mom
 }
 
 void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
-                        const tb_measure *measure)
-{
-    const tb_central_inputs inputs = {.loading = measure->loading, .tables = measure->tables};
-    tb_central_moments_of(central, out, map, &inputs);
-}
-
-void tb_central_moments_of(tb_central *central, tb_moments *out, const double *map,
-                           const tb_central_inputs *inputs)
+                        const tb_central_inputs *inputs)
 {
     const level *levels = central->levels;
     const size_t map_terms = tb_basis_terms(central->substitution.from);

@@ -24,12 +24,6 @@ double tb_central_bytes(tb_central_size size);
 tb_central *tb_central_create(tb_arena *arena, tb_central_size size, const tb_basis *basis,
                               const tb_kernels *kernels, tb_tracker *tracker);
 
-/* Fills `out` for map[output][monomial], except that the mean leaves out the map's constant. An
- * overflow leaves numbers that are not finite; if the tracker stops the run, any numbers. The
- * measure has no blocks; moments/map_moments.h takes those. */
-void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
-                        const tb_measure *measure);
-
 /* Variable v is offset[v] + the sum over inputs j of loading[v][j] z_j. An input has a table, or
  * belongs to a block whose first input has the factor, or else has no loading. */
 typedef struct {
@@ -39,8 +33,10 @@ typedef struct {
     const tb_joint_factor *const *factors; /* [input]; may be NULL */
 } tb_central_inputs;
 
-void tb_central_moments_of(tb_central *central, tb_moments *out, const double *map,
-                           const tb_central_inputs *inputs);
+/* Fills `out` for map[output][monomial], except that the mean leaves out the map's constant. An
+ * overflow leaves numbers that are not finite; if the tracker stops the run, any numbers. */
+void tb_central_moments(tb_central *central, tb_moments *out, const double *map,
+                        const tb_central_inputs *inputs);
 
 /* Of the inputs, to the degree of the longest product. */
 const tb_basis *tb_central_basis(const tb_central *central);

@@ -6,9 +6,12 @@
 
 #include <math.h>
 
-/* Rows of a factor, and numbers of cases. */
+/* Past FEW_CASES, a block is factored if that takes at most SMALL_FACTOR rows; or LARGEST_FACTOR
+ * (some 200 MB), if the cases of several blocks multiply to over MANY_CASES. */
 enum { SMALL_FACTOR = 300, LARGEST_FACTOR = 5100, FEW_CASES = 64, MANY_CASES = 500000 };
-static const double most_cases = 2e7;
+static const double most_cases = 2e7; /* more are refused */
+/* Each division copies a block's rows, so the copies grow with the depth of the divisions. */
+static const double expected_copies = 12;
 
 /* The inputs of the measure, or of one component. */
 typedef struct branch {
@@ -86,8 +89,8 @@ static bool is_factored(const tb_inputs *inputs, const tb_joint *joint, tb_centr
     if (joint->width == inputs->input_count || cases <= FEW_CASES) {
         return false;
     }
-    const bool crowded = cases > MANY_CASES && !only_one;
-    return factor_rows(joint->width, size) <= (crowded ? LARGEST_FACTOR : SMALL_FACTOR);
+    const bool too_many = cases > MANY_CASES && !only_one;
+    return factor_rows(joint->width, size) <= (too_many ? LARGEST_FACTOR : SMALL_FACTOR);
 }
 
 typedef struct {
@@ -149,8 +152,7 @@ double tb_map_moments_bytes(const tb_inputs *inputs, tb_central_size size)
     }
     const extent all = extent_of(inputs, size);
     size.inputs = all.part_inputs;
-    /* Each division copies a block's rows, so the copies grow with the depth of the divisions. */
-    const double copies = 12 * tb_blocks_bytes(inputs);
+    const double copies = expected_copies * tb_blocks_bytes(inputs);
     return all.cases > most_cases ? INFINITY
                                   : tb_central_bytes(size) + all.bytes + copies +
                                         tb_merger_bytes(inputs->uncertain_count, size.order,
@@ -263,7 +265,7 @@ typedef struct {
     size_t inputs;
     double weight;
     const double *offset; /* [variable] */
-} progress;
+} partial_case;
 
 static void set_input(tb_map_moments *engine, size_t place, const branch *from, size_t j)
 {
@@ -276,35 +278,35 @@ static void set_input(tb_map_moments *engine, size_t place, const branch *from, 
     }
 }
 
-static void finish_case(tb_map_moments *engine, tb_moments *out, progress done)
+static void finish_case(tb_map_moments *engine, tb_moments *out, partial_case done)
 {
     for (size_t place = done.inputs; place < engine->size.inputs; place++) {
         set_input(engine, place, NULL, 0);
     }
     const tb_central_inputs inputs = {engine->loading, done.offset, engine->tables,
                                       engine->factors};
-    tb_central_moments_of(engine->central, out, engine->map, &inputs);
+    tb_central_moments(engine->central, out, engine->map, &inputs);
     if (engine->has_cases) {
         tb_merger_add(&engine->merger, out, done.weight);
     }
 }
 
-static bool is_spent(const rest *left)
+static bool is_empty(const rest *left)
 {
     return !left ||
-           (left->next == left->branch->measure->inputs->input_count && is_spent(left->after));
+           (left->next == left->branch->measure->inputs->input_count && is_empty(left->after));
 }
 
-static void take_rest(tb_map_moments *engine, tb_moments *out, rest left, progress done);
+static void take_rest(tb_map_moments *engine, tb_moments *out, rest left, partial_case done);
 
-static void take_cases(tb_map_moments *engine, tb_moments *out, rest left, progress done)
+static void take_cases(tb_map_moments *engine, tb_moments *out, rest left, partial_case done)
 {
     const size_t first = left.next, stride = left.branch->measure->inputs->input_count;
     const tb_joint *joint = left.branch->measure->inputs->inputs[first].joint;
     const struct fork *fork = &left.branch->forks[first];
     const double *loading = left.branch->loading + first;
     left.next += joint->width;
-    if (joint->rows && done.inputs == 0 && is_spent(&left)) {
+    if (joint->rows && done.inputs == 0 && is_empty(&left)) {
         const tb_cloud cloud = {joint, loading, stride, done.offset, done.weight};
         tb_merger_add_cloud(&engine->merger, engine->map, &cloud, engine->tracker);
         return;
@@ -317,11 +319,11 @@ static void take_cases(tb_map_moments *engine, tb_moments *out, rest left, progr
             }
         }
         take_rest(engine, out, joint->rows ? left : (rest){&fork->components[r], 0, &left},
-                  (progress){done.inputs, done.weight * joint->weight[r], fork->offset});
+                  (partial_case){done.inputs, done.weight * joint->weight[r], fork->offset});
     }
 }
 
-static void take_rest(tb_map_moments *engine, tb_moments *out, rest left, progress done)
+static void take_rest(tb_map_moments *engine, tb_moments *out, rest left, partial_case done)
 {
     const tb_inputs *inputs = left.branch->measure->inputs;
     for (; left.next < inputs->input_count; left.next++) {
@@ -342,12 +344,15 @@ static void take_rest(tb_map_moments *engine, tb_moments *out, rest left, progre
 void tb_map_moments_of(tb_map_moments *engine, tb_moments *out, const double *map)
 {
     if (!engine->has_blocks) {
-        tb_central_moments(engine->central, out, map, engine->measure);
+        const tb_central_inputs inputs = {.loading = engine->measure->loading,
+                                          .tables = engine->measure->tables};
+        tb_central_moments(engine->central, out, map, &inputs);
         return;
     }
     engine->map = map;
     tb_merger_clear(&engine->merger);
-    take_rest(engine, out, (rest){&engine->root, 0, NULL}, (progress){0, 1, engine->root.shift});
+    take_rest(engine, out, (rest){&engine->root, 0, NULL},
+              (partial_case){0, 1, engine->root.shift});
     if (engine->has_cases) {
         tb_merger_store(out, &engine->merger);
     }

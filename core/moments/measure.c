@@ -8,6 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Probing a map's error wants high degrees, which are cheap only in a narrow joint MGF. */
+enum { WIDEST_PROBED_MGF = 3, LEAST_JOINT_DEGREE = 4 };
+/* In standard deviations: it keeps the reach of a block's input from being empty on either side. */
+static const double least_reach = 1e-3;
+
 /* Earlier pieces may still use a table that one of higher degree has replaced. */
 struct tb_held_table {
     tb_moment_table *table;
@@ -96,12 +101,18 @@ typedef struct {
     } * shapes; /* those met so far, in components too */
 } gathering;
 
+/* For a Gauss rule that is exact past the square of the first degree that a map lacks. */
+static unsigned probing_degree(const gathering *work)
+{
+    return 2 * work->order + 5;
+}
+
 static tb_status gather_law(const tb_moment_table **table, unsigned *degree, const gathering *work,
                             const tb_input *input, tb_error *error)
 {
     struct shape *shape = &work->shapes[input->shape];
     if (!shape->table) {
-        shape->degree = 2 * work->order + 5;
+        shape->degree = probing_degree(work);
         if (input->law.family == TB_MOMENTS && input->law.value_count < shape->degree) {
             shape->degree = (unsigned)input->law.value_count;
         }
@@ -118,8 +129,8 @@ static tb_status gather_mgf(tb_block_measure *block, const tb_moment_table **tab
                             tb_error *error)
 {
     const unsigned needed = work->order * work->moments;
-    /* Probing the map's error wants more, which is cheap in few variables. */
-    const unsigned probing = input->joint->width <= 3 ? 2 * work->order + 5 : 4;
+    const unsigned probing =
+        input->joint->width <= WIDEST_PROBED_MGF ? probing_degree(work) : LEAST_JOINT_DEGREE;
     const unsigned wanted = needed > probing ? needed : probing;
     char *key = tb_joint_mgf_key(input->joint);
     const tb_status status =
@@ -212,7 +223,7 @@ tb_effective_support tb_measure_reach(const tb_measure *measure, size_t input)
     }
     const tb_joint *joint = one->joint;
     const tb_measure *components = measure->blocks[input - one->place].components;
-    tb_effective_support reach = {-1e-3, 1e-3, false};
+    tb_effective_support reach = {-least_reach, least_reach, false};
     for (size_t r = 0; r < joint->count; r++) {
         const double z = components ? joint->components[r].mean[one->place]
                                     : joint->rows[r * joint->width + one->place];

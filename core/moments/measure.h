@@ -7,6 +7,11 @@
 #include "distributions/support.h"
 #include "kernels/kernels.h"
 
+#include <float.h>
+
+/* An output whose spread is under this share of what it was summed from varies only by rounding. */
+static const double tb_moment_rounding = 16 * DBL_EPSILON;
+
 /* The tables of one run, each fetched or computed once. Set `cache`, and zero the rest. */
 typedef struct {
     const tb_table_cache *cache; /* may be NULL */
@@ -19,13 +24,13 @@ typedef struct {
 
 void tb_table_set_free(tb_table_set *table_set);
 
-/* What a block needs besides its law. */
+/* What a block needs besides its distribution. */
 typedef struct {
     const struct tb_measure *components; /* of a mixture; their variables are the block's inputs */
     const tb_moment_table *table;        /* of an MGF: the joint one */
 } tb_block_measure;
 
-/* In a block, an MGF's inputs have the tables of their marginal laws, and other inputs none. */
+/* In a block, an MGF's inputs have the tables of their marginals, and other inputs none. */
 typedef struct tb_measure {
     const tb_inputs *inputs;
     const double *loading;                /* [variable][input], in the variables' units */
@@ -34,7 +39,7 @@ typedef struct tb_measure {
     const tb_block_measure *blocks;       /* [input], at the first of each block */
 } tb_measure;
 
-/* For moments up to `moments` of a map of that order. Where the law allows, tables go to degree
+/* For moments up to `moments` of a map of that order. Where the input allows, tables go to degree
  * 2 order + 5 at least, which probing the map's error needs. `inputs` and `loading` are borrowed.
  */
 tb_status tb_measure_init(tb_measure *measure, tb_arena *arena, tb_table_set *table_set,

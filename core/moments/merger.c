@@ -1,6 +1,7 @@
 #include "moments/merger.h"
 
-#include <float.h>
+#include "moments/measure.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -116,7 +117,7 @@ void tb_merger_store(tb_moments *out, tb_merger *merger)
     for (size_t i = 0; i < outputs; i++) {
         numbers[1 + i] += merger->sets[0].centre[i];
         const double variance = numbers[tb_basis_raise(&layout->basis, i)[1 + i]];
-        const double rounding = 16 * DBL_EPSILON * numbers[1 + i];
+        const double rounding = tb_moment_rounding * numbers[1 + i];
         const bool constant = variance <= rounding * rounding && isfinite(variance);
         for (size_t m = 1 + outputs; constant && m < tb_basis_terms(&layout->basis); m++) {
             numbers[m] = layout->exponents[m * outputs + i] ? 0 : numbers[m];

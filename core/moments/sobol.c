@@ -130,7 +130,7 @@ tb_status tb_sobol_of_maps(tb_sobol *out, const double *const *maps, size_t coun
     tb_central_inputs inputs;
     status = status == TB_OK ? factor_blocks(&inputs, &arena, measure, size, error) : status;
     for (size_t m = 0; m < count && status == TB_OK; m++) {
-        tb_central_moments_of(central, &moments, maps[m], &inputs);
+        tb_central_moments(central, &moments, maps[m], &inputs);
         status = tb_tracker_status(tracker, error);
         for (size_t i = 0; i < outputs && status == TB_OK; i++) {
             share_out(out[m].first + i * groups->count, out[m].total + i * groups->count, central,

@@ -19,12 +19,12 @@ typedef struct {
     uint32_t *raise; /* [variable][monomial below the top degree]: their product */
 } tb_basis;
 
-/* How many monomials have at most that degree. A real, so that sizes can be judged before they
+/* How many monomials have at most that degree. A real, so that sizes can be checked before they
  * overflow; exact below 2^47. */
 double tb_term_count(size_t variables, unsigned order);
 double tb_basis_bytes(size_t variables, unsigned order);
 
-/* False without memory, or past 2^27 monomials. */
+/* False without memory, or past 2^27 monomials, so that tb_factor_pair holds their numbers. */
 bool tb_basis_init(tb_basis *basis, tb_arena *arena, size_t variables, unsigned order);
 
 /* Fills exponents[monomial][variable] for all monomials. */

@@ -236,7 +236,7 @@ static tb_harmonics *create(double radius, tb_harmonic_range range)
 
 static tb_harmonics *finish(tb_harmonics *series)
 {
-    if (!tb_harmonics_prepare(series, 1)) {
+    if (series && !tb_harmonics_prepare(series, 1)) {
         tb_harmonics_free(series);
         return NULL;
     }
@@ -257,16 +257,15 @@ tb_harmonics *tb_harmonics_of_field(const tb_gravity_field *field, unsigned degr
         }
         series->amplitude[n] = sqrt(square);
     }
-    return series ? finish(series) : NULL;
+    return finish(series);
 }
 
 tb_harmonics *tb_harmonics_of_term(double radius, unsigned n, unsigned m, bool sine)
 {
     tb_harmonics *series = create(radius, (tb_harmonic_range){n, n, m, m});
-    if (!series) {
-        return NULL;
+    if (series) {
+        series->terms[sine] = series->amplitude[n] = 1;
     }
-    series->terms[sine] = series->amplitude[n] = 1;
     return finish(series);
 }
 

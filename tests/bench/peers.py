@@ -38,17 +38,17 @@ def best_ms(run: Callable[[], object], prepare: Callable[[], object], seconds: f
 
 
 def error(job: Json, got: Terms, want: Terms) -> float:
-    """The worst over degrees of the largest miss over the largest coefficient, with variables in
+    """The worst over degrees of the largest error over the largest coefficient, with variables in
     their half-widths and states in the initial distance and speed."""
     widths = np.array(list(build.half_widths(job).values()))
     units = np.repeat(np.linalg.norm(np.reshape(job["state"], (2, 3)), axis=1), 3)
-    miss: dict[int, float] = {}
+    gap: dict[int, float] = {}
     size: dict[int, float] = {}
     for exponents, value in want.items():
         degree, weight = sum(exponents), np.prod(widths**exponents) / units
-        miss[degree] = max(miss.get(degree, 0), *abs(got[exponents] - value) * weight)
+        gap[degree] = max(gap.get(degree, 0), *abs(got[exponents] - value) * weight)
         size[degree] = max(size.get(degree, 0), *abs(value) * weight)
-    return float(max(miss[degree] / size[degree] for degree in size))
+    return float(max(gap[degree] / size[degree] for degree in size))
 
 
 @dataclass
@@ -88,17 +88,17 @@ def loosest_run(tight: Run, folder: Path) -> tuple[Run, float]:
     name, order = tight.recipe.name, tight.recipe.order
     tried: dict[int, tuple[Run, float]] = {}
 
-    def miss(terms: int) -> float:
+    def error_at(terms: int) -> float:
         if terms not in tried:
             run = run_of(build.Recipe(name, order, terms, True), folder) or tight
             tried[terms] = run, error(case(name), run.terms, tight.terms)
         return tried[terms][1]
 
-    met = next((terms for terms in range(11, TIGHT_TERMS) if miss(terms) <= GOAL), None)
+    met = next((terms for terms in range(11, TIGHT_TERMS) if error_at(terms) <= GOAL), None)
     if met is None:
         floor = min(found for _, found in tried.values())
-        return tried[min(terms for terms in tried if miss(terms) <= 2 * floor)]
-    while met > 4 and miss(met - 1) <= GOAL:
+        return tried[min(terms for terms in tried if error_at(terms) <= 2 * floor)]
+    while met > 4 and error_at(met - 1) <= GOAL:
         met -= 1
     return tried[met]
 
@@ -113,14 +113,14 @@ def our_run(rig: Rig, job: Json, allowed: float) -> tuple[float, float, Terms]:
     """The loosest tolerance that is as accurate, its error, and the tight map."""
     mapped = job | {"include": ["map"]}
     tight = our_terms(rig.repeat(mapped | {"tolerance": 1e-16}, 0))
-    misses = {}
+    errors = {}
     for tolerance in TOLERANCES:
         got = our_terms(rig.repeat(mapped | {"tolerance": tolerance}, 0))
-        misses[tolerance] = error(job, got, tight)
-        if misses[tolerance] <= allowed:
+        errors[tolerance] = error(job, got, tight)
+        if errors[tolerance] <= allowed:
             break
-    chosen = min(misses, key=misses.__getitem__)
-    return chosen, misses[chosen], tight
+    chosen = min(errors, key=errors.__getitem__)
+    return chosen, errors[chosen], tight
 
 
 def flow_rows(rig: Rig, order: int, unrolls: dict[str, bool]) -> Iterator[list[object]]:
@@ -130,14 +130,14 @@ def flow_rows(rig: Rig, order: int, unrolls: dict[str, bool]) -> Iterator[list[o
         if not tight:
             yield [name, "does not compile in two minutes", *[None] * 7]
             continue
-        run, miss = loosest_run(tight, folder)
+        run, gap = loosest_run(tight, folder)
         if unrolls[name]:
             unrolled = run_of(build.Recipe(name, order, run.recipe.terms, False), folder)
             # Each order takes over three times as long to unroll as the one before.
             unrolls[name] = bool(unrolled and unrolled.compile_seconds < build.COMPILE_SECONDS / 3)
             run = unrolled if unrolled and unrolled.time(0.1) < run.time(0.1) else run
         job = case(name, order=order, moments=2)
-        tolerance, our_miss, our_tight = our_run(rig, job, max(miss, GOAL))
+        tolerance, our_error, our_tight = our_run(rig, job, max(gap, GOAL))
         our_time = partial(rig.ms, job | {"tolerance": tolerance}, "flow_ms")
         # A run of seconds is long enough to average out the machine's drift.
         rounds = ROUNDS if run.ms < 100 else 2
@@ -146,7 +146,7 @@ def flow_rows(rig: Rig, order: int, unrolls: dict[str, bool]) -> Iterator[list[o
         mode = "compact" if run.recipe.compact else "unrolled"
         setting = f"{mode}, {build.tolerance_of(run.recipe.terms):.0e}"
         apart = error(job, our_tight, tight.terms)
-        yield [name, setting, run.compile_seconds, theirs, miss, ours, our_miss, apart, ratios[-1]]
+        yield [name, setting, run.compile_seconds, theirs, gap, ours, our_error, apart, ratios[-1]]
     if ratios:
         yield ["geometric mean", *[""] * 7, statistics.geometric_mean(ratios)]
 
@@ -195,16 +195,16 @@ def sampling_rows(rig: Rig) -> Iterator[list[object]]:
         job = case(name, order=1, moments=2)
         exact = Batches(job, TIGHT_TERMS, 4).nominal()
         nominal = rig.repeat(job | {"uncertainty": [], "verify": {"samples": 2}}, 0)
-        our_miss = error(job, {(0,): np.array(nominal["points"][0]["monte_carlo"]["mean"])}, exact)
+        our_error = error(job, {(0,): np.array(nominal["points"][0]["monte_carlo"]["mean"])}, exact)
         for terms in range(10, TIGHT_TERMS + 1):
-            miss = error(job, Batches(job, terms, 4).nominal(), exact)
-            if miss <= our_miss:
+            gap = error(job, Batches(job, terms, 4).nominal(), exact)
+            if gap <= our_error:
                 break
         peers = [Batches(job, terms, width) for width in (4, 8, 16)]
         timers = [partial(peer.microseconds, end) for peer in peers for end in (peer.end, 0.0)]
         ours, *times = best_of(partial(sample_microseconds, rig, job), *timers, rounds=ROUNDS)
         theirs = min(whole - idle for whole, idle in zip(times[::2], times[1::2], strict=True))
-        yield [name, theirs, miss, ours, our_miss, ours / theirs]
+        yield [name, theirs, gap, ours, our_error, ours / theirs]
 
 
 def main() -> None:

@@ -23,11 +23,11 @@ typedef struct {
     char *keys[MOST_TABLES];
     tb_moment_table *tables[MOST_TABLES];
     size_t count;
-} shelf;
+} table_cache;
 
 static tb_moment_table *fetch(void *user, const char *key, unsigned degree)
 {
-    const shelf *kept = user;
+    const table_cache *kept = user;
     for (size_t i = 0; i < kept->count; i++) {
         if (strcmp(kept->keys[i], key) == 0 && kept->tables[i]->degree >= degree) {
             return tb_moment_table_copy(kept->tables[i]);
@@ -38,7 +38,7 @@ static tb_moment_table *fetch(void *user, const char *key, unsigned degree)
 
 static void keep(void *user, const char *key, const tb_moment_table *table)
 {
-    shelf *kept = user;
+    table_cache *kept = user;
     if (kept->count < MOST_TABLES) {
         kept->keys[kept->count] = strdup(key);
         kept->tables[kept->count] = tb_moment_table_copy(table);
@@ -116,7 +116,7 @@ static int print_throughput(const buffer *text, const tb_context *context, doubl
                             long count)
 {
     race shared = {.text = text, .context = context};
-    run_until_deadline(&shared); /* fills the shelf, which the threads then only read */
+    run_until_deadline(&shared); /* fills the table_cache, which the threads then only read */
     shared.jobs = 0;
     const double began = now_ms();
     shared.deadline = began + 1e3 * seconds;
@@ -136,7 +136,7 @@ static int print_throughput(const buffer *text, const tb_context *context, doubl
 int main(int argc, char **argv)
 {
     heap_tune();
-    static shelf kept;
+    static table_cache kept;
     const tb_table_cache cache = {fetch, keep, &kept};
     const tb_context context = {.kernels = tb_kernels_find(getenv("TENSORBIT_KERNELS")),
                                 .tables = getenv("BENCH_COLD") ? NULL : &cache};

@@ -22,13 +22,13 @@ End = tuple[Any, Any]  # the state, and the transition matrix or None
 
 
 def loosest(settings: Sequence[Any], end_of: Callable[[Any], End], tight: End) -> tuple[Any, float]:
-    """The first setting that meets the goal, and its miss. The next must too, to rule out luck."""
+    """The first setting that meets the goal, and its error. The next must too, to rule out luck."""
     met = None
     for setting in settings:
-        miss = float(np.linalg.norm(end_of(setting)[0][:3] - tight[0][:3]))
-        if met and miss <= GOAL:
+        gap = float(np.linalg.norm(end_of(setting)[0][:3] - tight[0][:3]))
+        if met and gap <= GOAL:
             return met
-        met = (setting, miss) if miss <= GOAL else None
+        met = (setting, gap) if gap <= GOAL else None
     raise RuntimeError("no two settings in a row meet the goal")
 
 
@@ -77,7 +77,7 @@ class Race:
         ladders = self.their_ladders()
         their_tight, our_tight = self.their_end(ladders["rkv98"][-1]), self.our_end(TOLERANCES[-1])
         apart = float(np.linalg.norm(their_tight[0][:3] - our_tight[0][:3]))
-        tolerance, our_miss = loosest(TOLERANCES, self.our_end, our_tight)
+        tolerance, our_error = loosest(TOLERANCES, self.our_end, our_tight)
         found = {name: loosest(each, self.their_end, their_tight) for name, each in ladders.items()}
         flow, request, *times = best_of(
             partial(self.our_ms, tolerance, "flow_ms"),
@@ -88,7 +88,7 @@ class Race:
         return [
             *(f"{self.degree}x{self.degree}", orbits.PRODUCTS[self.order]),
             *(method, theirs, 1e6 * found[method][1]),
-            *(f"{tolerance:.0e}", flow, request, 1e6 * our_miss),
+            *(f"{tolerance:.0e}", flow, request, 1e6 * our_error),
             *(1e6 * apart, theirs / flow, theirs / request),
         ]
 

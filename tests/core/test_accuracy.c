@@ -96,7 +96,7 @@ static void every_family_gives_its_characteristic_function(void **state)
     }
 }
 
-static void correlated_normals_are_cut_along_the_bend(void **state)
+static void correlated_normals_are_cut_along_the_nonlinearity(void **state)
 {
     (void)state;
     static const double covariance[] = {4, 1, -1, 1, 2, 0.5, -1, 0.5, 3};
@@ -359,7 +359,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         PROBLEM_TEST(every_family_gives_its_characteristic_function),
-        PROBLEM_TEST(correlated_normals_are_cut_along_the_bend),
+        PROBLEM_TEST(correlated_normals_are_cut_along_the_nonlinearity),
         PROBLEM_TEST(a_discrete_input_is_divided_down_to_its_values),
         PROBLEM_TEST(pieces_follow_their_own_crossings),
         PROBLEM_TEST(every_one_of_many_times_is_accurate),

@@ -1,4 +1,4 @@
-/* Central moments, against sums over a grid on which the inputs' laws are exact. */
+/* Central moments, against sums over a grid on which the inputs' moments are exact. */
 #include "problems.h"
 
 enum { OUTPUTS = 10, AXES = 3, MOST_NODES = 10, MOST_POINTS = 1000 };

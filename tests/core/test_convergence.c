@@ -99,7 +99,7 @@ static void the_margin_is_free_of_units(void **state)
 }
 
 /* A sample's own crossing is the one that continues the nominal's, though this one starts on
- * either side of the section. Were any taken for another, the miss would be a whole orbit. */
+ * either side of the section. Were any taken for another, the residual would be a whole orbit. */
 static void edge_trajectories_find_their_own_crossings(void **state)
 {
     (void)state;
@@ -126,7 +126,7 @@ static void an_edge_that_misses_the_event_is_outside(void **state)
     assert_true(isnan(result->points[0].convergence.truncation));
 }
 
-/* The two integrators share no scheme, so a miss of nothing is a check of both. */
+/* The two integrators share no scheme, so a residual of zero is a check of both. */
 static void real_trajectories_follow_awkward_dynamics(void **state)
 {
     (void)state;

@@ -2,7 +2,7 @@
 #include "fields.h"
 #include "orbits.h"
 
-#include "integrate/arc/field_waves.h"
+#include "integrate/arc/field_spectrum.h"
 #include "kernels/nodes.h"
 
 enum { ARCS = 24 };
@@ -88,12 +88,12 @@ typedef struct {
 static prediction predict(const tb_gravity_field *field, double distance, unsigned order)
 {
     tb_arena arena = {0};
-    tb_field_waves waves;
+    tb_field_spectrum spectrum;
     double roughness[TB_MAX_ORDER + 1] = {0};
     tb_harmonics *series = tb_harmonics_of_field(field, field->degree, field->degree);
-    assert_true(series && tb_field_waves_init(&waves, &arena, series, order, tolerance));
-    const double sweep = tb_field_waves_longest_sweep(&waves, distance);
-    tb_field_waves_roughness(roughness, &waves, distance, sweep);
+    assert_true(series && tb_field_spectrum_init(&spectrum, &arena, series, order, tolerance));
+    const double sweep = tb_field_spectrum_longest_sweep(&spectrum, distance);
+    tb_field_spectrum_roughness(roughness, &spectrum, distance, sweep);
     tb_harmonics_free(series);
     tb_arena_free(&arena);
     return (prediction){sweep, roughness[1]};

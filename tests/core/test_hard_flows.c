@@ -229,7 +229,7 @@ static void jump_of_an_angle(void **state)
     failure_of(problem, TB_SINGULAR);
 }
 
-static void breaks_that_cancel_are_passed(void **state)
+static void removable_singularities_are_passed(void **state)
 {
     (void)state;
     check("x'=1;y'=cos(atan2(sin(x),cos(x)))", "", "x", 20, "x+t;sin(x+t)-sin(x)", 500);
@@ -268,7 +268,7 @@ int main(void)
         PROBLEM_TEST(collision_and_blow_up),
         PROBLEM_TEST(edges_of_domains),
         PROBLEM_TEST(jump_of_an_angle),
-        PROBLEM_TEST(breaks_that_cancel_are_passed),
+        PROBLEM_TEST(removable_singularities_are_passed),
         PROBLEM_TEST(undefined_at_the_start),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

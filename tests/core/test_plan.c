@@ -1,4 +1,4 @@
-/* Plans: their settings, their memory estimate, and watching them run. */
+/* Plans: their settings, their memory estimate, and their progress. */
 #include "problems.h"
 
 #include <malloc.h>
@@ -7,7 +7,7 @@ typedef struct {
     size_t calls, stop_at, peak_bytes;
     double progress;
     bool went_back;
-} witness;
+} observer;
 
 /* Sanitizers bring their own allocator, which leaves these figures at zero. */
 static size_t heap_bytes(void)
@@ -18,7 +18,7 @@ static size_t heap_bytes(void)
 
 static bool observe(void *user, double progress)
 {
-    witness *seen = user;
+    observer *seen = user;
     const size_t bytes = heap_bytes();
     seen->peak_bytes = bytes > seen->peak_bytes ? bytes : seen->peak_bytes;
     seen->went_back |= !(progress >= seen->progress);
@@ -26,7 +26,7 @@ static bool observe(void *user, double progress)
     return ++seen->calls != seen->stop_at;
 }
 
-static tb_status run_observed(witness *seen, const tb_problem *problem)
+static tb_status run_observed(observer *seen, const tb_problem *problem)
 {
     const tb_result *result = NULL;
     tb_error error;
@@ -46,7 +46,7 @@ static void progress_rises_to_one(void **state)
     (void)state;
     tb_problem *problem = orbit("x;mu", 3, 4);
     set_times(problem, LIST(9, -4, 0, 2, 2, -4));
-    witness seen = {0};
+    observer seen = {0};
     assert_int_equal(run_observed(&seen, problem), TB_OK);
     assert_false(seen.went_back);
     assert_near(seen.progress, 1, 1e-12);
@@ -56,10 +56,10 @@ static void stops_wherever_it_is_asked(void **state)
 {
     (void)state;
     const tb_problem *problem = orbit("x;y;mu", 3, 6);
-    witness whole = {0};
+    observer whole = {0};
     assert_int_equal(run_observed(&whole, problem), TB_OK);
     for (size_t call = 1; call <= whole.calls; call++) {
-        witness seen = {.stop_at = call};
+        observer seen = {.stop_at = call};
         assert_int_equal(run_observed(&seen, problem), TB_STOPPED);
         assert_int_equal(seen.calls, call);
     }
@@ -81,10 +81,10 @@ static void samples_stop_wherever_they_are_asked(void **state)
     (void)state;
     enum { PLACES = 40 };
     const tb_problem *problem = wrapped_orbit();
-    witness whole = {0};
+    observer whole = {0};
     assert_int_equal(run_observed(&whole, problem), TB_OK);
     for (size_t place = 1; place <= PLACES; place++) {
-        witness seen = {.stop_at = whole.calls * place / PLACES};
+        observer seen = {.stop_at = whole.calls * place / PLACES};
         assert_int_equal(run_observed(&seen, problem), TB_STOPPED);
         assert_int_equal(seen.calls, seen.stop_at);
     }
@@ -101,7 +101,7 @@ static void check_estimate(const tb_problem *problem)
         assert_int_equal(tb_plan_create(&plan, problem, estimate - 1, &error), TB_TOO_LARGE);
     }
     const size_t before = heap_bytes();
-    witness seen = {0};
+    observer seen = {0};
     assert_int_equal(run_observed(&seen, problem), TB_OK);
     assert_in_range(seen.peak_bytes, before, before + estimate);
 }

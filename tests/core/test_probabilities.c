@@ -11,7 +11,7 @@ static tb_problem *ask(tb_problem *problem, const char *condition)
     return problem;
 }
 
-/* Three constant states, each with that law. */
+/* Three constant states, each with that distribution. */
 static tb_problem *still(tb_law law)
 {
     tb_problem *problem = problem_of("a'=0;b'=0;c'=0", "k=2", 1, 1);

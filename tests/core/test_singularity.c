@@ -1,4 +1,4 @@
-/* The next step's length, foreseen from the singularities that a step's values show. */
+/* The next step's length, predicted from the singularities that a step's values show. */
 #include "check.h"
 
 #include "integrate/flow/singularity.h"

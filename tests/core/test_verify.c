@@ -103,7 +103,7 @@ static void a_linear_flow_agrees_within_the_noise(void **state)
     }
 }
 
-/* For a uniform law, ignoring the estimated mean would double the third moment's error. */
+/* For a uniform input, ignoring the estimated mean would double the third moment's error. */
 static void standard_errors_match_the_scatter(void **state)
 {
     enum { SEEDS = 200 };

@@ -1,4 +1,4 @@
-#include "integrate/arc/parts.h"
+#include "integrate/arc/internal.h"
 
 #include "base/numeric.h"
 
@@ -6,14 +6,16 @@
 #include <string.h>
 
 enum { TIME = TB_ORBIT_STATES };
+/* A pass evaluates all forces, and its sweeps only the point mass and J2. A step that needs more
+ * than USUAL_PASSES shortens the next in proportion. */
 enum { MOST_SWEEPS = 40, MOST_PASSES = 24, USUAL_PASSES = 10 };
 
 /* Of the distance: the least that a perturbation may be assumed to change over, which is about the
  * air's scale height. */
 static const double least_length_scale = 1e-3;
 /* Of the tolerance: what an iteration may leave. */
-static const double settled_share = 0.03;
-/* Of the bound on a pass's contraction. One that seems better has only left a wild arc behind. */
+static const double residual_share = 0.03;
+/* Of the bound on a pass's contraction. One that seems better has only left a poor guess behind. */
 static const double least_of_bound = 0.05;
 
 double tb_orbit_arc_bytes(const tb_tape *tape)
@@ -43,8 +45,8 @@ tb_orbit_arc *tb_orbit_arc_create(tb_arena *arena, const tb_tape *tape, const tb
                                   double tolerance, unsigned order)
 {
     tb_orbit_arc *arc = TB_NEW(arena, tb_orbit_arc, 1);
-    if (!arc ||
-        !tb_field_waves_init(&arc->waves, arena, tape->central_body->field, order, tolerance)) {
+    if (!arc || !tb_field_spectrum_init(&arc->spectrum, arena, tape->central_body->field, order,
+                                        tolerance)) {
         return NULL;
     }
     arc->tape = tape;
@@ -60,7 +62,7 @@ void tb_orbit_arc_restart(tb_orbit_arc *arc)
     memset(arc->last_perturbation, 0, sizeof arc->last_perturbation);
     arc->gradient = arc->others.peak = 0;
     arc->unmeasured = 0;
-    arc->foresight_failed = false;
+    arc->estimate_failed = false;
 }
 
 void tb_orbit_arc_bind(tb_orbit_arc *arc, const double *inputs)
@@ -68,15 +70,15 @@ void tb_orbit_arc_bind(tb_orbit_arc *arc, const double *inputs)
     tb_stages_bind(&arc->stages, arc->value, arc->scratch, inputs);
 }
 
-bool tb_arc_settle(tb_orbit_arc *arc, double least_change)
+bool tb_arc_picard(tb_orbit_arc *arc, double least_change)
 {
     const tb_orbit_nodes nodes = {arc->value, arc->value + 3, arc->central, arc->perturbation,
                                   arc->acceleration};
-    return arc->kernels->orbit->settle(&nodes, arc->tape->central_body, arc->start, arc->h,
+    return arc->kernels->orbit->picard(&nodes, arc->tape->central_body, arc->start, arc->h,
                                        least_change, MOST_SWEEPS);
 }
 
-double tb_orbit_arc_push_time(const tb_orbit_arc *arc)
+double tb_orbit_arc_force_time(const tb_orbit_arc *arc)
 {
     return arc->others.peak > 0 ? sqrt(tb_square_of(arc->start + 3)) / arc->others.peak : INFINITY;
 }
@@ -112,8 +114,7 @@ void tb_arc_evaluate_forces(tb_orbit_arc *arc, tb_lanes *acceleration, tb_lanes 
     }
 }
 
-/* It heeds the forces at the start alone, since
- * those of an arc that has strayed underground would excuse anything. */
+/* From the forces at the start alone: those of an arc that strays underground would hide errors. */
 double tb_arc_speed(const tb_orbit_arc *arc)
 {
     return sqrt(
@@ -129,10 +130,10 @@ double tb_arc_rounding(const tb_orbit_arc *arc)
 
 tb_spectrum tb_arc_spectrum(const tb_orbit_arc *arc, const tb_lanes *vector)
 {
-    tb_spectrum parts[3];
-    arc->kernels->collocation->spectrum(parts, vector, 3);
-    return (tb_spectrum){.peak = tb_max(parts[0].peak, tb_max(parts[1].peak, parts[2].peak)),
-                         .tail = tb_max(parts[0].tail, tb_max(parts[1].tail, parts[2].tail))};
+    tb_spectrum axes[3];
+    arc->kernels->collocation->spectrum(axes, vector, 3);
+    return (tb_spectrum){.peak = tb_max(axes[0].peak, tb_max(axes[1].peak, axes[2].peak)),
+                         .tail = tb_max(axes[0].tail, tb_max(axes[1].tail, axes[2].tail))};
 }
 
 static void subtract(const tb_orbit_arc *arc, tb_lanes *from, const tb_lanes *vector)
@@ -168,7 +169,7 @@ static double perturbation_gradient(const tb_orbit_arc *arc)
                   3 * sqrt(tb_square_of(change)) / fabs(arc->h * tb_arc_speed(arc)));
 }
 
-/* Evaluates the perturbation again, and settles the arc. Returns the velocity's relative change.
+/* Evaluates the perturbation again, and iterates the arc. Returns the velocity's relative change.
  * The forces' sizes are noted on the `first` pass that has the whole field. */
 static double correct(tb_orbit_arc *arc, double least_change, unsigned field_degree, bool first)
 {
@@ -182,7 +183,7 @@ static double correct(tb_orbit_arc *arc, double least_change, unsigned field_deg
     }
     tb_lanes before[3];
     memcpy(before, arc->value + 3, sizeof before);
-    if (!tb_arc_settle(arc, least_change)) {
+    if (!tb_arc_picard(arc, least_change)) {
         return NAN;
     }
     return kernels->orbit->distance(before, arc->value + 3) / tb_arc_speed(arc);
@@ -195,7 +196,7 @@ static double most_contraction(const tb_orbit_arc *arc)
     return tb_min(h * (h * arc->gradient / 6 + 2 * arc->others.peak / tb_arc_speed(arc)), 1);
 }
 
-/* The first pass only places the nodes for the second, and the field's short waves hardly move
+/* The first pass only places the nodes for the second, and the field's high degrees hardly move
  * them. The forces' sizes are still those of the step before. */
 static unsigned first_degree(const tb_orbit_arc *arc, double allowed)
 {
@@ -204,14 +205,14 @@ static unsigned first_degree(const tb_orbit_arc *arc, double allowed)
     if (arc->guessed_well || arc->gradient == 0) {
         return tb_arc_whole_degree(arc);
     }
-    return tb_field_waves_cut(&arc->waves, arc->distance, arc->sweep,
-                              allowed / (most_contraction(arc) * turn));
+    return tb_field_spectrum_cut(&arc->spectrum, arc->distance, arc->sweep,
+                                 allowed / (most_contraction(arc) * turn));
 }
 
 /* Returns the passes taken, or 0 if they do not converge. */
 static unsigned iterate(tb_orbit_arc *arc)
 {
-    const double allowed = settled_share * arc->tolerance;
+    const double allowed = residual_share * arc->tolerance;
     const double least_change = tb_max(allowed, 4 * DBL_EPSILON) * sqrt(tb_square_of(arc->start));
     double before = NAN;
     for (unsigned pass = 1; pass <= MOST_PASSES; pass++) {
@@ -249,21 +250,21 @@ void tb_arc_change(double *change, const tb_orbit_arc *arc, const tb_rule *rule,
     }
 }
 
-tb_arc_verdict tb_orbit_arc_solve(tb_orbit_arc *arc, double retreat)
+tb_arc_outcome tb_orbit_arc_solve(tb_orbit_arc *arc, double backstep)
 {
     const unsigned passes = iterate(arc);
     if (passes == 0) {
         memset(arc->last_perturbation, 0, sizeof arc->last_perturbation);
-        return (tb_arc_verdict){NAN, 0};
+        return (tb_arc_outcome){NAN, 0};
     }
     double change[TB_ORBIT_STATES];
     tb_arc_change(change, arc, &tb_gauss, arc->acceleration);
     for (int i = 0; i < TB_ORBIT_STATES; i++) {
         arc->end[i] = arc->start[i] + change[i];
     }
-    const double error = tb_arc_error(arc, change, retreat);
+    const double error = tb_arc_error(arc, change, backstep);
     for (int i = 0; i < 3 && error <= arc->tolerance; i++) {
         arc->last_perturbation[i] = arc->perturbation[i].at[TB_LANES - 1];
     }
-    return (tb_arc_verdict){error, (double)USUAL_PASSES / passes};
+    return (tb_arc_outcome){error, (double)USUAL_PASSES / passes};
 }

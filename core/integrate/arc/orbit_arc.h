@@ -9,7 +9,7 @@
 #ifndef TB_ARC_ORBIT_ARC_H
 #define TB_ARC_ORBIT_ARC_H
 
-#include "integrate/arc/field_waves.h"
+#include "integrate/arc/field_spectrum.h"
 #include "integrate/arc/stages.h"
 
 /* The share of the room for growth that the next step may take. */
@@ -21,7 +21,7 @@ typedef struct {
     const tb_tape *tape;
     const tb_kernels *kernels;
     double tolerance;
-    tb_field_waves waves;
+    tb_field_spectrum spectrum;
     tb_stages stages;
 
     /* The step in hand. */
@@ -31,7 +31,7 @@ typedef struct {
     double sweep;                      /* radians over the body, at the fastest rate */
     tb_lanes *value;                   /* [slot]: at the Gauss nodes */
     tb_lanes *scratch;                 /* [slot]: the same steady values; otherwise workspace */
-    bool level;                        /* the distance hardly changes */
+    bool near_circular;                /* the distance hardly changes */
     bool guessed_well;                 /* the perturbation is nearly known before the first pass */
     double gradient;                   /* a bound on the perturbation's, by position */
     tb_spectrum others;                /* of drag, radiation and thrust */
@@ -39,8 +39,8 @@ typedef struct {
 
     /* Of the steps before. */
     double last_perturbation[3]; /* at the end of the last */
-    unsigned unmeasured;         /* in a row, whose error was only foreseen */
-    bool foresight_failed;
+    unsigned unmeasured;         /* in a row, whose error was only estimated */
+    bool estimate_failed;
     double work; /* since it was made, as tb_orbit_arc_work counts it */
 } tb_orbit_arc;
 
@@ -59,14 +59,14 @@ void tb_orbit_arc_bind(tb_orbit_arc *arc, const double *inputs);
 /* A length for the first step from those six states. */
 double tb_orbit_arc_first_step(const tb_orbit_arc *arc, const double *states);
 
-/* Lays a rough arc from start[the states, then time], without evaluating the tape. Returns the
+/* Predicts a rough arc from start[the states, then time], without evaluating the tape. Returns the
  * factor by which the step could be longer; below 1 it is too long. */
 double tb_orbit_arc_predict(tb_orbit_arc *arc, const double *start, double h);
-/* Whether the arc last laid may come near the ground. */
+/* Whether the arc last predicted may come near the ground. */
 bool tb_orbit_arc_is_low(const tb_orbit_arc *arc);
 /* The time in which drag, radiation and thrust, as last solved, would change the whole velocity. */
-double tb_orbit_arc_push_time(const tb_orbit_arc *arc);
-/* Lays it from the arc just solved, with nearly the same length. False if it does not settle. */
+double tb_orbit_arc_force_time(const tb_orbit_arc *arc);
+/* Predicts it from the arc just solved, at nearly the same length. False if that diverges. */
 bool tb_orbit_arc_trim(tb_orbit_arc *arc, double h);
 /* Evaluates what depends on time alone, which the two below need after each prediction. */
 void tb_orbit_arc_set_times(tb_orbit_arc *arc);
@@ -76,10 +76,10 @@ void tb_orbit_arc_evaluate_surfaces(tb_orbit_arc *arc);
 typedef struct {
     double error;  /* relative; NaN if the iteration failed or the forces are not finite */
     double growth; /* the factor that the iteration's effort allows on the step */
-} tb_arc_verdict;
+} tb_arc_outcome;
 
 /* Solves the predicted arc under all forces, and fills its end. The end's acceleration is good
  * enough to go back by that share of the step. */
-tb_arc_verdict tb_orbit_arc_solve(tb_orbit_arc *arc, double retreat);
+tb_arc_outcome tb_orbit_arc_solve(tb_orbit_arc *arc, double backstep);
 
 #endif

@@ -1,21 +1,21 @@
 /* A rough arc under the point mass and J2, and the longest step that it allows. */
-#include "integrate/arc/parts.h"
+#include "integrate/arc/internal.h"
 
 #include "base/numeric.h"
 
 #include <string.h>
 
-/* Radians about the centre in one step. Beyond this, Picard's iterates swell before they settle. */
+/* Radians about the centre in one step. Beyond this, Picard's iterates first grow large. */
 static const double longest_turn = 2.6;
 /* Below this turn, the perturbation at the last step's end is a better guess than none. */
 static const double short_turn = 0.2;
-/* Of the distance: how far a prediction is settled. */
+/* Of the distance: the change at which a prediction has converged. */
 static const double rough_change = 1e-8;
 /* The least distance is taken from a few nodes, and periapsis may lie this share below them. */
-static const double periapsis_doubt = 0.04;
+static const double periapsis_margin = 0.04;
 /* Of the distance. On an arc that rises by more, the field's waves also swell and fade, and their
- * spectrum no longer vouches for the step. */
-static const double level_rise = 0.03;
+ * spectrum no longer bounds the error. */
+static const double circular_rise = 0.03;
 /* Under gravity a step's error is below this times the square of the acceleration's last Legendre
  * coefficients, which grow as the 14th power of the step. */
 static const double error_of_tail = 0.1, tail_exponent = 14;
@@ -59,7 +59,7 @@ static double room_for_growth(tb_orbit_arc *arc)
     const double length = fabs(arc->h);
     const double turn = length * sqrt(tb_max(rate2, tb_arc_circular_rate2(arc, least_square)));
     arc->distance = sqrt(least_square);
-    arc->level = sqrt(most_square) < (1 + level_rise) * arc->distance;
+    arc->near_circular = sqrt(most_square) < (1 + circular_rise) * arc->distance;
     arc->sweep = length * (sqrt(rate2) + fabs(arc->tape->central_body->spin));
 
     tb_spectrum spectra[3];
@@ -69,7 +69,8 @@ static double room_for_growth(tb_orbit_arc *arc)
     const double by_tail = tail > tb_tail_rounding
                                ? pow(sqrt(arc->tolerance / error_of_tail) / tail, 1 / tail_exponent)
                                : INFINITY;
-    const double by_field = tb_field_waves_longest_sweep(&arc->waves, arc->distance) / arc->sweep;
+    const double by_field =
+        tb_field_spectrum_longest_sweep(&arc->spectrum, arc->distance) / arc->sweep;
     return tb_min(by_tail, tb_min(by_field, longest_turn / turn));
 }
 
@@ -78,17 +79,17 @@ double tb_orbit_arc_predict(tb_orbit_arc *arc, const double *start, double h)
     memcpy(arc->start, start, sizeof arc->start);
     arc->h = h;
     guess(arc);
-    return tb_arc_settle(arc, rough_change * sqrt(tb_square_of(start))) ? room_for_growth(arc) : 0;
+    return tb_arc_picard(arc, rough_change * sqrt(tb_square_of(start))) ? room_for_growth(arc) : 0;
 }
 
 bool tb_orbit_arc_is_low(const tb_orbit_arc *arc)
 {
-    return arc->distance < (1 + periapsis_doubt) * arc->tape->central_body->ground;
+    return arc->distance < (1 + periapsis_margin) * arc->tape->central_body->ground;
 }
 
 bool tb_orbit_arc_trim(tb_orbit_arc *arc, double h)
 {
     arc->h = h;
     arc->guessed_well = true;
-    return tb_arc_settle(arc, rough_change * arc->distance);
+    return tb_arc_picard(arc, rough_change * arc->distance);
 }

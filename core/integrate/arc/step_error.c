@@ -1,11 +1,11 @@
-/* The error of a solved arc: foreseen from the values in hand, or measured. */
-#include "integrate/arc/parts.h"
+/* The error of a solved arc: estimated from the values in hand, or measured. */
+#include "integrate/arc/internal.h"
 
 #include "base/numeric.h"
 
-enum { MOST_UNMEASURED = 11 };
+enum { MOST_UNMEASURED = 11 }; /* steps in a row */
 
-/* Of the tolerance: an error foreseen to be below this is not measured. */
+/* Of the tolerance: an error estimated to be below this is not measured. */
 static const double trusted_share = 0.25;
 
 /* The forces are evaluated again between the nodes and on the ends. The two integrals differ by
@@ -40,28 +40,28 @@ static double extrapolate(double tail, double peak)
 
 /* A relative error that the step is unlikely to exceed, from the values in hand. The prediction
  * has already made sure of the point mass, and of as much roughness as the field explains. */
-static double foresee_error(const tb_orbit_arc *arc, double retreat)
+static double estimate_error(const tb_orbit_arc *arc, double backstep)
 {
     double roughness[TB_MAX_ORDER + 1] = {0};
-    if (arc->level) {
-        tb_field_waves_roughness(roughness, &arc->waves, arc->distance, arc->sweep);
+    if (arc->near_circular) {
+        tb_field_spectrum_roughness(roughness, &arc->spectrum, arc->distance, arc->sweep);
     }
     const double pull = arc->tape->central_body->mu / (arc->distance * arc->distance);
     const tb_spectrum perturbation = tb_arc_spectrum(arc, arc->perturbation);
     const tb_spectrum whole = tb_arc_spectrum(arc, arc->acceleration);
     const double unresolved = tb_max(whole.tail - tb_tail_rounding * whole.peak, 0);
     return (extrapolate(perturbation.tail - roughness[0] * pull, perturbation.peak) +
-            extrapolate(arc->others.tail, arc->others.peak) + retreat * unresolved) *
+            extrapolate(arc->others.tail, arc->others.peak) + backstep * unresolved) *
            fabs(arc->h) / tb_arc_speed(arc);
 }
 
-/* Some steps are measured whatever is foreseen, and all are once that has proved too little. */
-double tb_arc_error(tb_orbit_arc *arc, const double *change, double retreat)
+/* Some steps are measured whatever the estimate, and all are once that has proved too little. */
+double tb_arc_error(tb_orbit_arc *arc, const double *change, double backstep)
 {
-    const bool in_doubt = !(foresee_error(arc, retreat) <= trusted_share * arc->tolerance);
-    if (in_doubt || arc->foresight_failed || ++arc->unmeasured > MOST_UNMEASURED) {
+    const bool in_doubt = !(estimate_error(arc, backstep) <= trusted_share * arc->tolerance);
+    if (in_doubt || arc->estimate_failed || ++arc->unmeasured > MOST_UNMEASURED) {
         const double error = measure_error(arc, change);
-        arc->foresight_failed |= !in_doubt && error > arc->tolerance;
+        arc->estimate_failed |= !in_doubt && error > arc->tolerance;
         arc->unmeasured = 0;
         return error;
     }

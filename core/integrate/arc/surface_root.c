@@ -2,24 +2,32 @@
 
 #include "base/numeric.h"
 
-enum { TOP = TB_LANES - 1, DEEPEST = 36, MOST_PARTS = 2048, NEWTON_STEPS = 60 };
+enum { TOP = TB_LANES - 1 };
+/* They bound the work on one step: its halvings, all its intervals, and the search for one root. */
+enum { DEEPEST = 36, MOST_INTERVALS = 2048, NEWTON_STEPS = 60 };
 
 /* What counts as zero, as a share of the expression's size in the step and of its terms' sizes. */
-static const double blur_share = 1e-12;
+static const double zero_share = 1e-12;
 /* How many times its last Legendre coefficients a series may be off by. */
 static const double error_of_tail = 10;
-/* Halving a part makes a smooth expression's doubt thousands of times less. One that falls by less
- * than this is rounding, unless it is above that share of the expression's size, as at a jump. */
+/* Halving an interval makes a smooth expression's error thousands of times less. One that falls by
+ * less than this is rounding, unless it is above that share of the size, as at a jump. */
 static const double least_fall = 8, most_noise_share = 1e-7;
 /* Of the step: how closely a root is placed. */
 static const double precision = 1e-6;
+/* Of half an interval: Newton's method leaves about the square of a last step this short. */
+static const double last_newton_step = 1e-6;
+/* Of an interval's change: a first value nearer zero may be the root that the step starts on. */
+static const double start_margin = 1e-3;
+/* Above 1, the slope outweighs all that the higher terms can add. The rest is a margin. */
+static const double monotone_ratio = 1.25;
 
 typedef struct {
     tb_orbit_arc *arc;
     tb_term expression;
     bool strict;
-    double size, blur;
-    unsigned parts;
+    double size, zero_band;
+    unsigned intervals;
     bool has_states;
     tb_lanes states[TB_ORBIT_STATES]; /* as Legendre series */
     tb_surface_root found;
@@ -30,13 +38,8 @@ typedef struct {
     tb_lanes values, series;
     double from, width;
     double change; /* a bound on its distance from its mean */
-    double doubt;  /* the error of the values last evaluated */
-} part;
-
-static int sign_of(double x)
-{
-    return (x > 0) - (x < 0);
-}
+    double error;  /* the error of the values last evaluated */
+} interval;
 
 static void evaluate_scratch(const tb_orbit_arc *arc)
 {
@@ -53,7 +56,7 @@ double tb_surface_value(tb_orbit_arc *arc, uint32_t root, const double *states)
     return arc->tape->roots[root].weight * arc->scratch[arc->tape->roots[root].slot].at[0];
 }
 
-static void find_series(const search *s, part *p)
+static void find_series(const search *s, interval *p)
 {
     s->arc->kernels->orbit->transform(&p->series, tb_gauss_to_legendre, &p->values, 1);
     double change = 0;
@@ -63,14 +66,14 @@ static void find_series(const search *s, part *p)
     p->change = change;
 }
 
-static void take_values(const search *s, part *p, const tb_lanes *value)
+static void take_values(const search *s, interval *p, const tb_lanes *value)
 {
     s->arc->kernels->series->scale(&p->values, s->expression.weight, &value[s->expression.slot], 1);
     find_series(s, p);
-    p->doubt = error_of_tail * (fabs(p->series.at[TOP - 1]) + fabs(p->series.at[TOP]));
+    p->error = error_of_tail * (fabs(p->series.at[TOP - 1]) + fabs(p->series.at[TOP]));
 }
 
-static void evaluate_afresh(search *s, part *p)
+static void evaluate_afresh(search *s, interval *p)
 {
     tb_orbit_arc *arc = s->arc;
     if (!s->has_states) {
@@ -100,24 +103,24 @@ static void evaluate_afresh(search *s, part *p)
 /* Fills the series' value and first two derivatives at u, which runs from -1 to 1. */
 static void sum_series(double *out, const tb_lanes *series, double u)
 {
-    double value[] = {1, u}, slope[] = {0, 1}, nonlinearity[] = {0, 0}; /* by the degree's parity */
+    double value[] = {1, u}, slope[] = {0, 1}, curvature[] = {0, 0}; /* by the degree's parity */
     out[0] = series->at[0] + series->at[1] * u;
     out[1] = series->at[1];
     out[2] = 0;
     _Pragma("GCC unroll 16") for (int j = 1; j < TOP; j++)
     {
         const int now = j % 2, next = 1 - now;
-        nonlinearity[next] += (2 * j + 1) * slope[now];
+        curvature[next] += (2 * j + 1) * slope[now];
         slope[next] += (2 * j + 1) * value[now];
         value[next] = (2.0 * j + 1) / (j + 1) * u * value[now] - j / (j + 1.0) * value[next];
         out[0] += series->at[j + 1] * value[next];
         out[1] += series->at[j + 1] * slope[next];
-        out[2] += series->at[j + 1] * nonlinearity[next];
+        out[2] += series->at[j + 1] * curvature[next];
     }
 }
 
-/* Newton's method inside a bracket, on a monotone part that changes sign. */
-static void solve(search *s, const part *p, double first, double last)
+/* Newton's method inside a bracket, on a monotone interval that changes sign. */
+static void solve(search *s, const interval *p, double first, double last)
 {
     double low = -1, high = 1;
     double u = (first + last) / (first - last);
@@ -125,21 +128,21 @@ static void solve(search *s, const part *p, double first, double last)
     for (int i = 0; i < NEWTON_STEPS; i++) {
         sum_series(at, &p->series, u);
         const double step = -at[0] / at[1];
-        if (fabs(step) < 1e-6) {
+        if (fabs(step) < last_newton_step) {
             u = tb_clamp(u + step, -1, 1);
             at[1] += step * at[2];
             break;
         }
-        *(sign_of(at[0]) == sign_of(first) ? &low : &high) = u;
+        *(tb_sign(at[0]) == tb_sign(first) ? &low : &high) = u;
         u = u + step > low && u + step < high ? u + step : (low + high) / 2;
     }
     s->found.at = p->from + p->width * (u + 1) / 2;
     s->found.slope = 2 * at[1] / p->width;
-    s->found.nonlinearity = 4 * at[2] / (p->width * p->width);
+    s->found.curvature = 4 * at[2] / (p->width * p->width);
 }
 
-/* The expression is plainly on that side from the start of the part. */
-static void note_side(search *s, const part *p, int side)
+/* The expression is plainly on that side from the start of the interval. */
+static void note_side(search *s, const interval *p, int side)
 {
     if (s->strict && side != s->found.side) {
         s->found.at = p->from;
@@ -148,66 +151,65 @@ static void note_side(search *s, const part *p, int side)
     }
 }
 
-static void cross_monotone(search *s, const part *p)
+static void cross_monotone(search *s, const interval *p)
 {
     double even = 0, odd = 0;
     for (int j = 0; j < TB_LANES; j += 2) {
         even += p->series.at[j];
         odd += p->series.at[j + 1];
     }
-    const double first = even - odd, last = even + odd, margin = s->blur + p->doubt;
-    /* Where a step starts on the surface, its first value says nothing of the side. */
-    if (!s->strict && fabs(first) > margin + 1e-3 * p->change) {
-        s->found.side = sign_of(first);
+    const double first = even - odd, last = even + odd, margin = s->zero_band + p->error;
+    if (!s->strict && fabs(first) > margin + start_margin * p->change) {
+        s->found.side = tb_sign(first);
     }
     const int side = s->found.side;
     if (side == 0) {
-        s->found.side = fabs(last) > margin ? sign_of(last) : 0;
-    } else if (sign_of(odd) != side && sign_of(last) != side) {
+        s->found.side = fabs(last) > margin ? tb_sign(last) : 0;
+    } else if (tb_sign(odd) != side && tb_sign(last) != side) {
         s->found.at = p->from;
-        if (sign_of(first) == side) {
+        if (tb_sign(first) == side) {
             solve(s, p, first, last);
         }
     } else if (fabs(last) > margin) {
-        note_side(s, p, sign_of(last));
+        note_side(s, p, tb_sign(last));
     }
 }
 
-static bool is_monotone(const search *s, const part *p)
+static bool is_monotone(const search *s, const interval *p)
 {
-    double nonlinearity = 0;
+    double curvature = 0;
     for (int j = 2; j <= TOP; j++) {
-        nonlinearity += 0.5 * j * (j + 1) * fabs(p->series.at[j]);
+        curvature += 0.5 * j * (j + 1) * fabs(p->series.at[j]);
     }
     const double slope = fabs(p->series.at[1]);
-    return slope > 1.25 * nonlinearity &&
-           p->doubt <= tb_max(precision * slope / p->width, error_of_tail * s->blur);
+    return slope > monotone_ratio * curvature &&
+           p->error <= tb_max(precision * slope / p->width, error_of_tail * s->zero_band);
 }
 
-static void allow_for_noise(search *s, const part *half, const part *whole)
+static void allow_for_noise(search *s, const interval *half, const interval *whole)
 {
-    if (least_fall * half->doubt > whole->doubt && half->doubt < most_noise_share * s->size) {
-        s->blur = tb_max(half->doubt, s->blur);
+    if (least_fall * half->error > whole->error && half->error < most_noise_share * s->size) {
+        s->zero_band = tb_max(half->error, s->zero_band);
     }
 }
 
-static void scan(search *s, part *p, unsigned depth)
+static void scan(search *s, interval *p, unsigned depth)
 {
-    if (++s->parts > MOST_PARTS || !isfinite(p->change)) {
+    if (++s->intervals > MOST_INTERVALS || !isfinite(p->change)) {
         s->found.unresolved = true;
-    } else if (fabs(p->series.at[0]) - p->change > s->blur + p->doubt) {
-        note_side(s, p, sign_of(p->series.at[0]));
-    } else if (is_monotone(s, p) && (p->change > s->blur || depth == 0)) {
+    } else if (fabs(p->series.at[0]) - p->change > s->zero_band + p->error) {
+        note_side(s, p, tb_sign(p->series.at[0]));
+    } else if (is_monotone(s, p) && (p->change > s->zero_band || depth == 0)) {
         cross_monotone(s, p);
-    } else if (p->change <= s->blur) {
+    } else if (p->change <= s->zero_band) {
         s->found.touch = s->found.side != 0 ? tb_min(p->from, s->found.touch) : s->found.touch;
     } else if (depth < DEEPEST) {
         for (int half = 0; half < 2 && isinf(s->found.at) && !s->found.unresolved; half++) {
-            part inner = {
-                .from = p->from + half * p->width / 2, .width = p->width / 2, .doubt = p->doubt};
+            interval inner = {
+                .from = p->from + half * p->width / 2, .width = p->width / 2, .error = p->error};
             s->arc->kernels->orbit->transform(&inner.values, tb_gauss_to_half[half], &p->values, 1);
             find_series(s, &inner);
-            if (inner.doubt > tb_max(precision * inner.change, error_of_tail * s->blur)) {
+            if (inner.error > tb_max(precision * inner.change, error_of_tail * s->zero_band)) {
                 evaluate_afresh(s, &inner);
                 allow_for_noise(s, &inner, p);
             }
@@ -234,15 +236,15 @@ tb_surface_root tb_find_surface_root(tb_orbit_arc *arc, uint32_t root, int side,
     s.arc = arc;
     s.expression = arc->tape->roots[root];
     s.strict = strict;
-    s.parts = 0;
+    s.intervals = 0;
     s.has_states = false;
     s.found = (tb_surface_root){.at = INFINITY, .side = side, .touch = INFINITY};
-    part whole;
+    interval whole;
     whole.from = 0;
     whole.width = 1;
     take_values(&s, &whole, arc->value);
     s.size = fabs(whole.series.at[0]) + whole.change + size_of_terms(arc, s.expression);
-    s.blur = blur_share * s.size;
+    s.zero_band = zero_share * s.size;
     scan(&s, &whole, 0);
     return s.found;
 }

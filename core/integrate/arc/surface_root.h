@@ -1,7 +1,7 @@
 /* Where an orbit's arc first crosses a surface.
  *
- * The expression is held as a Legendre series, which bounds it and its slope. A part of the step
- * that may hold a root, and is not monotone, is halved, and evaluated afresh on the arc if the
+ * The expression is held as a Legendre series, which bounds it and its slope. An interval of the
+ * step that may hold a root, and is not monotone, is halved, and evaluated afresh on the arc if the
  * nodes have not resolved it. So two close roots are both seen, and a jump is told from a root. */
 #ifndef TB_ARC_SURFACE_ROOT_H
 #define TB_ARC_SURFACE_ROOT_H
@@ -9,12 +9,12 @@
 #include "integrate/arc/orbit_arc.h"
 
 typedef struct {
-    double at;           /* the share of the step before the root; infinite if there is none */
-    int side;            /* the expression's sign just before there, or at the step's end */
-    double slope;        /* at the root, by the share of the step */
-    double nonlinearity; /* the second derivative there */
-    double touch;    /* the share at which it earlier lay flat at zero; infinite if it did not */
-    bool unresolved; /* it varies too fast for a step this long, or is not finite */
+    double at;        /* the share of the step before the root; infinite if there is none */
+    int side;         /* the expression's sign just before there, or at the step's end */
+    double slope;     /* at the root, by the share of the step */
+    double curvature; /* the second derivative there */
+    double touch;     /* the share at which it earlier lay flat at zero; infinite if it did not */
+    bool unresolved;  /* it varies too fast for a step this long, or is not finite */
 } tb_surface_root;
 
 /* For that root of the tape, whose surfaces have just been evaluated. `side` is the sign that the

@@ -8,20 +8,20 @@
 #include <float.h>
 #include <string.h>
 
-enum { STEPS_BETWEEN_POLLS = 16 };
+enum { ORBIT_STEPS_PER_POLL = 16, SERIES_STEPS_PER_POLL = 64 }; /* an orbit's cost more */
 
 struct tb_ensemble {
     tb_stepper stepper;
-    tb_trajectory *trajectory; /* in its place for an orbit, whose lanes fly in turn */
+    tb_trajectory *trajectory; /* in its place for an orbit, whose lanes go in turn */
     tb_ensemble_setup setup;
     double steps;           /* of the last integration */
     tb_lanes *inputs;       /* [input], at the start */
     tb_lanes *value;        /* [slot of the outputs' tape] */
-    tb_lanes *places;       /* [point][the states, then time] */
+    tb_lanes *reached;      /* [point][the states, then time] */
     tb_arrivals *arrivals;  /* [point] */
     const double **anchors; /* [point] */
-    tb_lanes *expected;     /* [stop]: the time of each lane's crossing, to first order */
-    tb_lanes *slack;        /* [stop]: how far from that a crossing may still be the nearest */
+    tb_lanes *expected;     /* [entry]: the time of each lane's crossing, to first order */
+    tb_lanes *slack;        /* [entry]: how far from that a crossing may still be the nearest */
 };
 
 tb_ensemble_setup tb_ensemble_setup_of(const tb_system *system, const tb_seed *seed,
@@ -64,7 +64,7 @@ tb_ensemble *tb_ensemble_create(tb_arena *arena, const tb_ensemble_setup *setup)
     ensemble->stepper.lockstep = setup->lockstep;
     ensemble->inputs = TB_RESERVE(arena, tb_lanes, ode->tape.input_count);
     ensemble->value = TB_RESERVE(arena, tb_lanes, setup->outputs->slot_count);
-    ensemble->places = TB_NEW(arena, tb_lanes, count * (ode->states + 1));
+    ensemble->reached = TB_NEW(arena, tb_lanes, count * (ode->states + 1));
     ensemble->arrivals = TB_NEW(arena, tb_arrivals, count);
     ensemble->expected = TB_RESERVE(arena, tb_lanes, setup->schedule.at_event ? count : 0);
     ensemble->slack = TB_RESERVE(arena, tb_lanes, setup->schedule.at_event ? count : 0);
@@ -98,19 +98,19 @@ tb_ensemble *tb_ensemble_create_for_point(tb_arena *arena, const tb_ensemble_set
     return tb_ensemble_create_narrow(arena, &single, lanes);
 }
 
-static tb_lanes *place_of(const tb_ensemble *ensemble, size_t point)
+static tb_lanes *states_at(const tb_ensemble *ensemble, size_t point)
 {
-    return ensemble->places + point * (ensemble->setup.system->ode.states + 1);
+    return ensemble->reached + point * (ensemble->setup.system->ode.states + 1);
 }
 
 static void arrive(tb_ensemble *ensemble, size_t point, int lane, const tb_lanes *states,
                    double time)
 {
-    tb_lanes *place = place_of(ensemble, point);
+    tb_lanes *reached = states_at(ensemble, point);
     for (size_t i = 0; i < ensemble->setup.system->ode.states; i++) {
-        place[i].at[lane] = states[i].at[lane];
+        reached[i].at[lane] = states[i].at[lane];
     }
-    place[ensemble->setup.system->ode.states].at[lane] = time;
+    reached[ensemble->setup.system->ode.states].at[lane] = time;
     ensemble->arrivals[point].arrived |= 1U << lane;
 }
 
@@ -119,7 +119,7 @@ static tb_lane_set used_lanes(const tb_ensemble *ensemble)
     return TB_ALL_LANES & ~ensemble->setup.skipped;
 }
 
-/* Reads off the stops that the step passes. next[lane] is each lane's first stop still ahead. */
+/* Reads off the entries that the step passes. next[lane] is each lane's first entry still ahead. */
 static void pass_output_times(tb_ensemble *ensemble, size_t *next, size_t end)
 {
     const tb_stepper *stepper = &ensemble->stepper;
@@ -149,7 +149,7 @@ static void pass_output_times(tb_ensemble *ensemble, size_t *next, size_t end)
     }
 }
 
-/* Through the stops from `first` to `end`, which lie on one side of the start. */
+/* Through the entries from `first` to `end`, which lie on one side of the start. */
 static bool integrate_to_times(tb_ensemble *ensemble, size_t first, size_t end, tb_tracker *tracker)
 {
     const tb_schedule_entry *entries = ensemble->setup.schedule.entries;
@@ -174,14 +174,14 @@ static bool integrate_to_times(tb_ensemble *ensemble, size_t first, size_t end, 
         pass_output_times(ensemble, next, end);
         tb_stepper_advance(&ensemble->stepper);
         ensemble->steps++;
-        if (ensemble->stepper.steps % 64 == 0 && !tb_tracker_poll(tracker)) {
+        if (ensemble->stepper.steps % SERIES_STEPS_PER_POLL == 0 && !tb_tracker_poll(tracker)) {
             return false;
         }
     }
     return true;
 }
 
-static void claim_root(void *user, const tb_root *root)
+static void match_root(void *user, const tb_root *root)
 {
     tb_ensemble *ensemble = user;
     const tb_schedule *schedule = &ensemble->setup.schedule;
@@ -215,7 +215,7 @@ static void expect_crossings(tb_ensemble *ensemble, const tb_lanes *deviation)
     }
 }
 
-/* Whether a root after `time` could still be a lane's crossing of stop `s`. */
+/* Whether a root after `time` could still be a lane's crossing of entry `s`. */
 static bool is_open(const tb_ensemble *ensemble, size_t s, int lane, double time)
 {
     const tb_ensemble_setup *setup = &ensemble->setup;
@@ -249,7 +249,7 @@ static bool integrate_to_crossings(tb_ensemble *ensemble, tb_tracker *tracker)
     const tb_schedule *schedule = &ensemble->setup.schedule;
     tb_stepper *stepper = &ensemble->stepper;
     tb_root_finder finder = {
-        .root = tb_event_root(&ensemble->setup.system->ode), .found = claim_root, .user = ensemble};
+        .root = tb_event_root(&ensemble->setup.system->ode), .found = match_root, .user = ensemble};
     tb_stepper_start(stepper, ensemble->inputs, used_lanes(ensemble), schedule->until);
     while (tb_stepper_expand(stepper)) {
         tb_find_roots(&finder, stepper);
@@ -260,7 +260,7 @@ static bool integrate_to_crossings(tb_ensemble *ensemble, tb_tracker *tracker)
             wanted |= still_open(ensemble, s, &stepper->time);
         }
         stepper->active &= wanted;
-        if (stepper->steps % 64 == 0 && !tb_tracker_poll(tracker)) {
+        if (stepper->steps % SERIES_STEPS_PER_POLL == 0 && !tb_tracker_poll(tracker)) {
             return false;
         }
     }
@@ -282,7 +282,7 @@ static tb_step_outcome step_orbit(tb_trajectory *trajectory, double limit, tb_tr
     const tb_step_outcome outcome = tb_trajectory_step(trajectory, limit);
     tb_error ignored;
     const bool goes_on =
-        (uint64_t)trajectory->steps % STEPS_BETWEEN_POLLS != 1 ||
+        (uint64_t)trajectory->steps % ORBIT_STEPS_PER_POLL != 1 ||
         (tb_tracker_poll(tracker) &&
          tb_check_forecast(trajectory->steps, trajectory->start, tb_trajectory_time(trajectory),
                            limit, &ignored) == TB_OK);
@@ -318,10 +318,10 @@ static bool integrate_orbit_to_crossings(tb_ensemble *ensemble, int lane, tb_tra
     for (size_t open = schedule->count; outcome < TB_IMPACT;) {
         const double time = tb_trajectory_time(trajectory);
         if (outcome == TB_CROSSED) {
-            claim_root(ensemble,
+            match_root(ensemble,
                        &(tb_root){.lane = lane, .time = time, .rate = trajectory->event_rate});
         }
-        /* A stop that has closed never opens again. */
+        /* An entry that has closed never opens again. */
         while (open > 0 && !is_open(ensemble, open - 1, lane, time)) {
             open--;
         }
@@ -394,7 +394,7 @@ tb_arrivals tb_ensemble_read(tb_ensemble *ensemble, tb_lanes *outputs, size_t po
     const tb_ensemble_setup *setup = &ensemble->setup;
     const tb_tape *tape = setup->outputs;
     memcpy(ensemble->value, ensemble->inputs, tape->input_count * sizeof *ensemble->value);
-    memcpy(ensemble->value, place_of(ensemble, point),
+    memcpy(ensemble->value, states_at(ensemble, point),
            (setup->system->ode.states + 1) * sizeof *ensemble->value);
     for (size_t i = 0; i < setup->system->ode.states && ensemble->anchors[point]; i++) {
         tb_lanes_fill(&ensemble->value[setup->system->first_anchor + i],
@@ -426,5 +426,5 @@ tb_arrivals tb_ensemble_read(tb_ensemble *ensemble, tb_lanes *outputs, size_t po
 double tb_ensemble_time(const tb_ensemble *ensemble, size_t point, int lane)
 {
     const bool arrived = tb_has_lane(ensemble->arrivals[point].arrived, lane);
-    return arrived ? place_of(ensemble, point)[ensemble->setup.system->ode.states].at[lane] : NAN;
+    return arrived ? states_at(ensemble, point)[ensemble->setup.system->ode.states].at[lane] : NAN;
 }

@@ -4,43 +4,41 @@
 
 #include <float.h>
 
-enum { DEEPEST = 48, NEWTON_STEPS = 60 };
+enum { DEEPEST = 48, NEWTON_STEPS = 60 }; /* halvings: either is near a double's precision */
 
 /* What counts as zero, as parts of the expression's change in a step and of its terms' sizes. */
-static const double blur_of_change = 1e-12;
-static const double blur_of_terms = 1e-13;
+static const double zero_of_change = 1e-12, zero_of_terms = 1e-13;
+/* Of an interval: Newton's method leaves about the square of a last step this short. */
+static const double last_newton_step = 1e-9;
+/* Above 1, the slope outweighs all that the higher terms can add. The rest is a margin. */
+static const double monotone_ratio = 1.25;
 
 /* The expression on [from, from + width] of the step, in a variable that runs from 0 to 1. */
 typedef struct {
     double c[TB_MAX_TIME_ORDER];
     double from, width;
-} piece;
+} interval;
 
 typedef struct {
     tb_root_finder *finder;
     const tb_stepper *stepper;
     int lane;
     unsigned order;
-    double blur;
+    double zero_band;
 } search;
-
-static int sign_of(double x)
-{
-    return (x > 0) - (x < 0);
-}
 
 static void report(const search *s, double at, int sense)
 {
     const double scale = s->stepper->scale.at[s->lane];
     const tb_root root = {s->lane, at, s->stepper->time.at[s->lane] + at * scale,
-                          sense * sign_of(scale)};
+                          sense * tb_sign(scale)};
     s->finder->found(s->finder->user, &root);
 }
 
-/* Newton's method inside a bracket, on a monotone piece that ends on the side `sense`. */
-static double solve(const search *s, const piece *p, double end_value, int sense)
+/* Newton's method inside a bracket, on a monotone interval that ends on the side `sense`. */
+static double solve(const search *s, const interval *p, double end_value, int sense)
 {
-    if (sign_of(p->c[0]) != -sense) {
+    if (tb_sign(p->c[0]) != -sense) {
         return 0;
     }
     double low = 0;
@@ -54,48 +52,49 @@ static double solve(const search *s, const piece *p, double end_value, int sense
             value = value * x + p->c[j];
         }
         const double next = x - value / slope;
-        if (fabs(next - x) < 1e-9) {
+        if (fabs(next - x) < last_newton_step) {
             return tb_clamp(next, 0, 1);
         }
-        *(sign_of(value) == sense ? &high : &low) = x;
+        *(tb_sign(value) == sense ? &high : &low) = x;
         x = next > low && next < high ? next : (low + high) / 2;
     }
     return x;
 }
 
-static void cross_monotone(const search *s, const piece *p)
+static void cross_monotone(const search *s, const interval *p)
 {
     int *side = &s->finder->side[s->lane];
-    const int sense = sign_of(p->c[1]);
+    const int sense = tb_sign(p->c[1]);
     double end_value = 0;
     for (unsigned j = s->order + 1; j-- > 0;) {
         end_value += p->c[j];
     }
     /* A change of side that is already complete was a jump, as of an angle, and no root. */
-    if (fabs(p->c[0]) > s->blur) {
-        *side = sign_of(p->c[0]);
+    if (fabs(p->c[0]) > s->zero_band) {
+        *side = tb_sign(p->c[0]);
     }
     if (*side == 0) {
-        *side = fabs(end_value) > s->blur ? sign_of(end_value) : 0;
-    } else if (*side != sense && sign_of(end_value) != *side) {
+        *side = fabs(end_value) > s->zero_band ? tb_sign(end_value) : 0;
+    } else if (*side != sense && tb_sign(end_value) != *side) {
         *side = sense;
         report(s, p->from + p->width * solve(s, p, end_value, sense), sense);
     }
 }
 
-static void scan(const search *s, piece *p, unsigned depth)
+static void scan(const search *s, interval *p, unsigned depth)
 {
     double change = 0;
-    double nonlinearity = 0;
+    double curvature = 0;
     for (unsigned j = 1; j <= s->order; j++) {
         change += fabs(p->c[j]);
-        nonlinearity += j > 1 ? j * fabs(p->c[j]) : 0;
+        curvature += j > 1 ? j * fabs(p->c[j]) : 0;
     }
-    if (fabs(p->c[0]) - change > s->blur) {
-        s->finder->side[s->lane] = sign_of(p->c[0]);
-    } else if (fabs(p->c[1]) > 1.25 * nonlinearity && (change > s->blur || depth == 0)) {
+    if (fabs(p->c[0]) - change > s->zero_band) {
+        s->finder->side[s->lane] = tb_sign(p->c[0]);
+    } else if (fabs(p->c[1]) > monotone_ratio * curvature &&
+               (change > s->zero_band || depth == 0)) {
         cross_monotone(s, p);
-    } else if (change <= s->blur || depth == DEEPEST) {
+    } else if (change <= s->zero_band || depth == DEEPEST) {
         if (s->finder->side[s->lane] != 0) {
             report(s, p->from, 0);
         }
@@ -105,7 +104,7 @@ static void scan(const search *s, piece *p, unsigned depth)
         for (unsigned j = 0; j <= s->order; j++, scale /= 2) {
             p->c[j] *= scale;
         }
-        piece first = *p;
+        interval first = *p;
         scan(s, &first, depth + 1);
         p->from += p->width;
         for (unsigned i = 0; i < s->order; i++) {
@@ -141,18 +140,18 @@ void tb_find_roots(tb_root_finder *finder, const tb_stepper *stepper)
         if (!tb_has_lane(stepper->active, s.lane) || stepper->reach.at[s.lane] == 0) {
             continue;
         }
-        const int sign = sign_of(event.weight);
+        const int sign = tb_sign(event.weight);
         const double value = series[0].at[s.lane];
-        s.blur = blur_of_change * size.at[s.lane] +
-                 blur_of_terms * size_of_terms(stepper, event.slot, s.lane);
+        s.zero_band = zero_of_change * size.at[s.lane] +
+                      zero_of_terms * size_of_terms(stepper, event.slot, s.lane);
         /* A step that ended on a root missed it by the rounding of its time, on either side. */
-        s.blur += fabs(series[1].at[s.lane] / stepper->scale.at[s.lane]) * 4 * DBL_EPSILON *
-                  fabs(stepper->time.at[s.lane]);
-        if (2 * fabs(value) - size.at[s.lane] > s.blur) {
-            finder->side[s.lane] = sign * sign_of(value);
+        s.zero_band += fabs(series[1].at[s.lane] / stepper->scale.at[s.lane]) * 4 * DBL_EPSILON *
+                       fabs(stepper->time.at[s.lane]);
+        if (2 * fabs(value) - size.at[s.lane] > s.zero_band) {
+            finder->side[s.lane] = sign * tb_sign(value);
             continue;
         }
-        piece whole = {.width = stepper->reach.at[s.lane]};
+        interval whole = {.width = stepper->reach.at[s.lane]};
         double scale = sign;
         for (unsigned j = 0; j <= s.order; j++, scale *= whole.width) {
             whole.c[j] = scale * series[j].at[s.lane];

@@ -8,6 +8,8 @@
 
 /* Tighter than any map needs, so that a touch is told from a near miss by the geometry alone. */
 static const double search_tolerance = 1e-15;
+/* To learn the last entry's window, the search goes on for up to this many times as long. */
+static const double longest_search = 8;
 
 static int by_time(const void *a, const void *b)
 {
@@ -25,7 +27,7 @@ static void put_in_order(tb_schedule *schedule, double start)
         backward++;
     }
     schedule->forward = schedule->count - backward;
-    /* Reversing all puts the backward stops last, in their order; reversing the rest restores
+    /* Reversing all puts the backward entries last, in their order; reversing the rest restores
      * theirs. */
     for (size_t pass = 0, end = schedule->count; pass < 2; pass++, end = schedule->forward) {
         for (size_t i = 0; 2 * i + 1 < end; i++) {
@@ -73,67 +75,66 @@ const tb_schedule_entry *tb_schedule_find(const tb_schedule *schedule, size_t po
     return entry;
 }
 
-/* While searching, a stop's time holds the number of its crossing, and the stops are sorted. */
+/* While searching, an entry's time holds the number of its crossing, and the entries are sorted. */
 typedef struct {
     const tb_event *event;
     tb_schedule *schedule;
-    size_t placed;            /* stops */
+    size_t placed;            /* entries */
     unsigned seen;            /* crossings in the direction asked for */
     size_t passed;            /* crossings in the other */
     double last_time[2];      /* of a falling and a rising crossing, or NaN */
-    size_t last_placed[2][2]; /* the stops placed on each of those, as a range */
+    size_t last_placed[2][2]; /* the entries placed on each of those, as a range */
     double touch_time;        /* or NaN */
 } crossing_search;
 
 static void note_root(void *user, const tb_root *root)
 {
-    crossing_search *h = user;
-    tb_schedule_entry *entries = h->schedule->entries;
-    if (!isnan(h->touch_time)) {
+    crossing_search *s = user;
+    tb_schedule_entry *entries = s->schedule->entries;
+    if (!isnan(s->touch_time)) {
         return;
     }
     if (root->rate == 0) {
-        h->touch_time = root->time;
+        s->touch_time = root->time;
         return;
     }
     const int rising = root->rate > 0;
-    const double window = tb_min(fabs(root->time - h->last_time[rising]) / 2, INFINITY);
-    for (size_t i = h->last_placed[rising][0]; i < h->last_placed[rising][1]; i++) {
+    const double window = tb_min(fabs(root->time - s->last_time[rising]) / 2, INFINITY);
+    for (size_t i = s->last_placed[rising][0]; i < s->last_placed[rising][1]; i++) {
         entries[i].window = tb_min(entries[i].window, window);
     }
-    h->last_time[rising] = root->time;
-    h->last_placed[rising][0] = h->placed;
-    if (h->event->direction == (rising ? TB_DECREASING : TB_INCREASING)) {
-        h->passed++;
+    s->last_time[rising] = root->time;
+    s->last_placed[rising][0] = s->placed;
+    if (s->event->direction == (rising ? TB_DECREASING : TB_INCREASING)) {
+        s->passed++;
     } else {
-        h->seen++;
-        for (; h->placed < h->schedule->count && entries[h->placed].time == h->seen; h->placed++) {
-            tb_schedule_entry *entry = &entries[h->placed];
+        s->seen++;
+        for (; s->placed < s->schedule->count && entries[s->placed].time == s->seen; s->placed++) {
+            tb_schedule_entry *entry = &entries[s->placed];
             *entry = (tb_schedule_entry){entry->point, root->time, root->rate, window, NULL, NULL};
         }
     }
-    h->last_placed[rising][1] = h->placed;
+    s->last_placed[rising][1] = s->placed;
 }
 
-/* The search goes on a little past the last stop, to learn its window. */
-static bool has_gone_far_enough(const crossing_search *h, double start, double time)
+static bool has_gone_far_enough(const crossing_search *s, double start, double time)
 {
-    if (h->placed < h->schedule->count) {
+    if (s->placed < s->schedule->count) {
         return false;
     }
-    const tb_schedule_entry *last = &h->schedule->entries[h->placed - 1];
-    return isfinite(last->window) || fabs(time - start) > 8 * fabs(last->time - start);
+    const tb_schedule_entry *last = &s->schedule->entries[s->placed - 1];
+    return isfinite(last->window) || fabs(time - start) > longest_search * fabs(last->time - start);
 }
 
-static tb_status explain_failure(const crossing_search *h, const tb_event_locator *locator,
+static tb_status explain_failure(const crossing_search *s, const tb_event_locator *locator,
                                  int side, tb_error *error)
 {
-    if (!isnan(h->touch_time)) {
+    if (!isnan(s->touch_time)) {
         return TB_FAIL(error, TB_EVENT_TANGENT,
                        "The event expression reaches zero with zero rate near t = %.9g, so the "
                        "crossing has no map. Use an expression that passes through zero there, "
                        "such as its time derivative.",
-                       h->touch_time);
+                       s->touch_time);
     }
     TB_TRY(tb_locator_status(locator, error));
     if (side == 0) {
@@ -145,11 +146,11 @@ static tb_status explain_failure(const crossing_search *h, const tb_event_locato
                    "Crossing %.0f was asked for, but %u crossing%s seen before t = %.9g (and %zu "
                    "in the other direction). Move `until` further, or check the expression and "
                    "`direction`.",
-                   h->schedule->entries[h->placed].time, h->seen, h->seen == 1 ? " was" : "s were",
-                   h->event->until, h->passed);
+                   s->schedule->entries[s->placed].time, s->seen, s->seen == 1 ? " was" : "s were",
+                   s->event->until, s->passed);
 }
 
-static tb_status search_with(crossing_search *h, tb_arena *scratch, const tb_event_search *search,
+static tb_status search_with(crossing_search *s, tb_arena *scratch, const tb_event_search *search,
                              const tb_seed *seed, tb_error *error)
 {
     tb_event_locator locator;
@@ -157,18 +158,18 @@ static tb_status search_with(crossing_search *h, tb_arena *scratch, const tb_eve
                          search->tracker)) {
         return TB_FAIL_MEMORY(error);
     }
-    tb_locator_start(&locator, seed, h->event->until);
+    tb_locator_start(&locator, seed, s->event->until);
     const double start = tb_locator_time(&locator);
     locator.event.found = note_root;
-    locator.event.user = h;
-    while (isnan(h->touch_time) && !has_gone_far_enough(h, start, tb_locator_time(&locator)) &&
+    locator.event.user = s;
+    while (isnan(s->touch_time) && !has_gone_far_enough(s, start, tb_locator_time(&locator)) &&
            tb_locator_can_step(&locator)) {
         TB_TRY(tb_locator_step(&locator, error));
     }
-    if (h->placed < h->schedule->count) {
-        return explain_failure(h, &locator, locator.event.side[0], error);
+    if (s->placed < s->schedule->count) {
+        return explain_failure(s, &locator, locator.event.side[0], error);
     }
-    put_in_order(h->schedule, start);
+    put_in_order(s->schedule, start);
     return TB_OK;
 }
 
@@ -189,10 +190,10 @@ tb_status tb_schedule_at_event(tb_schedule *schedule, tb_arena *arena,
     }
     qsort(schedule->entries, schedule->count, sizeof *schedule->entries, by_time);
 
-    crossing_search h = {
+    crossing_search s = {
         .event = event, .schedule = schedule, .last_time = {NAN, NAN}, .touch_time = NAN};
     tb_arena scratch = {0};
-    const tb_status status = search_with(&h, &scratch, search, seed, error);
+    const tb_status status = search_with(&s, &scratch, search, seed, error);
     tb_arena_free(&scratch);
     return status;
 }

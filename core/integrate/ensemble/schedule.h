@@ -19,7 +19,7 @@ typedef struct {
 } tb_schedule_entry;
 
 typedef struct {
-    /* First the `forward` stops at or after the start, by rising time; then the others, by
+    /* First the `forward` entries at or after the start, by rising time; then the others, by
      * falling time. */
     tb_schedule_entry *entries;
     size_t count, forward;
@@ -31,7 +31,7 @@ typedef struct {
 bool tb_schedule_at_times(tb_schedule *schedule, tb_arena *arena, const double *times, size_t count,
                           double start);
 
-/* A copy with stops, and zero delays, of its own. False without memory. */
+/* A copy with entries, and zero delays, of its own. False without memory. */
 bool tb_schedule_copy(tb_schedule *copy, tb_arena *arena, const tb_schedule *schedule,
                       size_t variables);
 

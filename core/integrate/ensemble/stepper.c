@@ -3,8 +3,15 @@
 #include "base/numeric.h"
 #include "integrate/ensemble/recurrences.h"
 
-enum { LEAST_ORDER = 7, MOST_TRIES = 12 };
-static const double most_growth = 4;
+enum { LEAST_ORDER = 7 };
+static const double most_growth = 4; /* from one step to the next */
+/* A first step whose end is off by this many tolerances is cut to that share, at most so often. */
+static const double most_defect = 100, after_defect = 0.25;
+enum { MOST_CUTS = 12 };
+/* A scale far too long, as the whole span may be, overflows the series. It is cut to this share. */
+static const double after_overflow = 1e-10;
+enum { MOST_EXPANSIONS = 3 };
+static const double branch_margin = 1e-9; /* of the step: how far past a branch point it ends */
 
 double tb_stepper_bytes(const tb_tape *tape)
 {
@@ -73,20 +80,20 @@ static double root_coefficient(const tb_stepper *stepper, uint32_t root, unsigne
 }
 
 /* The active lanes in which a root's series ends in two zeros, which say nothing of the next. */
-static tb_lane_set blind_lanes(const tb_stepper *stepper, uint32_t root)
+static tb_lane_set lanes_without_tail(const tb_stepper *stepper, uint32_t root)
 {
     const tb_taylor *taylor = &stepper->taylor;
     const tb_lanes *last =
         root < taylor->states
             ? tb_stepper_series(stepper, root) + taylor->order
             : tb_stepper_series(stepper, taylor->tape->roots[root].slot) + taylor->order - 1;
-    tb_lane_set blind = 0;
+    tb_lane_set lanes = 0;
     for (int l = 0; l < TB_LANES; l++) {
         if (last[0].at[l] == 0 && last[-1].at[l] == 0) {
-            blind |= 1U << l;
+            lanes |= 1U << l;
         }
     }
-    return blind & stepper->active;
+    return lanes & stepper->active;
 }
 
 static void evaluate_at_reach(const tb_stepper *stepper)
@@ -116,7 +123,7 @@ static bool meets_series(const tb_stepper *stepper, uint32_t root, int lane)
         size = size * stepper->reach.at[lane] + fabs(coefficient);
     }
     const double gap = fabs(unit * term.weight * stepper->probe[term.slot].at[lane] - value);
-    return gap <= 100 * stepper->tolerance * size;
+    return gap <= most_defect * stepper->tolerance * size;
 }
 
 static tb_lane_set find_defects(const tb_stepper *stepper)
@@ -124,13 +131,13 @@ static tb_lane_set find_defects(const tb_stepper *stepper)
     tb_lane_set defective = 0;
     bool evaluated = false;
     for (uint32_t i = 0; i < stepper->taylor.tape->root_count; i++) {
-        const tb_lane_set blind = blind_lanes(stepper, i);
-        if (blind && !evaluated) {
+        const tb_lane_set lanes = lanes_without_tail(stepper, i);
+        if (lanes && !evaluated) {
             evaluate_at_reach(stepper);
             evaluated = true;
         }
-        for (int l = 0; blind && l < TB_LANES; l++) {
-            defective |= (tb_lane_set)(tb_has_lane(blind, l) && !meets_series(stepper, i, l)) << l;
+        for (int l = 0; lanes && l < TB_LANES; l++) {
+            defective |= (tb_lane_set)(tb_has_lane(lanes, l) && !meets_series(stepper, i, l)) << l;
         }
     }
     return defective;
@@ -140,13 +147,13 @@ static tb_lane_set find_defects(const tb_stepper *stepper)
  * nothing of the next. So the first step is checked at its end. */
 static void check_first_step(tb_stepper *stepper)
 {
-    for (int tries = 0; tries < MOST_TRIES; tries++) {
+    for (int tries = 0; tries < MOST_CUTS; tries++) {
         const tb_lane_set defective = find_defects(stepper);
         if (!defective) {
             return;
         }
         for (int l = 0; l < TB_LANES; l++) {
-            stepper->reach.at[l] *= tb_has_lane(defective, l) ? 0.25 : 1;
+            stepper->reach.at[l] *= tb_has_lane(defective, l) ? after_defect : 1;
         }
     }
 }
@@ -175,7 +182,7 @@ static void stop_at_branch(tb_stepper *stepper, uint32_t slot)
     stepper->kernels->taylor->sum(&last, series, order, &stepper->reach, false);
     for (int l = 0; l < TB_LANES; l++) {
         if (last.at[l] < low || last.at[l] > high) {
-            const double margin = 1e-9 * stepper->reach.at[l];
+            const double margin = branch_margin * stepper->reach.at[l];
             double inside = 0;
             while (stepper->reach.at[l] - inside > margin) {
                 const double middle = (inside + stepper->reach.at[l]) / 2;
@@ -195,17 +202,16 @@ static void drop(tb_stepper *stepper, tb_lane_set lanes)
 
 bool tb_stepper_expand(tb_stepper *stepper)
 {
-    /* A scale far too long overflows the series, which a shorter one may mend. */
     for (int tries = 1; stepper->active; tries++) {
         stepper->kernels->taylor->expand(&stepper->taylor, &stepper->scale);
-        const tb_lane_set broken = stepper->kernels->taylor->find_reach(
+        const tb_lane_set overflowed = stepper->kernels->taylor->find_reach(
             &stepper->reach, &stepper->taylor, stepper->tolerance, most_growth, stepper->active);
-        if (!broken || tries == 3) {
-            drop(stepper, broken);
+        if (!overflowed || tries == MOST_EXPANSIONS) {
+            drop(stepper, overflowed);
             break;
         }
         for (int l = 0; l < TB_LANES; l++) {
-            stepper->scale.at[l] *= tb_has_lane(broken, l) ? 1e-10 : 1;
+            stepper->scale.at[l] *= tb_has_lane(overflowed, l) ? after_overflow : 1;
         }
     }
     if (!stepper->active) {

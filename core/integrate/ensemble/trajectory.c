@@ -2,17 +2,22 @@
 
 #include "base/numeric.h"
 #include "integrate/arc/surface_root.h"
+#include "integrate/flow/failure.h"
 
-#include <float.h>
 #include <string.h>
 
-enum { TIME = TB_ORBIT_STATES, MOST_AIMS = 12 };
+enum { TIME = TB_ORBIT_STATES };
+enum { MOST_AIMS = 12 }; /* at one root, before the step is shortened instead */
 /* A step is idle if it moves time by no more than LEAST_MOVE roundings. One for each way through
  * each switch may come in a row, and SPARE_IDLE_STEPS more. */
 enum { LEAST_MOVE = 100, SPARE_IDLE_STEPS = 32 };
 
 static const double tightest_tolerance = 1e-15; /* rounding hides any error below it */
-static const double most_growth = 2, error_exponent = 24;
+static const double error_exponent = 24; /* the error is taken to fall as this power of the step */
+static const double most_growth = 2;     /* from one step to the next */
+/* A rejected step is cut by half that exponent, with this margin, to no less than that share. */
+static const double retry_safety = 0.85, least_retry = 0.25;
+static const double short_share = 0.5; /* of the proposal: a step that was cut to less is short */
 /* A step is aimed this share of a full step past a predicted root. From up to twice as far, three
  * terms of a Taylor series lead back to the root, to rounding. */
 static const double overshoot = 2e-5;
@@ -96,7 +101,7 @@ typedef struct {
     uint32_t root;         /* of the tape */
     tb_surface_root event; /* the event's own, first or not */
     bool unresolved;
-} encounter;
+} first_root;
 
 /* Of the step in hand: times closer than this are one time. */
 static double time_rounding(const tb_orbit_arc *arc)
@@ -117,11 +122,11 @@ static tb_surface_root find_event(const tb_trajectory *trajectory, uint32_t root
     return found;
 }
 
-static encounter look_ahead(const tb_trajectory *trajectory, double limit)
+static first_root find_first_root(const tb_trajectory *trajectory, double limit)
 {
     const tb_ode *ode = trajectory->ode;
     tb_orbit_arc *arc = trajectory->arc;
-    encounter met = {.first.at = INFINITY, .event.touch = INFINITY};
+    first_root met = {.first.at = INFINITY, .event.touch = INFINITY};
     tb_orbit_arc_evaluate_surfaces(arc);
     for (uint32_t root = TB_ORBIT_STATES; root < ode->tape.root_count; root++) {
         const uint32_t k = root - TB_ORBIT_STATES;
@@ -140,7 +145,7 @@ static encounter look_ahead(const tb_trajectory *trajectory, double limit)
     return met;
 }
 
-static bool lies_at_start(const tb_orbit_arc *arc, const encounter *met)
+static bool lies_at_start(const tb_orbit_arc *arc, const first_root *met)
 {
     return met->first.at * fabs(arc->h) <= time_rounding(arc);
 }
@@ -148,11 +153,11 @@ static bool lies_at_start(const tb_orbit_arc *arc, const encounter *met)
 /* In time. It does not shrink with the step, or a root just ahead could be approached for ever. */
 static double overshoot_time(const tb_trajectory *trajectory)
 {
-    const double full = tb_min(trajectory->proposal, tb_orbit_arc_push_time(trajectory->arc));
+    const double full = tb_min(trajectory->proposal, tb_orbit_arc_force_time(trajectory->arc));
     return tb_max(overshoot * full, 4 * time_rounding(trajectory->arc));
 }
 
-static bool lies_inside(const tb_trajectory *trajectory, const encounter *met)
+static bool lies_inside(const tb_trajectory *trajectory, const first_root *met)
 {
     return !lies_at_start(trajectory->arc, met) &&
            (1 - met->first.at) * fabs(trajectory->arc->h) > 2 * overshoot_time(trajectory);
@@ -165,7 +170,8 @@ static double signed_step(const tb_trajectory *trajectory, double length, double
     return (length >= fabs(limit - t) ? limit : t + copysign(length, limit - t)) - t;
 }
 
-static void aim_at(const tb_trajectory *trajectory, const encounter *met, double limit, bool solved)
+static void aim_at(const tb_trajectory *trajectory, const first_root *met, double limit,
+                   bool solved)
 {
     tb_orbit_arc *arc = trajectory->arc;
     const double h =
@@ -178,28 +184,27 @@ static void aim_at(const tb_trajectory *trajectory, const encounter *met, double
 
 static bool shorten(tb_trajectory *trajectory, double factor)
 {
-    trajectory->proposal = fabs(trajectory->arc->h) * tb_clamp(factor, 0.25, tb_arc_safety);
+    trajectory->proposal = fabs(trajectory->arc->h) * tb_clamp(factor, least_retry, tb_arc_safety);
     return false;
 }
 
 /* Solves a step that ends at the first surface, if it meets one. False if it must be shorter. */
-static bool attempt(tb_trajectory *trajectory, encounter *met, double limit)
+static bool attempt(tb_trajectory *trajectory, first_root *met, double limit)
 {
     tb_orbit_arc *arc = trajectory->arc;
     const double distance = fabs(limit - tb_trajectory_time(trajectory));
-    /* Equal steps to the limit, rather than full ones and a stub. */
-    const double length = distance / tb_max(ceil(distance / trajectory->proposal - 0.03), 1);
+    const double length = distance / tb_equal_steps(distance, trajectory->proposal);
     const double room =
         tb_orbit_arc_predict(arc, trajectory->inputs, signed_step(trajectory, length, limit));
     if (!(room >= 1)) {
         return shorten(trajectory, tb_arc_safety * room);
     }
     tb_orbit_arc_set_times(arc);
-    *met = look_ahead(trajectory, limit);
-    tb_arc_verdict verdict = {0};
-    bool can_retreat = false;
+    *met = find_first_root(trajectory, limit);
+    tb_arc_outcome outcome = {0};
+    bool can_step_back = false;
     for (int aims = 0;
-         aims == 0 || lies_inside(trajectory, met) || (isfinite(met->first.at) && !can_retreat);
+         aims == 0 || lies_inside(trajectory, met) || (isfinite(met->first.at) && !can_step_back);
          aims++) {
         if (aims == MOST_AIMS) {
             return shorten(trajectory, met->first.at / 2);
@@ -207,31 +212,31 @@ static bool attempt(tb_trajectory *trajectory, encounter *met, double limit)
         if (lies_inside(trajectory, met)) {
             aim_at(trajectory, met, limit, aims > 0);
         }
-        can_retreat = isfinite(met->first.at);
-        verdict = tb_orbit_arc_solve(
-            arc, can_retreat ? tb_min(2 * overshoot_time(trajectory) / fabs(arc->h), 1) : 0);
-        if (!(verdict.error <= arc->tolerance)) {
+        can_step_back = isfinite(met->first.at);
+        outcome = tb_orbit_arc_solve(
+            arc, can_step_back ? tb_min(2 * overshoot_time(trajectory) / fabs(arc->h), 1) : 0);
+        if (!(outcome.error <= arc->tolerance)) {
             return shorten(trajectory,
-                           0.85 * pow(arc->tolerance / verdict.error, 2 / error_exponent));
+                           retry_safety * pow(arc->tolerance / outcome.error, 2 / error_exponent));
         }
-        *met = look_ahead(trajectory, limit);
+        *met = find_first_root(trajectory, limit);
         if (met->unresolved) {
             return shorten(trajectory, 0);
         }
     }
     const double by_error =
-        verdict.error > 0 ? pow(arc->tolerance / verdict.error, 1 / error_exponent) : INFINITY;
+        outcome.error > 0 ? pow(arc->tolerance / outcome.error, 1 / error_exponent) : INFINITY;
     /* A step cut short says little about the error of longer ones. */
     const double by_forces =
-        fabs(arc->h) < 0.5 * trajectory->proposal
+        fabs(arc->h) < short_share * trajectory->proposal
             ? trajectory->proposal
-            : fabs(arc->h) * tb_min(tb_min(tb_arc_safety * by_error, verdict.growth), most_growth);
+            : fabs(arc->h) * tb_min(tb_min(tb_arc_safety * by_error, outcome.growth), most_growth);
     trajectory->proposal = tb_min(tb_arc_safety * room * length, by_forces);
     return true;
 }
 
 /* From the step's end to a root just before it. */
-static void return_to_root(tb_trajectory *trajectory, const encounter *met)
+static void return_to_root(tb_trajectory *trajectory, const first_root *met)
 {
     tb_orbit_arc *arc = trajectory->arc;
     double *inputs = trajectory->inputs;
@@ -239,8 +244,7 @@ static void return_to_root(tb_trajectory *trajectory, const encounter *met)
     /* The end is more exact than the series that placed the root. */
     if (met->first.slope != 0) {
         const double value = tb_surface_value(arc, met->root, inputs);
-        const double exact =
-            -(value - met->first.nonlinearity * back * back / 2) / met->first.slope;
+        const double exact = -(value - met->first.curvature * back * back / 2) / met->first.slope;
         back = fabs(exact - back) < overshoot ? exact : back;
     }
     const double time = inputs[TIME] + back * arc->h;
@@ -260,7 +264,7 @@ static void return_to_root(tb_trajectory *trajectory, const encounter *met)
     inputs[TIME] = time;
 }
 
-static tb_step_outcome cross(tb_trajectory *trajectory, const encounter *met)
+static tb_step_outcome cross(tb_trajectory *trajectory, const first_root *met)
 {
     const tb_ode *ode = trajectory->ode;
     const uint32_t k = met->root - TB_ORBIT_STATES;
@@ -285,12 +289,12 @@ tb_step_outcome tb_trajectory_step(tb_trajectory *trajectory, double limit)
 {
     const tb_orbit_arc *arc = trajectory->arc;
     const double t = tb_trajectory_time(trajectory);
-    const double shortest = tb_max(1e-13 * fabs(t - trajectory->start), 16 * DBL_EPSILON * fabs(t));
-    encounter met;
+    const double shortest = tb_shortest_step(t, trajectory->start, fabs(limit - t));
+    first_root met;
     trajectory->touch_time = NAN;
     /* Each failure shortens the step by a share, so this ends. */
     do {
-        if (!(trajectory->proposal > tb_max(shortest, 1e-40 * fabs(limit - t)))) {
+        if (!(trajectory->proposal > shortest)) {
             return TB_BROKE_DOWN;
         }
     } while (!attempt(trajectory, &met, limit));

@@ -76,7 +76,7 @@ static bool set_anchors(tb_propagator *propagator, tb_arena *arena, tb_schedule_
 }
 
 /* A real trajectory meets the surface only to the rounding of its time, so there a state also has
- * the size of its rate times that time. The rate is what the slide added, per unit of delay. */
+ * the size of its rate times that time. The rate is what projection added, per unit of delay. */
 static const double *sizes_on_surface(tb_propagator *propagator, const tb_schedule_entry *entry)
 {
     const size_t states = propagator->system->ode.states;
@@ -90,8 +90,8 @@ static const double *sizes_on_surface(tb_propagator *propagator, const tb_schedu
     }
     for (size_t i = 0; i < states && propagator->system->variable_count > 0 && entry->delay[v] != 0;
          i++) {
-        const double slide = after[i * terms + 1 + v] - before[i * terms + 1 + v];
-        sizes[i] += fabs(slide / entry->delay[v] * entry->time);
+        const double added = after[i * terms + 1 + v] - before[i * terms + 1 + v];
+        sizes[i] += fabs(added / entry->delay[v] * entry->time);
     }
     return sizes;
 }

@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-/* With no switch to place, the locator only looks out for the floor. */
-static const double impact_tolerance = 1e-8;
+/* The locator's loosest. An impact only ends the run, but a switch's time enters the map. */
+static const double impact_tolerance = 1e-8, switch_tolerance = 1e-10;
 
 static bool needs_locator(const tb_system *system)
 {
@@ -37,7 +37,7 @@ bool tb_propagator_init(tb_propagator *propagator, tb_arena *arena, const tb_sys
 {
     const tb_ode *ode = &system->ode;
     const double tolerance =
-        ode->switch_count > 0 ? tb_min(system->tolerance, 1e-10) : impact_tolerance;
+        ode->switch_count > 0 ? tb_min(system->tolerance, switch_tolerance) : impact_tolerance;
     *propagator = (tb_propagator){.system = system, .algebra = algebra};
     propagator->locator = TB_NEW(arena, tb_event_locator, needs_locator(system));
     propagator->values = TB_NEW(arena, double, system->input_count + 1);
@@ -110,7 +110,7 @@ tb_status tb_propagator_start(tb_propagator *propagator, const tb_seed *seed, do
     }
     tb_flow_start(propagator->flow, &propagator->seed);
     if (needs_locator(system) && waits) {
-        tb_flow_set_alarm(propagator->flow, (tb_ground_alarm){find_next_switch, propagator});
+        tb_flow_on_low_altitude(propagator->flow, find_next_switch, propagator);
     }
     if (!system->initial) {
         return TB_OK;
@@ -126,23 +126,23 @@ static tb_status cross_switch(tb_propagator *propagator, tb_error *error)
     const uint32_t surface = system->ode.states + switched;
     const double time = tb_locator_time(propagator->locator);
     const double mode = tb_locator_mode(propagator->locator, switched);
-    const bool slides = tb_crossing_varies(&propagator->crossing, surface);
+    const bool varies = tb_crossing_varies(&propagator->crossing, surface);
     TB_TRY(tb_flow_advance(propagator->flow, time, error));
     const double *map = tb_flow_map(propagator->flow);
     const tb_shape *jump_shape = system->jumps[2 * (size_t)switched + (mode != 0)];
     const uint32_t input = system->ode.first_mode + switched;
-    if (slides && !jump_shape && propagator->algebra->basis.order <= TB_MOST_RETURN_ORDER) {
+    if (varies && !jump_shape && propagator->algebra->basis.order <= TB_MOST_RETURN_ORDER) {
         map = tb_crossing_through(&propagator->crossing, &propagator->seed, map, surface, input);
         propagator->values[input] = mode;
         return resume(propagator, map, error);
     }
-    if (slides) {
+    if (varies) {
         map = tb_crossing_to_surface(&propagator->crossing, &propagator->seed, map, surface);
     }
     propagator->values[input] = mode;
     TB_TRY(jump(propagator, jump_shape, map, error));
     return resume(propagator,
-                  slides ? tb_crossing_to_time(&propagator->crossing, &propagator->seed,
+                  varies ? tb_crossing_to_time(&propagator->crossing, &propagator->seed,
                                                propagator->jumped, time)
                          : propagator->jumped,
                   error);

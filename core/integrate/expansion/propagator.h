@@ -1,8 +1,8 @@
 /* The states' map along a whole trajectory: the flow, taken through the initial map and across
  * every switch.
  *
- * At a switch the map slides onto the surface under the old dynamics, jumps, and slides back to a
- * common time under the new. So each trajectory changes at its own time. */
+ * At a switch the map is projected onto the surface under the old dynamics, jumps, and is projected
+ * back to a common time under the new. So each trajectory changes at its own time. */
 #ifndef TB_EXPANSION_PROPAGATOR_H
 #define TB_EXPANSION_PROPAGATOR_H
 
@@ -29,10 +29,10 @@ double tb_propagator_bytes(const tb_system *system, unsigned order);
 bool tb_propagator_init(tb_propagator *propagator, tb_arena *arena, const tb_system *system,
                         const tb_algebra *algebra);
 
-/* Sets out from the seed, toward `end`. */
+/* Starts from the seed, toward `end`. */
 tb_status tb_propagator_start(tb_propagator *propagator, const tb_seed *seed, double end,
                               tb_error *error);
-/* Goes on to a time no further than the end. The map is then that of journey->flow. */
+/* Goes on to a time no further than the end. The map is then that of its flow. */
 tb_status tb_propagator_advance(tb_propagator *propagator, double time, tb_error *error);
 
 #endif

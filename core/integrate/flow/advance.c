@@ -5,11 +5,14 @@
 #include "base/numeric.h"
 #include "integrate/flow/failure.h"
 
-#include <float.h>
 #include <string.h>
 
 static const double first_phase = 1.8; /* radians of the fastest motion in the first step */
-static const double most_growth = 3;
+static const double most_growth = 3;   /* from one step to the next */
+static const double least_retry = 0.25, most_retry = 0.85; /* of a rejected step */
+static const double least_trend = 0.45, most_trend = 2.7;  /* the ideal step over the last one */
+/* An output has cut a step short if it is under this share of the proposal, with that much room. */
+static const double short_share = 0.5, short_room = 1.5;
 
 /* The step controller's constants were fitted for the least work on circular and eccentric orbits,
  * three-body arcs and nonlinear oscillators, at orders 1 to 5. */
@@ -20,7 +23,7 @@ static const double growth_after_retry = 1.1;
 /* Of the ideal step's logarithm: a change below this is the scatter of the error estimates. */
 static const double scatter = 0.2;
 static const double shrinking_gain = 1.6;
-static const double most_outlook = 4.5; /* either way */
+static const double most_ratio = 4.5; /* that a singularity may change the step by, either way */
 
 static double now(const tb_flow *flow)
 {
@@ -49,7 +52,7 @@ double tb_flow_rejected(const tb_flow *flow)
 
 double tb_flow_rounding(const tb_flow *flow)
 {
-    return flow->worst_excused;
+    return flow->worst_rounding;
 }
 
 /* The fastest rate in the Jacobian's loops of one or two states, which has no units but time. */
@@ -73,7 +76,7 @@ static double fastest_rate(const tb_flow *flow)
     return sqrt(square);
 }
 
-static void take_bearings(tb_flow *flow)
+static void begin_from_map(tb_flow *flow)
 {
     tb_jet *jet = &flow->jet;
     tb_jet_seed(jet, flow->seed);
@@ -113,23 +116,23 @@ void tb_flow_start(tb_flow *flow, const tb_seed *seed)
         }
     }
     flow->seed = seed;
-    flow->alarm.call = NULL;
+    flow->on_low_altitude = NULL;
     flow->earlier += flow->steps;
     flow->steps = 0;
-    take_bearings(flow);
+    begin_from_map(flow);
 }
 
 void tb_flow_resume(tb_flow *flow, const double *map)
 {
     memcpy(flow->map, map, (flow->n * flow->terms + 1) * sizeof *map);
-    take_bearings(flow);
+    begin_from_map(flow);
 }
 
 static bool attempt(tb_flow *flow)
 {
-    flow->error = flow->excused = 0;
+    flow->error = flow->rounding = 0;
     flow->growth = most_growth;
-    if (!tb_step_arc(flow)) {
+    if (!tb_step_nominal(flow)) {
         return false;
     }
     if (flow->algebra->basis.variables == 0) {
@@ -147,10 +150,10 @@ static double expected_trend(double rise)
 }
 
 /* What to expect from the nearest singularity. One that is left behind says nothing of the next. */
-static double expected_outlook(double ratio)
+static double expected_ratio(double ratio)
 {
-    return tb_clamp(ratio < 1 ? ratio : tb_max(ratio * exp(-scatter), 1), 1 / most_outlook,
-                    most_outlook);
+    return tb_clamp(ratio < 1 ? ratio : tb_max(ratio * exp(-scatter), 1), 1 / most_ratio,
+                    most_ratio);
 }
 
 static void propose(tb_flow *flow, bool accepted)
@@ -161,24 +164,25 @@ static void propose(tb_flow *flow, bool accepted)
     const bool retried = flow->retrying;
     flow->retrying = !accepted;
     if (!accepted) {
-        flow->proposal = tb_clamp(retry_safety * ideal, 0.25 * length, 0.85 * length);
+        flow->proposal = tb_clamp(retry_safety * ideal, least_retry * length, most_retry * length);
         return;
     }
     /* A step cut short by an output says little about longer ones. */
-    if (length < 0.5 * flow->proposal && ideal > 1.5 * length) {
+    if (length < short_share * flow->proposal && ideal > short_room * length) {
         flow->proposal = tb_max(flow->proposal, ideal);
         flow->ideal = 0;
         return;
     }
-    const double rise = flow->ideal > 0 ? log(tb_clamp(ideal / flow->ideal, 0.45, 2.7)) : 0;
-    const double doubt = exp(-tb_clamp(rise, 0, scatter) / 2); /* a slight rise is half scatter */
-    if (flow->outlook > 0) {
-        flow->ideal = ideal * expected_outlook(flow->outlook);
-        flow->proposal = doubt * flow->ideal;
+    const double rise =
+        flow->ideal > 0 ? log(tb_clamp(ideal / flow->ideal, least_trend, most_trend)) : 0;
+    const double damping = exp(-tb_clamp(rise, 0, scatter) / 2); /* half a slight rise is scatter */
+    if (flow->singularity_ratio > 0) {
+        flow->ideal = ideal * expected_ratio(flow->singularity_ratio);
+        flow->proposal = damping * flow->ideal;
         return;
     }
     flow->ideal = ideal;
-    flow->proposal = tb_min(doubt * ideal * expected_trend(rise),
+    flow->proposal = tb_min(damping * ideal * expected_trend(rise),
                             retried ? growth_after_retry * length : INFINITY);
 }
 
@@ -197,23 +201,11 @@ static tb_status check_start(const tb_flow *flow, tb_error *error)
 static tb_status check_pace(const tb_flow *flow, double time, tb_error *error)
 {
     const double t = now(flow);
-    const double elapsed = fabs(t - flow->seed->value[flow->n]);
-    const double shortest =
-        tb_max(tb_max(1e-13 * elapsed, 16 * DBL_EPSILON * fabs(t)), 1e-40 * flow->distance);
+    const double shortest = tb_shortest_step(t, flow->seed->value[flow->n], flow->distance);
     if (!(flow->proposal > tb_min(shortest, flow->distance / 2))) {
         return tb_fail_singular(error, now(flow));
     }
     return tb_check_forecast(flow->steps, flow->seed->value[flow->n], t, time, error);
-}
-
-/* Equal steps to the target, rather than full ones and a stub. */
-static double next_time(const tb_flow *flow, double time)
-{
-    const double pieces = ceil(flow->distance / flow->proposal - 0.03);
-    if (pieces <= 1) {
-        return time;
-    }
-    return now(flow) + copysign(flow->distance / pieces, time - now(flow));
 }
 
 static void accept(tb_flow *flow, double end)
@@ -221,26 +213,27 @@ static void accept(tb_flow *flow, double end)
     double *start = flow->map;
     flow->map = flow->next;
     flow->next = start;
-    flow->worst_excused = tb_max(flow->excused, flow->worst_excused);
+    flow->worst_rounding = tb_max(flow->rounding, flow->worst_rounding);
     flow->map[flow->n * flow->terms] = end;
     for (size_t i = 0; i <= flow->n; i++) {
         flow->recent[i] = tb_max(flow->recent[i] / 2, fabs(flow->map[i * flow->terms]));
     }
 }
 
-void tb_flow_set_alarm(tb_flow *flow, tb_ground_alarm alarm)
+void tb_flow_on_low_altitude(tb_flow *flow, tb_flow_callback *callback, void *user)
 {
-    flow->alarm = alarm;
+    flow->on_low_altitude = callback;
+    flow->user = user;
 }
 
-static tb_status sound_alarm(tb_flow *flow, tb_error *error)
+static tb_status check_altitude(tb_flow *flow, tb_error *error)
 {
-    const tb_ground_alarm alarm = flow->alarm;
-    if (!alarm.call || !tb_orbit_arc_is_low(flow->orbit)) {
+    tb_flow_callback *callback = flow->on_low_altitude;
+    if (!callback || !tb_orbit_arc_is_low(flow->orbit)) {
         return TB_OK;
     }
-    flow->alarm.call = NULL;
-    return alarm.call(alarm.user, error);
+    flow->on_low_altitude = NULL;
+    return callback(flow->user, error);
 }
 
 tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error)
@@ -250,10 +243,12 @@ tb_status tb_flow_advance(tb_flow *flow, double time, tb_error *error)
     while (now(flow) != time) {
         flow->distance = fabs(time - now(flow));
         TB_TRY(check_pace(flow, time, error));
-        const double end = next_time(flow, time);
+        const double steps = tb_equal_steps(flow->distance, flow->proposal);
+        const double end =
+            steps == 1 ? time : now(flow) + copysign(flow->distance / steps, time - now(flow));
         flow->h = end - now(flow);
         const bool accepted = flow->h != 0 && attempt(flow);
-        TB_TRY(sound_alarm(flow, error));
+        TB_TRY(check_altitude(flow, error));
         propose(flow, accepted);
         flow->steps++;
         flow->rejected += !accepted;

@@ -1,16 +1,72 @@
 #include "integrate/flow/crossing.h"
 
 #include "base/numeric.h"
+#include "jet/rounding.h"
 
 #include <float.h>
 #include <string.h>
+
+enum { HALF = TB_LANES / 2 };
+
+/* Quadrature in s, along a path out to the surface and perhaps back. */
+typedef struct tb_path_rule {
+    tb_rule out;          /* its weights are those of the way out; its integral covers both ways */
+    tb_lanes to_turn;     /* weights that give the value where the way out ends */
+    tb_lanes back_time;   /* the share of the way back that lies before each node */
+    tb_lanes back_weight; /* negative */
+} path_rule;
+
+static double lagrange(const double *node, int j, double x)
+{
+    double above = 1;
+    double below = 1;
+    for (int i = 0; i < HALF; i++) {
+        above *= i == j ? 1 : x - node[i];
+        below *= i == j ? 1 : node[j] - node[i];
+    }
+    return above / below;
+}
+
+static double lagrange_integral(const double *node, int j, double end)
+{
+    double sum = 0;
+    for (int l = 0; l < TB_LANES; l++) {
+        sum += tb_gauss.weight.at[l] * lagrange(node, j, end * tb_gauss.time.at[l]);
+    }
+    return end * sum;
+}
+
+/* The lower half of the lanes lies on the way out, at Chebyshev nodes, and the upper on the way
+ * back. */
+static void make_return_rule(path_rule *rule)
+{
+    double node[HALF];
+    for (int j = 0; j < HALF; j++) {
+        node[j] = (1 - cos(M_PI * (j + 0.5) / HALF)) / 2;
+    }
+    *rule = (path_rule){0};
+    for (int j = 0; j < HALF; j++) {
+        const double weight = lagrange_integral(node, j, 1);
+        rule->out.time.at[j] = rule->back_time.at[HALF + j] = node[j];
+        rule->out.time.at[HALF + j] = 1;
+        rule->out.weight.at[j] = weight;
+        rule->back_weight.at[HALF + j] = -weight;
+        rule->to_turn.at[j] = lagrange(node, j, 1);
+        for (int i = 0; i < HALF; i++) {
+            const double share = lagrange_integral(node, j, node[i]);
+            rule->out.integral[j].at[i] = share;
+            rule->out.integral[j].at[HALF + i] = weight;
+            rule->out.integral[HALF + j].at[HALF + i] = -share;
+        }
+    }
+}
 
 double tb_crossing_bytes(const tb_shape *shape, size_t variables, unsigned order)
 {
     return tb_jet_bytes(shape, variables, order) +
            tb_term_count(variables, order) *
                (sizeof(tb_lanes) + 2 * (shape->tape.root_count + 1.0) * sizeof(double)) +
-           2 * sizeof(tb_slide_rule);
+           2 * sizeof(path_rule);
 }
 
 bool tb_crossing_init(tb_crossing *crossing, tb_arena *arena, const tb_shape *shape, size_t states,
@@ -25,12 +81,12 @@ bool tb_crossing_init(tb_crossing *crossing, tb_arena *arena, const tb_shape *sh
     crossing->moved = TB_RESERVE(arena, tb_lanes, tb_basis_width(basis, basis->order));
     crossing->back_rate = TB_NEW(arena, double, crossing->n + 1);
     crossing->back = TB_NEW(arena, double, (states + 1) * tb_basis_width(basis, basis->order));
-    crossing->one_way = TB_RESERVE(arena, tb_slide_rule, 1);
-    crossing->there_and_back = TB_NEW(arena, tb_slide_rule, 1);
+    crossing->one_way = TB_RESERVE(arena, path_rule, 1);
+    crossing->there_and_back = TB_NEW(arena, path_rule, 1);
     if (!tb_jet_init(&crossing->jet, arena, shape, algebra)) {
         return false;
     }
-    tb_slide_rule_one_way(crossing->one_way);
+    *crossing->one_way = (path_rule){.out = tb_gauss, .to_turn = tb_gauss_to_end};
     return true;
 }
 
@@ -51,7 +107,7 @@ static bool returns(const tb_crossing *crossing)
 }
 
 /* Integrates a row's forcing: to s = 1 in the map, and to the nodes in the jet. */
-static void slide_row(tb_crossing *crossing, uint32_t i, unsigned degree)
+static void integrate_row(tb_crossing *crossing, uint32_t i, unsigned degree)
 {
     const tb_jet *jet = &crossing->jet;
     const tb_basis *basis = &jet->algebra->basis;
@@ -103,7 +159,8 @@ static void apply_delay(tb_crossing *crossing, size_t i, unsigned degree)
     const double before = tb_largest(row, width);
     crossing->jet.algebra->kernels->block->add_scaled(row, crossing->rate[i], crossing->delay,
                                                       width);
-    if (tb_all_finite(row, width) && tb_largest(row, width) <= 8 * DBL_EPSILON * before) {
+    if (tb_all_finite(row, width) &&
+        tb_largest(row, width) <= tb_rounding_margin * DBL_EPSILON * before) {
         memset(row, 0, width * sizeof *row);
     }
 }
@@ -162,10 +219,9 @@ static void linearise(tb_crossing *crossing, const tb_seed *seed, const double *
     }
 }
 
-/* Onto the root's surface, or with TB_ABSENT to the time; and back, if there is a mode to change.
- */
-static const double *slide(tb_crossing *crossing, const tb_seed *seed, const double *map,
-                           uint32_t root, double time, uint32_t mode)
+/* Onto the root's surface, or with TB_ABSENT to the time; and back, if a mode is to change. */
+static const double *project(tb_crossing *crossing, const tb_seed *seed, const double *map,
+                             uint32_t root, double time, uint32_t mode)
 {
     tb_jet *jet = &crossing->jet;
     const tb_basis *basis = &jet->algebra->basis;
@@ -180,15 +236,15 @@ static const double *slide(tb_crossing *crossing, const tb_seed *seed, const dou
         rate += crossing->slope[row] * crossing->rate[row];
     }
     /* The flow misses the surface by its own error, which one Newton step removes. */
-    const double miss =
+    const double residual =
         root != TB_ABSENT ? tb_jet_value(jet, root) / rate : *row_of(crossing, n, 0) - time;
     for (size_t row = 0; row <= n; row++) {
-        *row_of(crossing, row, 0) -= (crossing->rate[row] - crossing->back_rate[row]) * miss;
+        *row_of(crossing, row, 0) -= (crossing->rate[row] - crossing->back_rate[row]) * residual;
     }
     for (unsigned degree = 1; degree <= basis->order; degree++) {
         tb_jet_force(jet, degree);
         for (uint32_t row = 0; row <= n; row++) {
-            slide_row(crossing, row, degree);
+            integrate_row(crossing, row, degree);
         }
         solve_delay(crossing, root, degree, rate);
         for (size_t row = 0; row <= n; row++) {
@@ -213,13 +269,13 @@ bool tb_crossing_varies(const tb_crossing *crossing, uint32_t root)
 const double *tb_crossing_to_surface(tb_crossing *crossing, const tb_seed *seed, const double *map,
                                      uint32_t root)
 {
-    return slide(crossing, seed, map, root, NAN, TB_ABSENT);
+    return project(crossing, seed, map, root, NAN, TB_ABSENT);
 }
 
 const double *tb_crossing_to_time(tb_crossing *crossing, const tb_seed *seed, const double *map,
                                   double time)
 {
-    slide(crossing, seed, map, TB_ABSENT, time, TB_ABSENT);
+    project(crossing, seed, map, TB_ABSENT, time, TB_ABSENT);
     *row_of(crossing, crossing->n, 0) = time;
     return crossing->map;
 }
@@ -229,7 +285,7 @@ const double *tb_crossing_through(tb_crossing *crossing, const tb_seed *seed, co
 {
     /* Made at first use, since an event alone never needs it. */
     if (crossing->there_and_back->out.weight.at[0] == 0) {
-        tb_slide_rule_return(crossing->there_and_back);
+        make_return_rule(crossing->there_and_back);
     }
-    return slide(crossing, seed, map, root, NAN, mode);
+    return project(crossing, seed, map, root, NAN, mode);
 }

@@ -1,4 +1,4 @@
-/* Slides a map along the flow onto a surface, which gives the event transition tensors, or back
+/* Projects a map along the flow onto a surface, which gives the event transition tensors, or back
  * to a common time.
  *
  * Each trajectory moves on by its own delay D, a polynomial with no constant term, so that
@@ -10,13 +10,14 @@
 #ifndef TB_FLOW_CROSSING_H
 #define TB_FLOW_CROSSING_H
 
-#include "integrate/flow/slide_rule.h"
 #include "jet/jet.h"
+
+/* Half of the lanes integrate a map of this order exactly. */
+enum { TB_MOST_RETURN_ORDER = TB_LANES / 2 - 1 };
 
 typedef struct {
     tb_jet jet;
-    tb_slide_rule *one_way, *there_and_back;
-    const tb_slide_rule *rule; /* of the slide in hand */
+    struct tb_path_rule *one_way, *there_and_back, *rule; /* the last is the one in use */
     size_t n;
     double *map;       /* the result, laid out as tb_flow_map; its last row is the crossing time */
     double *rate;      /* [row]: the nominal's time derivative */
@@ -43,7 +44,7 @@ const double *tb_crossing_to_surface(tb_crossing *crossing, const tb_seed *seed,
 const double *tb_crossing_to_time(tb_crossing *crossing, const tb_seed *seed, const double *map,
                                   double time);
 /* Onto the surface and back to the map's time, on which way the input `mode` is 1 less its value
- * in the seed. It costs one slide. The order is at most TB_MOST_RETURN_ORDER. */
+ * in the seed. It costs one projection. The order is at most TB_MOST_RETURN_ORDER. */
 const double *tb_crossing_through(tb_crossing *crossing, const tb_seed *seed, const double *map,
                                   uint32_t root, uint32_t mode);
 

@@ -5,6 +5,9 @@
 
 #include <string.h>
 
+/* Of a variable in the second probe: its power at the highest order must not overflow. */
+static const double most_lift = 1e18;
+
 /* Lists, for each state, the terms of h phi^-1 F. A zero entry, as between the plane of an orbit
  * and its normal, is left out. The factors are the same for every degree from 2. */
 static void list_pullback(tb_flow *flow, unsigned degree)
@@ -107,7 +110,7 @@ static void balance_second_probe(tb_flow *flow)
         }
     }
     for (size_t v = 0; v < basis->variables; v++) {
-        flow->balance[v] = flow->balance[v] > 0 ? tb_min(1 / flow->balance[v], 1e18) : 1;
+        flow->balance[v] = flow->balance[v] > 0 ? tb_min(1 / flow->balance[v], most_lift) : 1;
     }
     balanced[0] = 1;
     for (size_t m = 1; m < flow->terms; m++) {
@@ -182,21 +185,14 @@ static void find_noise(tb_flow *flow, tb_probe *probe, unsigned degree)
     }
 }
 
-static bool judge_degree(tb_flow *flow, int p, unsigned degree)
+static bool check_degree(tb_flow *flow, int p, unsigned degree)
 {
-    const tb_lanes *rate = flow->rate + p * flow->n;
-    double *size = probe_sizes(flow, &flow->probes[p], degree);
-    flow->kernels->collocation->spectrum(flow->spectra, rate, flow->n);
     for (size_t i = 0; i < flow->n; i++) {
-        const tb_peaks *peaks = &flow->peaks[i];
-        size[i] = tb_max(tb_max(peaks->before[p], peaks->after[p]), flow->spectra[i].peak);
+        flow->start[i] = flow->peaks[i].before[p];
+        flow->end[i] = flow->peaks[i].after[p];
     }
-    tb_step_scales(flow, &flow->jacobian, size);
-    for (size_t i = 0; i < flow->n; i++) {
-        if (flow->peaks[i].before[p] == 0) {
-            tb_step_allow_for_birth(flow, i, &rate[i], flow->spectra[i].peak);
-        }
-    }
+    tb_step_measure(flow, probe_sizes(flow, &flow->probes[p], degree), flow->rate + p * flow->n,
+                    flow->start, flow->end);
     tb_spectral_error estimate = tb_step_spectral_error(flow, degree, NULL);
     if (estimate.may_be_noise) {
         find_noise(flow, &flow->probes[p], degree);
@@ -225,7 +221,7 @@ bool tb_step_degrees(tb_flow *flow)
         }
         apply_probes(flow, degree);
         for (int p = 0; p < TB_PROBES; p++) {
-            if (!judge_degree(flow, p, degree)) {
+            if (!check_degree(flow, p, degree)) {
                 return false;
             }
         }

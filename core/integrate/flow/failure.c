@@ -1,9 +1,7 @@
 #include "integrate/flow/failure.h"
 
-#include <math.h>
-
-static const double steps_before_forecast = 1e5;
-static const double most_steps = 1e10;
+static const double steps_before_forecast = 1e5; /* lest one hard passage set the pace */
+static const double most_steps = 1e10;           /* hours of work, even at a microsecond each */
 
 tb_status tb_check_forecast(double steps, double start, double time, double end, tb_error *error)
 {

@@ -1,8 +1,26 @@
-/* The ways in which following a trajectory fails, whichever integrator follows it. */
+/* The limits on steps, and the ways in which an integration fails, that the integrators share. */
 #ifndef TB_FLOW_FAILURE_H
 #define TB_FLOW_FAILURE_H
 
 #include "base/error.h"
+#include "base/numeric.h"
+
+#include <float.h>
+
+/* A step this short has met a singularity: a share of the time elapsed, or a few roundings of t, or
+ * at the start, where both may be 0, a far smaller share of the distance to go. */
+static inline double tb_shortest_step(double t, double start, double distance)
+{
+    static const double of_elapsed = 1e-13, of_time = 16 * DBL_EPSILON, of_distance = 1e-40;
+    return tb_max(tb_max(of_elapsed * fabs(t - start), of_time * fabs(t)), of_distance * distance);
+}
+
+/* How many equal steps cover the distance, rather than full ones and a stub. */
+static inline double tb_equal_steps(double distance, double proposal)
+{
+    static const double overrun = 0.03; /* of a step: too little to take another for */
+    return tb_max(ceil(distance / proposal - overrun), 1);
+}
 
 static inline tb_status tb_fail_singular(tb_error *error, double time)
 {

@@ -21,14 +21,10 @@ void tb_flow_start(tb_flow *flow, const tb_seed *seed);
 /* Goes on from another map, laid out as tb_flow_map, and from the seed's other values as they now
  * stand. Its time must be constant. */
 void tb_flow_resume(tb_flow *flow, const double *map);
-/* Until the next start, an orbit's flow calls this once, before its first step that may touch the
- * ground. A failure ends the advance. */
-typedef struct {
-    tb_status (*call)(void *user, tb_error *error);
-    void *user;
-} tb_ground_alarm;
-
-void tb_flow_set_alarm(tb_flow *flow, tb_ground_alarm alarm);
+/* Until the next start, an orbit's flow calls back once, before its first step that may touch the
+ * impact surface. A failure ends the advance. */
+typedef tb_status tb_flow_callback(void *user, tb_error *error);
+void tb_flow_on_low_altitude(tb_flow *flow, tb_flow_callback *callback, void *user);
 
 /* Steps to exactly that time, forward or backward, reporting to the algebra's tracker.
  * Fails with TB_SINGULAR, TB_NOT_CONVERGED or TB_STOPPED. */

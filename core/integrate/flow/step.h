@@ -1,13 +1,17 @@
-/* The inside of a flow: what the stages of one step share. In order, the stages are
- * arc.c (the nominal), transition.c (its linearisation) and degrees.c (the map). At order 1,
- * variations.c may stand for the last two. Each is judged by judge.c as soon as it can be, so that
- * a step that is too long is dropped cheaply. */
+/* The inside of a flow: what the stages of one step share. In order, the stages are nominal.c,
+ * transition.c (its linearisation) and degrees.c (the map). At order 1, variations.c may stand for
+ * the last two. error_control.c checks each at once, so a bad step is dropped early. */
 #ifndef TB_FLOW_STEP_H
 #define TB_FLOW_STEP_H
 
 #include "integrate/arc/orbit_arc.h"
 #include "integrate/flow/flow.h"
 #include "jet/rounding.h"
+
+#include <float.h>
+
+/* Relative: what rounding leaves in a sum over the nodes. */
+static const double tb_quadrature_rounding = 4 * DBL_EPSILON;
 
 enum {
     TB_MOST_SWEEPS = 44, /* of a Picard iteration */
@@ -23,7 +27,7 @@ typedef struct {
     size_t equation_count;
 } tb_linear_system;
 
-/* A fixed pseudo-random mixture of each degree's monomials, watched in place of them all. */
+/* A fixed pseudo-random mixture of each degree's monomials, checked in place of them all. */
 typedef struct {
     double *weight; /* [monomial] */
     double *sizes;  /* [degree][input]: the mixture's, on this step */
@@ -42,34 +46,34 @@ struct tb_flow {
     bool any_fixed;
     bool direct;         /* the map is linear, and its columns are integrated without phi */
     tb_orbit_arc *orbit; /* solves the nominal if the tape has a central body; otherwise NULL */
-    tb_ground_alarm alarm;
+    tb_flow_callback *on_low_altitude; /* or NULL */
+    void *user;
 
-    double *map, *next;   /* at the start and the end of the step, as tb_flow_map */
-    double proposal;      /* the length of the next step */
-    double ideal;         /* the length that would have suited the last one, or 0 */
-    bool retrying;        /* the last one was rejected */
-    double steps;         /* since the start */
-    double earlier;       /* steps before that */
-    double rejected;      /* among both */
-    double worst_excused; /* as tb_flow_rounding */
-    double *recent;       /* [row]: as tb_flow_sizes */
+    double *map, *next;    /* at the start and the end of the step, as tb_flow_map */
+    double proposal;       /* the length of the next step */
+    double ideal;          /* the length that would have suited the last one, or 0 */
+    bool retrying;         /* the last one was rejected */
+    double steps;          /* since the start */
+    double earlier;        /* steps before that */
+    double rejected;       /* among both */
+    double worst_rounding; /* as tb_flow_rounding */
+    double *recent;        /* [row]: as tb_flow_sizes */
 
     /* The step in hand. */
     double h;        /* signed */
     double distance; /* from its start to the next time asked for */
     double error;    /* the worst estimate so far, over the tolerance */
-    double excused;  /* the nominal's relative error that was put down to rounding */
+    double rounding; /* the nominal's relative error that was put down to rounding */
     double growth;   /* the most that h may be scaled by next, for reasons other than error */
-    double outlook;  /* as tb_singularity_step_ratio gives it for the nominal; 0 for an orbit */
-    double roughness[TB_MAX_ORDER + 1]; /* [degree]: as tb_field_waves_roughness gives it */
+    double singularity_ratio; /* the nominal's tb_singularity_step_ratio; 0 for an orbit */
+    double roughness[TB_MAX_ORDER + 1]; /* [degree]: as tb_field_spectrum_roughness gives it */
 
     tb_linear_system jacobian;
     tb_linear_system adjoint; /* its negative transpose */
     uint32_t *adjoint_entry;  /* [entry of the adjoint]: the Jacobian's */
-    tb_lanes *phi;            /* [column][row]: the transition matrix from the step's start; or if
-`direct`, the columns in hand */
-    tb_lanes *inverse;        /* [column][row] */
-    double *phi_end;          /* [column][row] */
+    tb_lanes *phi;     /* [column][row]: from the step's start; if `direct`, the columns in hand */
+    tb_lanes *inverse; /* [column][row] */
+    double *phi_end;   /* [column][row] */
     tb_probe probes[TB_PROBES];
     tb_linear_problem linear; /* h times the Jacobian or the adjoint, less its zero entries */
 
@@ -94,13 +98,13 @@ struct tb_flow {
 /* Each stage returns false if the step must be taken again, shorter. */
 
 /* Solves the nominal arc, fills next's constants, and leaves the jet linearised on it. */
-bool tb_step_arc(tb_flow *flow);
+bool tb_step_nominal(tb_flow *flow);
 /* Fills start[the states, then time] with the nominal where the step starts. */
 void tb_step_read_start(const tb_flow *flow, double *start);
 /* Linearises the jet at its present values, and measures the Jacobian's strengths. */
 void tb_step_linearise(tb_flow *flow);
-/* False if the checked arc meets a point where the dynamics are not smooth (breaks.c). */
-bool tb_step_clear_of_breaks(tb_flow *flow);
+/* False if the checked arc meets a point where the dynamics are not smooth (smoothness.c). */
+bool tb_step_is_smooth(tb_flow *flow);
 /* The rounding error to allow in a state's nominal change over the step. */
 double tb_step_rate_noise(const tb_flow *flow, size_t state);
 /* Finds phi, its end value and its inverse. */
@@ -115,15 +119,14 @@ void tb_step_load_system(tb_flow *flow, const tb_linear_system *system);
 /* Solves them from flow->column_start for x[column][state], leaving the rates in flow->chunk. */
 bool tb_step_solve_columns(tb_flow *flow, const tb_linear_system *system, tb_lanes *x,
                            size_t count);
-/* Judges one of the Jacobian's columns, and fills end[state]. `variable` is the one whose forcing
+/* Checks one of the Jacobian's columns, and fills end[state]. `variable` is the one whose forcing
  * it has, or TB_ABSENT. */
 bool tb_step_end_column(tb_flow *flow, double *end, size_t column, uint32_t variable);
 
-/* A Picard iteration of the system's equations. The arrays are borrowed, and may be filled later.
- */
+/* A Picard iteration of the system. The arrays are borrowed, and may be filled later. */
 tb_iteration tb_step_iteration(const tb_flow *flow, const tb_linear_system *system,
                                const double *start, const double *absolute);
-/* Notes the effort that an iteration took. False if it did not settle, which 0 stands for. */
+/* Notes the effort that an iteration took. False if it did not converge, which 0 stands for. */
 bool tb_step_note_sweeps(tb_flow *flow, unsigned sweeps);
 /* Notes a relative error. False if the step is now too inaccurate, or the error is NaN. */
 bool tb_step_note_error(tb_flow *flow, double error);
@@ -134,8 +137,11 @@ bool tb_step_reject(tb_flow *flow, double fraction);
  * a small part of what the others would leak into it within the step, whichever is more. That
  * keeps it free of units, and lets a state be at rest. */
 void tb_step_scales(tb_flow *flow, const tb_linear_system *system, const double *size);
-/* Raises the scale of a state that starts this step at zero and is growing steeply. */
-void tb_step_allow_for_birth(tb_flow *flow, size_t state, const tb_lanes *rate, double peak);
+/* Fills flow->spectra, size[state] and flow->scale for rate[state], the integrands of something
+ * that starts the step as start[state] and is known to get as large as end[state]. */
+void tb_step_measure(tb_flow *flow, double *size, const tb_lanes *rate, const double *start,
+                     const double *end);
+
 typedef struct {
     double error;      /* relative; NaN if an integrand is not finite */
     bool may_be_noise; /* so that an allowance for rounding could change the step */

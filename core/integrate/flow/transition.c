@@ -3,12 +3,16 @@
 
 #include "base/numeric.h"
 
-#include <float.h>
 #include <string.h>
 
-static const double least_pivot = 0.01;
+static const double least_pivot = 0.01; /* of phi, which starts each step as the identity */
+/* The condition number may cost the digits that the tolerance spares, within these bounds. */
+static const double least_condition_limit = 300, most_condition_limit = 1e5;
+/* The next step aims at this share of the limit's logarithm, within these bounds on growth. */
+static const double safety = 0.9, least_growth = 0.25, most_growth = 10;
 
-/* Solves a system from the unit vectors `first` on. Returns how many, or 0 if it did not settle. */
+/* Solves a system from the unit vectors `first` on. Returns how many, or 0 if it did not converge.
+ */
 static size_t solve_units(tb_flow *flow, const tb_linear_system *system, tb_lanes *x, size_t first)
 {
     const size_t n = flow->n;
@@ -75,8 +79,9 @@ static bool is_well_conditioned(tb_flow *flow)
         }
         worst = tb_max(worst, sum);
     }
-    const double limit = tb_clamp(flow->tolerance / DBL_EPSILON, 300, 1e5);
-    const double fraction = tb_clamp(0.9 * log(limit) / log(worst), 0.25, 10);
+    const double limit =
+        tb_clamp(flow->tolerance / DBL_EPSILON, least_condition_limit, most_condition_limit);
+    const double fraction = tb_clamp(safety * log(limit) / log(worst), least_growth, most_growth);
     flow->growth = tb_min(flow->growth, fraction);
     return worst <= limit;
 }

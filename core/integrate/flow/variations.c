@@ -4,7 +4,6 @@
 
 #include "base/numeric.h"
 
-#include <float.h>
 #include <string.h>
 
 _Static_assert((int)TB_MOST_COLUMNS <= (int)TB_CHUNK, "the chunk holds the columns' rates");
@@ -99,17 +98,8 @@ bool tb_step_end_column(tb_flow *flow, double *end, size_t column, uint32_t vari
     const size_t n = flow->n;
     const double *start = flow->column_start + column * n;
     const tb_lanes *rate = flow->chunk + column * n;
-    flow->kernels->collocation->spectrum(flow->spectra, rate, n);
     flow->kernels->collocation->total(end, &tb_gauss.weight, start, rate, n);
-    for (size_t i = 0; i < n; i++) {
-        flow->size[i] = tb_max(fabs(start[i]), flow->spectra[i].peak);
-    }
-    tb_step_scales(flow, &flow->jacobian, flow->size);
-    for (size_t i = 0; i < n; i++) {
-        if (start[i] == 0) {
-            tb_step_allow_for_birth(flow, i, &rate[i], flow->spectra[i].peak);
-        }
-    }
+    tb_step_measure(flow, flow->size, rate, start, start);
     tb_spectral_error estimate = tb_step_spectral_error(flow, 1, NULL);
     if (estimate.may_be_noise) {
         find_noise(flow, variable);

@@ -1,4 +1,4 @@
-/* Corrects a guess, and judges whether what was found is the orbit that was meant. */
+/* Corrects a guess, and checks whether what was found is the orbit that was meant. */
 #include "integrate/periodic/periodic.h"
 
 #include "base/error.h"
@@ -9,9 +9,10 @@
 #include <string.h>
 
 /* In each state's scale. */
-static const double farthest_move = 0.1;
-static const double least_extent = 1e-8;
-static const double largest_miss = 1e-3;
+static const double farthest_move = 0.1;    /* from the guess */
+static const double largest_closure = 1e-3; /* the error left after one whole period */
+/* An orbit smaller than this, or than that share of the move to it, is an equilibrium. */
+static const double least_extent = 1e-8, least_extent_of_move = 1e-3;
 
 typedef struct {
     tb_arena arena;
@@ -27,7 +28,7 @@ double tb_periodic_bytes(const tb_shape *dynamics)
            (2 * n + TB_ARCS + 6) * n * sizeof(double);
 }
 
-static tb_status fail_to_fly(const tb_shooting *s, tb_error *error)
+static tb_status fail_to_integrate(const tb_shooting *s, tb_error *error)
 {
     if (s->exhausted) {
         return TB_FAIL(error, TB_NOT_CONVERGED,
@@ -65,58 +66,58 @@ static double move_of(const tb_shooting *s)
     return move;
 }
 
-static tb_status attempt(search *job, tb_tactic tactic, tb_error *error)
+static tb_status attempt(search *job, tb_strategy strategy, tb_error *error)
 {
     tb_shooting *s = &job->shooting;
     const double period = s->guess->period;
     memcpy(s->nodes, job->first_nodes, TB_ARCS * s->n * sizeof *s->nodes);
-    if (!tb_corrector_run(&job->corrector, tactic)) {
+    if (!tb_corrector_run(&job->corrector, strategy)) {
         return TB_FAIL(error, TB_NOT_CONVERGED,
                        "No orbit of period %.12g was found near the state, which misses closure "
                        "by %.2g of its size; the best correction still leaves a gap of %.2g. Give "
                        "more digits of the state and the period, or a tolerance above that gap.",
-                       period, tb_shooting_miss(s, s->guess->guess), job->corrector.gap);
+                       period, tb_shooting_closure(s, s->guess->guess), job->corrector.gap);
     }
     const double extent = extent_of(s);
     const double move = move_of(s);
-    if (extent < tb_max(least_extent, 1e-3 * move)) {
+    if (extent < tb_max(least_extent, least_extent_of_move * move)) {
         return TB_FAIL(error, TB_NOT_CONVERGED,
                        "The correction ends at an equilibrium, not an orbit of period %.12g. The "
                        "state misses closure by %.2g of its size. Check the period, and give a "
                        "state on the orbit.",
-                       period, tb_shooting_miss(s, s->guess->guess));
+                       period, tb_shooting_closure(s, s->guess->guess));
     }
     if (move > tb_min(farthest_move, extent / 2)) {
         return TB_FAIL(error, TB_NOT_CONVERGED,
                        "The orbit found with period %.12g is too far from the state: %.2g of its "
                        "size away. The state misses closure by %.2g. Check the period, or give a "
                        "closer state.",
-                       period, move, tb_shooting_miss(s, s->guess->guess));
+                       period, move, tb_shooting_closure(s, s->guess->guess));
     }
-    const double miss = tb_shooting_miss(s, s->nodes);
-    if (!(miss <= largest_miss)) {
+    const double closure = tb_shooting_closure(s, s->nodes);
+    if (!(closure <= largest_closure)) {
         return TB_FAIL(error, TB_NOT_CONVERGED,
                        "The corrected state still misses closure by %.2g of its size, since the "
                        "orbit magnifies the least error. Tighten the tolerance, or give the period "
                        "of a single turn.",
-                       miss);
+                       closure);
     }
     return TB_OK;
 }
 
-/* Bold steps and then careful ones, each first with the guess's zeros kept. A failure is told as
- * the bold, free attempt saw it, which gets furthest. */
+/* Light damping overshoots on orbits of many turns, so heavy follows; each first with the guess's
+ * zeros kept. The failure told is that of the light, free attempt, which gets furthest. */
 static tb_status find_orbit(search *job, tb_error *error)
 {
-    static const tb_tactic tactics[] = {{true, 0.5}, {false, 0.5}, {true, 8}, {false, 8}};
+    static const tb_strategy strategies[] = {{true, 0.5}, {false, 0.5}, {true, 8}, {false, 8}};
     bool has_zeros = false;
     for (size_t i = 0; i < job->shooting.n; i++) {
         has_zeros |= job->shooting.guess->guess[i] == 0;
     }
-    tb_error failures[sizeof tactics / sizeof *tactics];
-    for (size_t t = 0; t < sizeof tactics / sizeof *tactics; t++) {
-        if ((has_zeros || !tactics[t].keep_zeros) &&
-            attempt(job, tactics[t], &failures[t]) == TB_OK) {
+    tb_error failures[sizeof strategies / sizeof *strategies];
+    for (size_t t = 0; t < sizeof strategies / sizeof *strategies; t++) {
+        if ((has_zeros || !strategies[t].keep_zeros) &&
+            attempt(job, strategies[t], &failures[t]) == TB_OK) {
             return TB_OK;
         }
     }
@@ -158,7 +159,7 @@ static tb_status describe(tb_periodic *orbit, tb_arena *arena, search *job, tb_e
     if (!multipliers || !orbit->stability) {
         return TB_FAIL_MEMORY(error);
     }
-    if (!tb_shooting_fly(s) || !find_monodromy(matrix, multipliers, s) ||
+    if (!tb_shooting_integrate(s) || !find_monodromy(matrix, multipliers, s) ||
         !tb_eigenvalues(multipliers, matrix, n)) {
         return TB_FAIL(error, TB_NOT_CONVERGED,
                        "The orbit closes, but its multipliers are out of range. Give the period "
@@ -176,8 +177,8 @@ static tb_status correct(tb_periodic *orbit, tb_arena *arena, search *job,
         !tb_corrector_init(&job->corrector, &job->arena, s)) {
         return TB_FAIL_MEMORY(error);
     }
-    if (!tb_shooting_lay_out(s)) {
-        return fail_to_fly(s, error);
+    if (!tb_shooting_place_nodes(s)) {
+        return fail_to_integrate(s, error);
     }
     const size_t count = TB_ARCS * s->n;
     job->first_nodes = tb_arena_copy(&job->arena, s->nodes, count, count, sizeof(double));

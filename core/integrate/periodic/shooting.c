@@ -4,9 +4,14 @@
 
 #include <string.h>
 
-enum { MOST_ARC_STEPS = 2000, MOST_STEPS = 300000 };
+/* Steps of the flow: in an arc of the guess, and in all. A later arc may take SPARE_STEPS, and
+ * STEP_GROWTH times as many as the guess's hardest. */
+enum { MOST_ARC_STEPS = 2000, MOST_STEPS = 300000, SPARE_STEPS = 300, STEP_GROWTH = 4 };
+/* Of an arc: how far nodes are from even, lest an orbit of many turns put all at one place. */
+static const double unevenness = 0.2;
+static const double fed_share = 0.25; /* of what other states feed into one: its least scale */
 
-/* A looser flow would blur which directions are free, and save little. */
+/* A looser flow would obscure which directions are free, and save little. */
 static const double loosest_tolerance = 1e-12;
 
 double tb_shooting_bytes(const tb_shape *dynamics)
@@ -34,12 +39,11 @@ static bool count_step(void *user, double progress)
     return tb_tracker_poll(s->guess->tracker) && !s->exhausted;
 }
 
-/* Uneven, so that an orbit of many turns does not put every node at one place. */
 static void set_times(tb_shooting *s)
 {
     const double start = s->autonomous ? 0 : s->guess->start;
     for (int k = 0; k < TB_ARCS; k++) {
-        const double place = k + 0.2 * sin(2 * acos(-1) * k / TB_ARCS);
+        const double place = k + unevenness * sin(2 * M_PI * k / TB_ARCS);
         s->times[k] = start + s->guess->period * place / TB_ARCS;
     }
     s->times[TB_ARCS] = start + s->guess->period;
@@ -53,8 +57,8 @@ bool tb_shooting_init(tb_shooting *s, tb_arena *arena, const tb_orbit_guess *gue
     s->autonomous =
         !reads_slot(tape->arguments, tape->argument_count, n) && !reads_slot(tape->roots, n, n);
     set_times(s);
-    s->meter.monitor = (tb_monitor){count_step, s};
-    s->algebra = (tb_algebra){.kernels = guess->kernels, .tracker = &s->meter};
+    s->counter.monitor = (tb_monitor){count_step, s};
+    s->algebra = (tb_algebra){.kernels = guess->kernels, .tracker = &s->counter};
     s->nodes = TB_NEW(arena, double, (TB_ARCS + 1) * n);
     s->returns = TB_NEW(arena, double, (TB_ARCS + 1) * n);
     s->scale = TB_NEW(arena, double, n);
@@ -78,14 +82,14 @@ bool tb_shooting_init(tb_shooting *s, tb_arena *arena, const tb_orbit_guess *gue
     return s->flow != NULL;
 }
 
-/* Flies between two of the times. `end` may be `state`. */
-static bool fly(tb_shooting *s, double *end, const double *state, size_t from, size_t to)
+/* Integrates between two of the times. `end` may be `state`. */
+static bool integrate(tb_shooting *s, double *end, const double *state, size_t from, size_t to)
 {
     tb_error ignored;
     memcpy(s->start, state, s->n * sizeof *state);
     s->start[s->n] = s->times[from];
     s->arc_steps = 0;
-    s->meter.stopped = s->exhausted = false;
+    s->counter.stopped = s->exhausted = false;
     tb_flow_start(s->flow, &s->seed);
     if (tb_flow_advance(s->flow, s->times[to], &ignored) != TB_OK) {
         return false;
@@ -97,12 +101,12 @@ static bool fly(tb_shooting *s, double *end, const double *state, size_t from, s
     return tb_all_finite(map, s->n * (s->n + 1));
 }
 
-bool tb_shooting_fly(tb_shooting *s)
+bool tb_shooting_integrate(tb_shooting *s)
 {
     const size_t n = s->n;
     for (size_t k = 0; k < TB_ARCS; k++) {
         double *gap = s->gaps + k * n;
-        if (!fly(s, gap, s->nodes + k * n, k, k + 1)) {
+        if (!integrate(s, gap, s->nodes + k * n, k, k + 1)) {
             return false;
         }
         const double *map = tb_flow_map(s->flow);
@@ -126,38 +130,38 @@ double tb_shooting_distance(const tb_shooting *s, const double *a, const double 
     return distance;
 }
 
-double tb_shooting_miss(tb_shooting *s, const double *state)
+double tb_shooting_closure(tb_shooting *s, const double *state)
 {
     memcpy(s->returns, state, s->n * sizeof *state);
     s->steps = 0;
     for (size_t k = 0; k < TB_ARCS; k++) {
-        if (!fly(s, s->returns, s->returns, k, k + 1)) {
+        if (!integrate(s, s->returns, s->returns, k, k + 1)) {
             return INFINITY;
         }
     }
     return tb_shooting_distance(s, s->returns, state);
 }
 
-/* The last node that the guess reaches forward. Later flights may take only a few times the steps
- * that these did. */
-static size_t fly_out(tb_shooting *s)
+/* The last node that the guess reaches forward. */
+static size_t integrate_forward(tb_shooting *s)
 {
     size_t k = 0;
     size_t most = 0;
     memcpy(s->nodes, s->guess->guess, s->n * sizeof *s->nodes);
-    for (; k < TB_ARCS && fly(s, s->nodes + (k + 1) * s->n, s->nodes + k * s->n, k, k + 1); k++) {
+    for (; k < TB_ARCS && integrate(s, s->nodes + (k + 1) * s->n, s->nodes + k * s->n, k, k + 1);
+         k++) {
         most = s->arc_steps > most ? s->arc_steps : most;
     }
-    s->most_arc_steps = 300 + 4 * most;
+    s->most_arc_steps = SPARE_STEPS + STEP_GROWTH * most;
     return k;
 }
 
 /* The first node that the guess reaches backward from the period's end. */
-static size_t fly_back(tb_shooting *s)
+static size_t integrate_backward(tb_shooting *s)
 {
     size_t k = TB_ARCS;
     memcpy(s->returns + k * s->n, s->guess->guess, s->n * sizeof *s->returns);
-    while (k > 0 && fly(s, s->returns + (k - 1) * s->n, s->returns + k * s->n, k, k - 1)) {
+    while (k > 0 && integrate(s, s->returns + (k - 1) * s->n, s->returns + k * s->n, k, k - 1)) {
         k--;
     }
     return k;
@@ -209,25 +213,25 @@ static void widen_scales(tb_shooting *s)
             }
             least = tb_min(least, fed);
         }
-        s->scale[i] *= tb_max(1, least / 4);
+        s->scale[i] *= tb_max(1, fed_share * least);
     }
 }
 
-bool tb_shooting_lay_out(tb_shooting *s)
+bool tb_shooting_place_nodes(tb_shooting *s)
 {
-    const size_t last = fly_out(s);
+    const size_t last = integrate_forward(s);
     if (last == 0) {
         return false;
     }
     const bool exhausted = s->exhausted;
-    const size_t first = fly_back(s);
+    const size_t first = integrate_backward(s);
     if (first > last) {
-        s->exhausted = exhausted; /* the forward flight is the one to report */
+        s->exhausted = exhausted; /* the forward failure is the one to report */
         return false;
     }
     join(s, first, last);
     measure_sizes(s, TB_ARCS);
-    if (!tb_shooting_fly(s)) {
+    if (!tb_shooting_integrate(s)) {
         return false;
     }
     widen_scales(s);

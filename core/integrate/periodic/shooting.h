@@ -1,4 +1,4 @@
-/* An orbit cut into arcs, each flown from its own node, so that no arc amplifies errors much. */
+/* Multiple shooting: each arc starts from its own node, so none amplifies errors much. */
 #ifndef TB_PERIODIC_SHOOTING_H
 #define TB_PERIODIC_SHOOTING_H
 
@@ -21,24 +21,24 @@ typedef struct {
     tb_algebra algebra;
     tb_flow *flow;
     tb_seed seed;
-    double *start;    /* the seed's values */
-    double *returns;  /* [arc + 1][state]: the guess flown backward */
-    tb_tracker meter; /* counts the flow's steps, and polls the guess's tracker */
+    double *start;      /* the seed's values */
+    double *returns;    /* [arc + 1][state]: the guess integrated backward */
+    tb_tracker counter; /* counts the flow's steps, and polls the guess's tracker */
     size_t steps, arc_steps, most_arc_steps;
-    bool exhausted; /* the last flight failed for taking too many steps */
+    bool exhausted; /* the last arc failed for taking too many steps */
 } tb_shooting;
 
 double tb_shooting_bytes(const tb_shape *dynamics);
 /* False without memory. The guess is borrowed, and the result must not be moved. */
 bool tb_shooting_init(tb_shooting *shooting, tb_arena *arena, const tb_orbit_guess *guess);
 
-/* Lays the nodes along the guess's trajectory, and sets the scales.
- * Here and below, false means that a flight failed or the run was stopped. */
-bool tb_shooting_lay_out(tb_shooting *shooting);
+/* Places the nodes along the guess's trajectory, and sets the scales.
+ * Here and below, false means that an arc failed or the run was stopped. */
+bool tb_shooting_place_nodes(tb_shooting *shooting);
 /* Sets the gaps and the transitions from the nodes. */
-bool tb_shooting_fly(tb_shooting *shooting);
-/* The largest scaled miss of a state flown for one whole period; infinite if the flight fails. */
-double tb_shooting_miss(tb_shooting *shooting, const double *state);
+bool tb_shooting_integrate(tb_shooting *shooting);
+/* The largest scaled change of a state over one whole period; infinite if an arc fails. */
+double tb_shooting_closure(tb_shooting *shooting, const double *state);
 /* The largest scaled difference of two states. */
 double tb_shooting_distance(const tb_shooting *shooting, const double *a, const double *b);
 

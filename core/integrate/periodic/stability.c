@@ -4,7 +4,9 @@
 
 #include <stdlib.h>
 
-static const double pairing_slack = 1e-5;
+/* How far a pair's product may be from 1: in itself, and per unit of the largest multiplier times
+ * the pair's larger one, since a small multiplier carries the rounding of the largest. */
+static const double pairing_slack = 1e-5, rounding_slack = 1e-12;
 
 static void swap(double complex *a, double complex *b)
 {
@@ -23,7 +25,7 @@ static void bring_nearest_first(double complex *values, size_t count, double com
 }
 
 /* Orders an even count as l, 1/l, ..., with the larger of each pair first. False if they do not
- * pair. A small multiplier carries the rounding of the largest, so it is matched loosely. */
+ * pair. */
 static bool pair_up(double complex *values, size_t count)
 {
     for (size_t p = 0; p < count; p += 2) {
@@ -36,7 +38,7 @@ static bool pair_up(double complex *values, size_t count)
             return false;
         }
         bring_nearest_first(values + p + 1, count - p - 1, 1 / values[p]);
-        const double slack = pairing_slack + 1e-12 * cabs(values[0]) * cabs(values[p]);
+        const double slack = pairing_slack + rounding_slack * cabs(values[0]) * cabs(values[p]);
         if (!(cabs(values[p] * values[p + 1] - 1) <= slack)) {
             return false;
         }

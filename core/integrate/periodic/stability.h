@@ -2,7 +2,7 @@
 #ifndef TB_PERIODIC_STABILITY_H
 #define TB_PERIODIC_STABILITY_H
 
-#include "integrate/periodic/spectrum.h"
+#include "integrate/periodic/eigenvalues.h"
 
 /* Fills up to n indices, largest first, and returns their number. Reorders multipliers[n]. */
 size_t tb_stability_indices(double *indices, double complex *multipliers, size_t n,

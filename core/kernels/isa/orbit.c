@@ -81,7 +81,7 @@ INLINE double sweep(const tb_orbit_nodes *nodes, const double *start, double ste
     return vec_greatest(change) + vec_total(zero_if_finite);
 }
 
-static bool settle(const tb_orbit_nodes *nodes, const tb_central_body *body, const double *start,
+static bool picard(const tb_orbit_nodes *nodes, const tb_central_body *body, const double *start,
                    double step, double least_change, unsigned most_sweeps)
 {
     for (unsigned sweeps = 1;; sweeps++) {
@@ -114,4 +114,4 @@ static double distance(const tb_lanes *a, const tb_lanes *b)
     return vec_greatest(largest);
 }
 
-const tb_orbit_kernels EXPORTED(tb_orbit) = {transform, attract, settle, distance};
+const tb_orbit_kernels EXPORTED(tb_orbit) = {transform, attract, picard, distance};

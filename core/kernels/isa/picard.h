@@ -66,7 +66,7 @@ INLINE row_update update_of_position(tb_lanes *x, const tb_lanes *rate, const tb
 }
 
 INLINE bool update_batch(const row_update *updates, int count, const tb_lanes *matrix,
-                         double relative, bool settled)
+                         double relative, bool converged)
 {
     const tb_lanes *rows[BATCH];
     UNROLLED
@@ -81,46 +81,46 @@ INLINE bool update_batch(const row_update *updates, int count, const tb_lanes *m
         EACH_VECTOR (k) {
             next[r][k] = own.start + own.slope * V(tb_gauss.time)[k] + own.factor * next[r][k];
         }
-        if (settled) {
+        if (converged) {
             vec change = splat(0);
             vec size = splat(0);
             EACH_VECTOR (k) {
                 change = vec_max(change, vec_abs(next[r][k] - V(*own.x)[k]));
                 size = vec_max(size, vec_abs(next[r][k]));
             }
-            settled = vec_greatest(change) <= own.absolute + relative * vec_greatest(size);
+            converged = vec_greatest(change) <= own.absolute + relative * vec_greatest(size);
         }
         EACH_VECTOR (k) {
             V(*own.x)[k] = next[r][k];
         }
     }
-    return settled;
+    return converged;
 }
 
 /* Apart, or the compiler finds the products that they share first, and runs out of registers. */
 #define UPDATE_BATCH(name, count)                                                                  \
     __attribute__((noinline)) static bool name(const row_update *updates, const tb_lanes *matrix,  \
-                                               double relative, bool settled)                      \
+                                               double relative, bool converged)                    \
     {                                                                                              \
-        return update_batch(updates, count, matrix, relative, settled);                            \
+        return update_batch(updates, count, matrix, relative, converged);                          \
     }
 
 UPDATE_BATCH(update_one, 1)
 UPDATE_BATCH(update_pair, BATCH > 1 ? 2 : 1)
 UPDATE_BATCH(update_full_batch, BATCH)
 
-/* If all was `settled` so far, says whether these rows are too. */
+/* If all was `converged` so far, says whether these rows are too. */
 INLINE bool update_rows(const row_update *updates, size_t count, const tb_lanes *matrix,
-                        double relative, bool settled)
+                        double relative, bool converged)
 {
     /* Two pairs are faster than three and one. */
     for (; count >= BATCH && (count != 4 || BATCH == 1); count -= BATCH, updates += BATCH) {
-        settled = update_full_batch(updates, matrix, relative, settled);
+        converged = update_full_batch(updates, matrix, relative, converged);
     }
     for (; count >= 2; count -= 2, updates += 2) {
-        settled = update_pair(updates, matrix, relative, settled);
+        converged = update_pair(updates, matrix, relative, converged);
     }
-    return count > 0 ? update_one(updates, matrix, relative, settled) : settled;
+    return count > 0 ? update_one(updates, matrix, relative, converged) : converged;
 }
 
 INLINE void lanes_scale(tb_lanes *out, double factor, const tb_lanes *in)
@@ -146,7 +146,7 @@ INLINE void read_rates(tb_lanes *rate, const tb_lanes *value, const tb_term *roo
 typedef enum { POSITIONS, COUPLED_STATES, OTHER_STATES } row_choice;
 
 INLINE bool update_chosen(tb_lanes *value, const tb_lanes *rate, const tb_iteration *iteration,
-                          row_choice choice, bool settled)
+                          row_choice choice, bool converged)
 {
     for (size_t q = 0; q < iteration->equation_count;) {
         row_update updates[MOST_UPDATES];
@@ -160,17 +160,17 @@ INLINE bool update_chosen(tb_lanes *value, const tb_lanes *rate, const tb_iterat
             }
         }
         const tb_lanes *matrix = choice == POSITIONS ? tb_gauss_second_integral : tb_gauss.integral;
-        settled = update_rows(updates, count, matrix, iteration->relative, settled);
+        converged = update_rows(updates, count, matrix, iteration->relative, converged);
     }
-    return settled;
+    return converged;
 }
 
 static bool relax(tb_lanes *value, tb_lanes *rate, const tb_term *roots,
                   const tb_iteration *iteration)
 {
     read_rates(rate, value, roots, iteration);
-    const bool settled = update_chosen(value, rate, iteration, COUPLED_STATES, true);
-    return update_chosen(value, rate, iteration, POSITIONS, settled);
+    const bool converged = update_chosen(value, rate, iteration, COUPLED_STATES, true);
+    return update_chosen(value, rate, iteration, POSITIONS, converged);
 }
 
 INLINE void read_position_rates(tb_lanes *rate, const tb_lanes *x, const tb_iteration *iteration)
@@ -266,7 +266,7 @@ INLINE size_t find_rates(size_t *places, tb_lanes *rate, const tb_lanes *x,
 static bool sweep_columns(tb_lanes *x, tb_lanes *rate, const tb_linear_problem *problem,
                           const tb_iteration *iteration, bool last)
 {
-    bool settled = !last;
+    bool converged = !last;
     for (size_t q = 0; q < iteration->equation_count; q++) {
         const tb_equation equation = iteration->equations[q];
         const bool of_state = equation.coupled != last;
@@ -281,17 +281,18 @@ static bool sweep_columns(tb_lanes *x, tb_lanes *rate, const tb_linear_problem *
             for (size_t c = 0; c < count; c++) {
                 updates[c] = update_of_state(x, rate, &equation, iteration, places[c]);
             }
-            settled = update_rows(updates, count, tb_gauss.integral, iteration->relative, settled);
+            converged =
+                update_rows(updates, count, tb_gauss.integral, iteration->relative, converged);
         }
         if (of_position) {
             for (size_t c = 0; c < count; c++) {
                 updates[c] = update_of_position(x, rate, &equation, iteration, places[c]);
             }
-            settled =
-                update_rows(updates, count, tb_gauss_second_integral, iteration->relative, settled);
+            converged = update_rows(updates, count, tb_gauss_second_integral, iteration->relative,
+                                    converged);
         }
     }
-    return settled;
+    return converged;
 }
 
 static unsigned solve_linear(tb_lanes *x, tb_lanes *rate, const tb_linear_problem *problem,

@@ -173,6 +173,9 @@ INLINE void raise_lanes(tb_lanes *power, const tb_lanes *x, unsigned exponent)
     }
 }
 
+/* About e^-2: at the order that the stepper chooses, each term is this share of the one before. */
+static const double term_ratio = 0.15;
+
 /* Adds to `worst` each series' last two terms over its terms up to `leading`, so no units come
  * into it. `power` is at^(order - 1). */
 INLINE void weigh_tails(tb_lanes *worst, int count, const tb_lanes *series, size_t stride,
@@ -184,9 +187,9 @@ INLINE void weigh_tails(tb_lanes *worst, int count, const tb_lanes *series, size
     for (int s = 0; s < count; s++) {
         const tb_lanes *last = series + s * stride + order;
         EACH_VECTOR (k) {
-            /* Terms fall by about e^-2 each, and the last may vanish by symmetry. */
-            const vec tail =
-                V(*power)[k] * (0.15 * vec_abs(V(last[-1])[k]) + V(*at)[k] * vec_abs(V(*last)[k]));
+            /* The last term may vanish by symmetry. */
+            const vec tail = V(*power)[k] * (term_ratio * vec_abs(V(last[-1])[k]) +
+                                             V(*at)[k] * vec_abs(V(*last)[k]));
             /* Unlike a maximum, a sum keeps a NaN. */
             V(*worst)
             [k] += vec_select((vec_mask)(size[s][k] == 0),
@@ -226,10 +229,10 @@ INLINE vec rough_root(vec x, unsigned n)
     return (vec)(((bits)x >> 32U) * share + offset);
 }
 
-/* Terms fall by about e^-2 each, so those up to this power are nearly all of a series' size. */
+/* The terms up to this power are nearly all of a series' size. */
 enum { LEADING_POWER = 3 };
-/* A reach under this share of the point at which it was judged is found again, since the sizes that
- * it was judged by were then too large. */
+/* A reach under this share of the point at which its error was estimated is found again, since the
+ * sizes that the error was relative to were then too large. */
 static const double least_factor = 0.6;
 
 /* Usually the leading terms alone show a reach of nearly 1 or more. Returns the active lanes in
@@ -276,6 +279,10 @@ static tb_lane_set find_reach(tb_lanes *reach, const tb_taylor *taylor, double t
     return broken;
 }
 
+/* A step this short has met a singularity: as a share of the time elapsed, and at the start, where
+ * none has, of the whole span. */
+static const double least_of_elapsed = 1e-15, least_of_span = 1e-40;
+
 static tb_lane_set end_step(tb_lanes *next_time, tb_lanes *reach, const tb_taylor_step *step,
                             tb_lane_set active)
 {
@@ -284,9 +291,9 @@ static tb_lane_set end_step(tb_lanes *next_time, tb_lanes *reach, const tb_taylo
     tb_lane_set moving = 0;
     EACH_VECTOR (k) {
         const vec t = V(*step->time)[k];
-        const vec least =
-            vec_max(vec_max(1e-15 * vec_abs(t - step->start), splat(1e-40 * fabs(span))),
-                    DBL_EPSILON * vec_abs(t));
+        const vec least = vec_max(
+            vec_max(least_of_elapsed * vec_abs(t - step->start), splat(least_of_span * fabs(span))),
+            DBL_EPSILON * vec_abs(t));
         left[k] = vec_abs(step->end - t);
         length[k] = vec_abs(V(*step->scale)[k]) * V(*reach)[k];
         moving |= lanes_of_mask((vec_mask)(length[k] > vec_min(least, left[k] / 2)), k) & active;

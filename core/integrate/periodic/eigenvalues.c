@@ -1,11 +1,11 @@
 /* Balancing, reduction to Hessenberg form, and the QR iteration with Wilkinson's shift. Complex
  * arithmetic lets one kind of plane rotation do all the work. */
-#include "integrate/periodic/spectrum.h"
+#include "integrate/periodic/eigenvalues.h"
 
 #include <float.h>
 #include <math.h>
 
-enum { MOST_SWEEPS = 300, MOST_BALANCINGS = 32 };
+enum { MOST_SWEEPS = 300, MOST_BALANCINGS = 32 }; /* far more than convergence takes */
 
 static double size_of(double complex z)
 {
@@ -89,7 +89,7 @@ static double complex shift_of(const double complex *a, size_t n, size_t last, i
 {
     const double complex corner = a[last * n + last];
     const double complex below = a[last * n + last - 1];
-    if (sweep % 10 == 9) { /* breaks the cycle of a permutation matrix */
+    if (sweep % 10 == 9) { /* an exceptional shift breaks the cycle of a permutation matrix */
         return corner + (0.75 + 0.5 * I) * cabs(below);
     }
     const double complex half = (a[(last - 1) * n + last - 1] - corner) / 2;

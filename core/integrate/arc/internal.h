@@ -1,6 +1,6 @@
-/* What the parts of an arc share: prediction.c, orbit_arc.c and step_error.c. */
-#ifndef TB_ARC_PARTS_H
-#define TB_ARC_PARTS_H
+/* What prediction.c, orbit_arc.c and step_error.c share. */
+#ifndef TB_ARC_INTERNAL_H
+#define TB_ARC_INTERNAL_H
 
 #include "integrate/arc/orbit_arc.h"
 
@@ -32,8 +32,8 @@ static inline unsigned tb_arc_whole_degree(const tb_orbit_arc *arc)
     return field ? field->range.high_degree : 0;
 }
 
-/* Picard iteration under the perturbation as it stands. False if it does not settle. */
-bool tb_arc_settle(tb_orbit_arc *arc, double least_change);
+/* Picard iteration under the perturbation as it stands. False if it does not converge. */
+bool tb_arc_picard(tb_orbit_arc *arc, double least_change);
 /* Fills value[slot] for time, at that rule's nodes, and for all that depends on it alone. */
 void tb_arc_place_in_time(const tb_orbit_arc *arc, tb_lanes *value, const tb_rule *rule);
 /* At the states in value[slot], with the field cut after that degree. */
@@ -47,7 +47,7 @@ tb_spectrum tb_arc_spectrum(const tb_orbit_arc *arc, const tb_lanes *vector);
 /* The change in the six states over the step, by that rule. */
 void tb_arc_change(double *change, const tb_orbit_arc *arc, const tb_rule *rule,
                    const tb_lanes *acceleration);
-/* The relative error of that change, or 0 if it is foreseen to be small. Sets end_acceleration. */
-double tb_arc_error(tb_orbit_arc *arc, const double *change, double retreat);
+/* The relative error of that change, or 0 if it is estimated to be small. Sets end_acceleration. */
+double tb_arc_error(tb_orbit_arc *arc, const double *change, double backstep);
 
 #endif

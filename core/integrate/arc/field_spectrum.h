@@ -3,8 +3,8 @@
  *
  * Gauss nodes integrate a wave long after they have ceased to resolve it, so no estimate from their
  * values can find the longest step. The field's own spectrum gives it beforehand. */
-#ifndef TB_ARC_FIELD_WAVES_H
-#define TB_ARC_FIELD_WAVES_H
+#ifndef TB_ARC_FIELD_SPECTRUM_H
+#define TB_ARC_FIELD_SPECTRUM_H
 
 #include "base/arena.h"
 #include "poly/harmonics.h"
@@ -14,23 +14,23 @@ typedef struct {
     unsigned order;
     double *log_size;   /* [n]: of that degree's pull at the reference radius, over the tolerance */
     double *log_cycles; /* [n] */
-} tb_field_waves;
+} tb_field_spectrum;
 
 /* For maps of that order, or with 0 for a trajectory alone. False without memory. */
-bool tb_field_waves_init(tb_field_waves *waves, tb_arena *arena, const tb_harmonics *field,
-                         unsigned order, double tolerance);
+bool tb_field_spectrum_init(tb_field_spectrum *spectrum, tb_arena *arena, const tb_harmonics *field,
+                            unsigned order, double tolerance);
 
 /* The most radians that one step at that distance may sweep over the body; may be infinite. */
-double tb_field_waves_longest_sweep(const tb_field_waves *waves, double distance);
+double tb_field_spectrum_longest_sweep(const tb_field_spectrum *spectrum, double distance);
 
 /* Fills roughness[degree], from 0 to the order, with the share of a degree's integrand that the
  * field may leave in the last Legendre coefficients of a step that sweeps that angle. */
-void tb_field_waves_roughness(double *roughness, const tb_field_waves *waves, double distance,
-                              double sweep);
+void tb_field_spectrum_roughness(double *roughness, const tb_field_spectrum *spectrum,
+                                 double distance, double sweep);
 
 /* The lowest degree at which the field may be cut, if a step of that sweep may miss that share of
  * the point mass's impulse. */
-unsigned tb_field_waves_cut(const tb_field_waves *waves, double distance, double sweep,
-                            double share);
+unsigned tb_field_spectrum_cut(const tb_field_spectrum *spectrum, double distance, double sweep,
+                               double share);
 
 #endif

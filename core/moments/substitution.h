@@ -1,6 +1,6 @@
 /* Rewrites polynomials in the map's variables as polynomials in the standard inputs. */
-#ifndef TB_MOMENTS_STANDARD_H
-#define TB_MOMENTS_STANDARD_H
+#ifndef TB_MOMENTS_SUBSTITUTION_H
+#define TB_MOMENTS_SUBSTITUTION_H
 
 #include "kernels/kernels.h"
 

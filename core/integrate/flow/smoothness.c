@@ -4,10 +4,11 @@
 
 #include "base/numeric.h"
 
-#include <float.h>
-
-/* Of a rate's peak: a smooth rate is below it on a short enough step, and a broken one never. */
+/* Of a rate's peak: a smooth rate is below it on a short enough step, and a singular one never. */
 static const double most_roughness = 1e-7;
+/* A base with a double root in the step falls by more than this from its peak to some node. */
+static const double fall_at_double_root = 100;
+static const double after_rejection = 0.4; /* what is left of the step */
 
 typedef struct {
     double least, most;
@@ -38,11 +39,11 @@ static bool is_root(const tb_op *op)
 }
 
 /* A root whose base touches zero, as in sqrt(v^2), leaves no trace at the nodes, yet the map does
- * not exist past it. A double root is always under 1/100 of the peak at the nearest node. */
+ * not exist past it. */
 static bool nears_branch_point(const tb_flow *flow, const tb_op *op)
 {
     const range base = argument_range(flow, op);
-    return !(100 * base.least > base.most);
+    return !(fall_at_double_root * base.least > base.most);
 }
 
 /* A pole in mid-step cancels in every symmetric rule. A jump of an angle is harmless to the
@@ -67,7 +68,7 @@ static bool crosses_pole_or_cut(const tb_flow *flow, uint32_t slot)
     return false;
 }
 
-/* So near a pole, the allowance for rounding would excuse any roughness. */
+/* So near a pole, the allowance for rounding would hide any roughness. */
 static bool is_lost_in_rounding(const tb_flow *flow, const tb_op *op)
 {
     const uint32_t slot = flow->jet.shape->tape.arguments[op->first].slot;
@@ -76,13 +77,13 @@ static bool is_lost_in_rounding(const tb_flow *flow, const tb_op *op)
                                  tb_rounding_of_value(&flow->probes[0].rounding, slot);
 }
 
-/* True if the break cancels, as in sin(t)/t or the cosine of an angle. */
+/* True if the singularity cancels, as in sin(t)/t or the cosine of an angle. */
 static bool rates_are_smooth(const tb_flow *flow)
 {
     for (size_t i = 0; i < flow->n; i++) {
         const double gap = fabs(flow->end[i] - flow->next[i * flow->terms]);
-        const double noise = 8 * tb_step_rate_noise(flow, i);
-        const double rounding = 4 * DBL_EPSILON * flow->size[i];
+        const double noise = tb_rounding_margin * tb_step_rate_noise(flow, i);
+        const double rounding = tb_quadrature_rounding * flow->size[i];
         if (tb_max(flow->spectra[i].tail, gap - rounding) >
             most_roughness * flow->spectra[i].peak + noise) {
             return false;
@@ -91,17 +92,17 @@ static bool rates_are_smooth(const tb_flow *flow)
     return true;
 }
 
-bool tb_step_clear_of_breaks(tb_flow *flow)
+bool tb_step_is_smooth(tb_flow *flow)
 {
     const tb_shape *shape = flow->jet.shape;
     for (uint32_t s = shape->tape.input_count; s < shape->tape.slot_count; s++) {
         const tb_op *op = &shape->tape.ops[s];
-        const bool broken = is_root(op)
-                                ? shape->slots[s].motion != TB_FIXED && nears_branch_point(flow, op)
-                                : crosses_pole_or_cut(flow, s) &&
-                                      (is_lost_in_rounding(flow, op) || !rates_are_smooth(flow));
-        if (broken) {
-            return tb_step_reject(flow, 0.4);
+        const bool singular =
+            is_root(op) ? shape->slots[s].motion != TB_FIXED && nears_branch_point(flow, op)
+                        : crosses_pole_or_cut(flow, s) &&
+                              (is_lost_in_rounding(flow, op) || !rates_are_smooth(flow));
+        if (singular) {
+            return tb_step_reject(flow, after_rejection);
         }
     }
     return true;

@@ -1,4 +1,4 @@
-#include "moments/standard.h"
+#include "moments/substitution.h"
 
 #include <string.h>
 

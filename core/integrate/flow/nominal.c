@@ -4,7 +4,6 @@
 #include "base/numeric.h"
 #include "integrate/flow/singularity.h"
 
-#include <float.h>
 #include <string.h>
 
 /* A state with more noise than this share of itself is zero but for cancellation, and has no digits
@@ -38,7 +37,7 @@ static void evaluate(const tb_flow *flow, tb_lanes *value, const bool *wanted)
 
 /* Far from t = 0 a double misses a node's time by enough to matter. So the operations on time are
  * also evaluated at the double on the node's other side, and interpolated. */
-static void mend_times(const tb_flow *flow, tb_lanes *value, const tb_rule *rule)
+static void correct_time_rounding(const tb_flow *flow, tb_lanes *value, const tb_rule *rule)
 {
     const tb_tape *tape = &flow->jet.shape->tape;
     const double t = flow->map[flow->n * flow->terms];
@@ -46,9 +45,9 @@ static void mend_times(const tb_flow *flow, tb_lanes *value, const tb_rule *rule
     tb_lanes share;
     for (int l = 0; l < TB_LANES; l++) {
         const double held = value[flow->n].at[l];
-        const double miss = flow->h * rule->time.at[l] - (held - t);
-        beside[flow->n].at[l] = nextafter(held, copysign(INFINITY, miss));
-        share.at[l] = miss / (beside[flow->n].at[l] - held);
+        const double residual = flow->h * rule->time.at[l] - (held - t);
+        beside[flow->n].at[l] = nextafter(held, copysign(INFINITY, residual));
+        share.at[l] = residual / (beside[flow->n].at[l] - held);
     }
     evaluate(flow, beside, flow->fixed);
     for (uint32_t s = tape->input_count; s < tape->slot_count; s++) {
@@ -68,7 +67,7 @@ static void set_times(const tb_flow *flow, tb_lanes *value, const tb_rule *rule)
     if (flow->any_fixed) {
         evaluate(flow, value, flow->fixed);
         if (DBL_EPSILON * fabs(t) > flow->tolerance * fabs(flow->h)) {
-            mend_times(flow, value, rule);
+            correct_time_rounding(flow, value, rule);
         }
     }
 }
@@ -126,9 +125,9 @@ static bool solve(tb_flow *flow)
     }
     evaluate(flow, jet->value, flow->varying);
     for (unsigned sweep = 1; sweep <= iteration.most_sweeps; sweep++) {
-        const bool settled = collocation->relax(jet->value, flow->rate, roots, &iteration);
+        const bool converged = collocation->relax(jet->value, flow->rate, roots, &iteration);
         evaluate(flow, jet->value, flow->varying);
-        if (settled) {
+        if (converged) {
             collocation->finish(jet->value, flow->rate, roots, &iteration);
             return tb_step_note_sweeps(flow, sweep);
         }
@@ -141,17 +140,9 @@ static bool solve(tb_flow *flow)
 static bool check(tb_flow *flow)
 {
     const tb_collocation_kernels *collocation = flow->kernels->collocation;
-    collocation->spectrum(flow->spectra, flow->rate, flow->n);
-    for (size_t i = 0; i < flow->n; i++) {
-        flow->size[i] = tb_max(fabs(flow->start[i]), flow->spectra[i].peak);
-    }
-    tb_step_scales(flow, &flow->jacobian, flow->size);
-    for (size_t i = 0; i < flow->n; i++) {
-        if (flow->start[i] == 0) {
-            tb_step_allow_for_birth(flow, i, &flow->rate[i], flow->spectra[i].peak);
-        }
-    }
-    flow->outlook = tb_singularity_step_ratio(flow->kernels, flow->rate, flow->scale, flow->n);
+    tb_step_measure(flow, flow->size, flow->rate, flow->start, flow->start);
+    flow->singularity_ratio =
+        tb_singularity_step_ratio(flow->kernels, flow->rate, flow->scale, flow->n);
     collocation->integrate(flow->check, &tb_lobatto, flow->start, flow->rate, flow->n);
     set_times(flow, flow->check, &tb_lobatto);
     evaluate(flow, flow->check, flow->varying);
@@ -164,17 +155,17 @@ static bool check(tb_flow *flow)
         if (!isfinite(gap)) {
             return tb_step_note_error(flow, NAN);
         }
-        const double noise = tb_step_rate_noise(flow, i) + 4 * DBL_EPSILON * flow->size[i];
+        const double noise = tb_step_rate_noise(flow, i) + tb_quadrature_rounding * flow->size[i];
         worst = tb_max((gap - noise) / (flow->scale[i] + DBL_MIN / DBL_EPSILON), worst);
         const double size = tb_max(flow->scale[i], flow->recent[i]);
         if (gap < all_noise * size) {
-            flow->excused = tb_max(tb_min(gap, noise) / size, flow->excused);
+            flow->rounding = tb_max(tb_min(gap, noise) / size, flow->rounding);
         }
     }
     if (worst > 0 && worst < residual_share * flow->tolerance) {
         worst = tb_min(tb_step_spectral_error(flow, 0, NULL).error, worst);
     }
-    return tb_step_note_error(flow, worst) && tb_step_clear_of_breaks(flow);
+    return tb_step_note_error(flow, worst) && tb_step_is_smooth(flow);
 }
 
 void tb_step_read_start(const tb_flow *flow, double *start)
@@ -195,9 +186,9 @@ static bool solve_orbit(tb_flow *flow)
         return false;
     }
     tb_orbit_arc_set_times(arc);
-    const tb_arc_verdict verdict = tb_orbit_arc_solve(arc, 0);
-    flow->growth = tb_min(flow->growth, verdict.growth);
-    if (!tb_step_note_error(flow, verdict.error)) {
+    const tb_arc_outcome outcome = tb_orbit_arc_solve(arc, 0);
+    flow->growth = tb_min(flow->growth, outcome.growth);
+    if (!tb_step_note_error(flow, outcome.error)) {
         return false;
     }
     for (size_t i = 0; i < flow->n; i++) {
@@ -207,12 +198,12 @@ static bool solve_orbit(tb_flow *flow)
         memcpy(flow->jet.value, arc->value, (flow->n + 1) * sizeof *arc->value);
         tb_jet_evaluate(&flow->jet);
         tb_step_linearise(flow);
-        tb_field_waves_roughness(flow->roughness, &arc->waves, arc->distance, arc->sweep);
+        tb_field_spectrum_roughness(flow->roughness, &arc->spectrum, arc->distance, arc->sweep);
     }
     return true;
 }
 
-bool tb_step_arc(tb_flow *flow)
+bool tb_step_nominal(tb_flow *flow)
 {
     if (flow->orbit) {
         return solve_orbit(flow);
