@@ -73,8 +73,7 @@ double quantity_names_bytes(const tb_problem *problem);
 void write_moments(report_writer *to, const char *lead, const tb_moments *moments);
 double moments_bytes(const report_shape *shape);
 
-/* csv.c. A heading is `word`, `first` and `second` between underscores; the last two may be NULL.
- */
+/* csv.c. A heading is `word`, `first` and `second` between underscores, less any NULL. */
 void write_csv(report_writer *to);
 void csv_cell(report_writer *to, double value, const char *word, const char *first,
               const char *second);

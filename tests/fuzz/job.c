@@ -57,20 +57,16 @@ static bool proceed(void *user, double progress)
 /* The stored JSON must give the CSV that the run gives directly. */
 static void check_formats(const job *work, const buffer *result)
 {
-    unsigned polls = 0;
-    const tb_context context = {.monitor = {proceed, &polls}};
     const report_format *csv = report_find_format("csv");
     buffer direct = {0}, again = {0};
     report stored;
     fault problem;
-    require(report_read(&stored, result, true, &problem) &&
+    require(report_read(&stored, result, job_keeps_maps(work), &problem) &&
                 report_write(&again, &stored, csv, &problem),
             "a result can be read");
-    require(job_run_as(work, &context, csv, &direct, &problem) &&
-                strcmp(direct.data, again.data) == 0,
+    require(job_run_as(work, NULL, csv, &direct, &problem) && strcmp(direct.data, again.data) == 0,
             "a result reads back as itself");
-    polls = 0;
-    require(job_run_as(work, &context, report_find_format("table"), &direct, &problem),
+    require(job_run_as(work, NULL, report_find_format("table"), &direct, &problem),
             "a result makes a table");
     report_free(&stored);
     buffer_free(&direct);

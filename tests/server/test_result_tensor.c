@@ -54,35 +54,25 @@ static void check_tensor(tensor_writer *writer, tensor_layout layout, size_t dim
     buffer_free(&out);
 }
 
-static void check_layout(tensor_layout layout)
+static void entries_read_back_in_either_layout(void **state)
 {
-    for (size_t dimension = 1; dimension <= WIDEST; dimension++) {
-        tensor_writer writer;
-        assert_true(tensor_writer_init(&writer, layout, dimension, TB_MAX_MOMENT));
-        for (unsigned rank = 2; rank <= TB_MAX_MOMENT; rank++) {
-            check_tensor(&writer, layout, dimension, rank);
+    (void)state;
+    for (tensor_layout layout = LAYOUT_DENSE; layout <= LAYOUT_PACKED; layout++) {
+        for (size_t dimension = 1; dimension <= WIDEST; dimension++) {
+            tensor_writer writer;
+            assert_true(tensor_writer_init(&writer, layout, dimension, TB_MAX_MOMENT));
+            for (unsigned rank = 2; rank <= TB_MAX_MOMENT; rank++) {
+                check_tensor(&writer, layout, dimension, rank);
+            }
+            tensor_writer_free(&writer);
         }
-        tensor_writer_free(&writer);
     }
-}
-
-static void dense_entries_read_back(void **state)
-{
-    (void)state;
-    check_layout(LAYOUT_DENSE);
-}
-
-static void packed_entries_read_back(void **state)
-{
-    (void)state;
-    check_layout(LAYOUT_PACKED);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(dense_entries_read_back),
-        cmocka_unit_test(packed_entries_read_back),
+        cmocka_unit_test(entries_read_back_in_either_layout),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
