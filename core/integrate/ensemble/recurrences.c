@@ -24,7 +24,7 @@ double tb_recurrences_bytes(const tb_tape *tape)
            (double)tape->slot_count * (sizeof(slot_notes) + sizeof(uint32_t) + sizeof(bool));
 }
 
-bool *tb_steady_slots(tb_arena *arena, const tb_tape *tape, size_t states)
+static bool *steady_slots(tb_arena *arena, const tb_tape *tape, size_t states)
 {
     bool *steady = TB_NEW(arena, bool, tape->slot_count);
     for (size_t s = states + 1; steady && s < tape->slot_count; s++) {
@@ -224,6 +224,7 @@ bool tb_recurrences_compile(tb_taylor *taylor, tb_arena *arena)
     compiler c = {.taylor = taylor, .tape = tape};
     uint32_t *dividend = TB_RESERVE(arena, uint32_t, tape->slot_count);
     c.slots = TB_NEW(arena, slot_notes, tape->slot_count);
+    taylor->steady = steady_slots(arena, tape, taylor->states);
     taylor->terms =
         TB_RESERVE(arena, tb_taylor_term, (size_t)tape->argument_count + taylor->states);
     if (arena->failed) {

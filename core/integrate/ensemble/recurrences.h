@@ -7,12 +7,9 @@
 /* Of tb_recurrences_compile, without the series. */
 double tb_recurrences_bytes(const tb_tape *tape);
 
-/* Fills the terms and dividends from the other fields. The states, the roots after their rates, and
+/* Fills `steady`, the terms and the dividends. The states, the roots after their rates, and
  * all powers and functions then get whole series. A product or sum that has only one use may be
  * folded into it, and gets its value alone. False without memory. */
 bool tb_recurrences_compile(tb_taylor *taylor, tb_arena *arena);
-
-/* A slot's series is `steady` if it does not change with time. [slot]; NULL without memory. */
-bool *tb_steady_slots(tb_arena *arena, const tb_tape *tape, size_t states);
 
 #endif

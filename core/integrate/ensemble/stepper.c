@@ -32,21 +32,21 @@ bool tb_stepper_init(tb_stepper *stepper, tb_arena *arena, const tb_tape *tape, 
      * 2005), and two more, since a step has other costs too. The kernels need it odd. */
     const unsigned order =
         (unsigned)tb_clamp(ceil(-log(tolerance) / 2) + 3, LEAST_ORDER, TB_MAX_TIME_ORDER) | 1U;
-    const bool *steady = tb_steady_slots(arena, tape, states);
     *stepper = (tb_stepper){.kernels = kernels, .tolerance = tolerance};
     /* An odd stride keeps the series from falling on the same sets of the cache. */
-    stepper->taylor = (tb_taylor){
-        .tape = tape, .steady = steady, .states = states, .stride = order + 2, .order = order};
+    stepper->taylor =
+        (tb_taylor){.tape = tape, .states = states, .stride = order + 2, .order = order};
     stepper->taylor.series =
         TB_NEW(arena, tb_lanes, (tape->slot_count + 1) * stepper->taylor.stride);
     stepper->probe = TB_RESERVE(arena, tb_lanes, tape->slot_count);
     stepper->branches = TB_NEW(arena, uint32_t, tape->slot_count);
-    for (uint32_t s = (uint32_t)states + 1; s < tape->slot_count && !arena->failed; s++) {
-        if (!steady[s] && has_branch(&tape->ops[s])) {
+    const bool made = tb_recurrences_compile(&stepper->taylor, arena);
+    for (uint32_t s = (uint32_t)states + 1; made && s < tape->slot_count; s++) {
+        if (!stepper->taylor.steady[s] && has_branch(&tape->ops[s])) {
             stepper->branches[stepper->branch_count++] = s;
         }
     }
-    return !arena->failed && tb_recurrences_compile(&stepper->taylor, arena);
+    return made;
 }
 
 void tb_stepper_start(tb_stepper *stepper, const tb_lanes *inputs, tb_lane_set lanes, double end)

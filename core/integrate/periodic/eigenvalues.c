@@ -1,6 +1,6 @@
 /* Balancing, reduction to Hessenberg form, and the QR iteration with Wilkinson's shift. Complex
  * arithmetic lets one kind of plane rotation do all the work. */
-#include "integrate/periodic/eigenvalues.h"
+#include "integrate/periodic/stability.h"
 
 #include <float.h>
 #include <math.h>
