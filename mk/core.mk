@@ -43,12 +43,13 @@ $(LIBRARY): $(CORE_OBJECTS)
 
 # Each tests/core/test_*.c is a cmocka program; the other files there are linked into all of them.
 CORE_TEST_FLAGS := -Icore
+TEST_MAIN := $(BUILD)/obj/tests/main.o
 CORE_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/core/test_*.c))
 CORE_TEST_SUPPORT := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out tests/core/test_%,$(wildcard tests/core/*.c)))
 
 $(BUILD)/obj/tests/core/%.o: LOCAL_FLAGS = $(CORE_TEST_FLAGS)
 
-$(BUILD)/tests/core/%: $(BUILD)/obj/tests/core/%.o $(CORE_TEST_SUPPORT) $(LIBRARY)
+$(BUILD)/tests/core/%: $(BUILD)/obj/tests/core/%.o $(TEST_MAIN) $(CORE_TEST_SUPPORT) $(LIBRARY)
 	@mkdir -p $(@D)
 	@$(LINK) $^ -lcmocka $(CORE_LIBS) -o $@
 
@@ -64,7 +65,7 @@ $(BUILD)/obj/wide/%.o: LOCAL_FLAGS = $(CORE_FLAGS) -Wno-psabi
 $(foreach isa,$(ISAS),$(eval $(call ISA_RULE,wide,$(isa),\
 	-DTB_WIDTH=8 $(filter-out -DTB_WIDTH=%,$(ISA_FLAGS_$(isa))))))
 
-$(BUILD)/tests/wide/%: $(BUILD)/obj/tests/core/%.o $(CORE_TEST_SUPPORT) $(PLAIN_OBJECTS) $(WIDE_KERNELS)
+$(BUILD)/tests/wide/%: $(BUILD)/obj/tests/core/%.o $(TEST_MAIN) $(CORE_TEST_SUPPORT) $(PLAIN_OBJECTS) $(WIDE_KERNELS)
 	@mkdir -p $(@D)
 	@$(LINK) $^ -lcmocka $(CORE_LIBS) -o $@
 

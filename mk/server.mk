@@ -39,7 +39,7 @@ SERVER_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/server/test_*.c))
 
 $(BUILD)/obj/tests/server/%.o: LOCAL_FLAGS = $(SERVER_TEST_FLAGS)
 
-$(BUILD)/tests/server/%: $(BUILD)/obj/tests/server/%.o $(SERVER_ARCHIVE) $(LIBRARY)
+$(BUILD)/tests/server/%: $(BUILD)/obj/tests/server/%.o $(TEST_MAIN) $(SERVER_ARCHIVE) $(LIBRARY)
 	@mkdir -p $(@D)
 	@$(LINK) $^ -lcmocka $(SERVER_LIBS) $(CORE_LIBS) -o $@
 

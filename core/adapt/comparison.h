@@ -4,8 +4,7 @@
  * They are integrated in lockstep with the nominal, whose errors then cancel from their
  * differences. One more lane starts a rounding error away from the nominal, and shows how far
  * rounding alone goes. */
-#ifndef TB_ADAPT_COMPARISON_H
-#define TB_ADAPT_COMPARISON_H
+#pragma once
 
 #include "integrate/expansion/expansion.h"
 #include "moments/measure.h"
@@ -48,5 +47,3 @@ bool tb_comparison_init(tb_comparison *comparison, tb_arena *arena, const tb_exp
 bool tb_comparison_integrate(tb_comparison *comparison, const tb_lanes *z,
                              const tb_measure *measure);
 void tb_comparison_compare(tb_comparison *comparison, size_t point);
-
-#endif

@@ -1,7 +1,6 @@
 /* How far the map about the mean converges: each point's tb_convergence. Arenas are scratch.
  */
-#ifndef TB_ADAPT_CONVERGENCE_H
-#define TB_ADAPT_CONVERGENCE_H
+#pragma once
 
 #include "integrate/expansion/expansion.h"
 #include "moments/measure.h"
@@ -16,5 +15,3 @@ double tb_margins_bytes(const tb_system *system, size_t inputs, unsigned order);
  * edge of the inputs, of which there must be some. */
 tb_status tb_find_margins(tb_point *points, tb_arena *arena, const tb_expansion *expansion,
                           const tb_measure *measure, tb_error *error);
-
-#endif

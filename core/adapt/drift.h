@@ -1,7 +1,6 @@
 /* The error of the integration itself: how far a map's constant terms are from a real trajectory.
  */
-#ifndef TB_ADAPT_DRIFT_H
-#define TB_ADAPT_DRIFT_H
+#pragma once
 
 #include "adapt/piece.h"
 
@@ -14,5 +13,3 @@ typedef struct {
 /* The worst over all points and outputs of the piece about the mean. `work` is what the maps took.
  */
 tb_status tb_drift_find(tb_drift *worst, const tb_piece *root, double work, tb_error *error);
-
-#endif

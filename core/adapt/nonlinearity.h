@@ -1,7 +1,6 @@
 /* Where a map bends most: the top degrees of its few most nonlinear outputs, which are the best
  * sign of where the degrees beyond them are large. */
-#ifndef TB_ADAPT_NONLINEARITY_H
-#define TB_ADAPT_NONLINEARITY_H
+#pragma once
 
 #include "integrate/expansion/expansion.h"
 #include "moments/central.h"
@@ -34,5 +33,3 @@ void tb_nonlinearity_differentiate(tb_nonlinearity *nonlinearity, const tb_lanes
  * that are `allowed` (NULL for all). Returns those inputs' share of all the change. */
 double tb_nonlinearity_direction(double *direction, const tb_nonlinearity *nonlinearity,
                                  const bool *allowed);
-
-#endif

@@ -1,7 +1,6 @@
 /* A partition: maps of one order that together cover the inputs. It is one map, unless the problem
  * states an accuracy that one map cannot reach. */
-#ifndef TB_ADAPT_PARTITION_H
-#define TB_ADAPT_PARTITION_H
+#pragma once
 
 #include "adapt/piece.h"
 #include "map/piecewise.h"
@@ -48,5 +47,3 @@ static inline double tb_worst_error(tb_error_estimate error)
 {
     return error.mean > error.covariance ? error.mean : error.covariance;
 }
-
-#endif

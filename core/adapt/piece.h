@@ -1,7 +1,6 @@
 /* A piece: a part of the inputs' domain, with a map about its own mean, that map's moments there,
  * and a measure of what the map leaves out. */
-#ifndef TB_ADAPT_PIECE_H
-#define TB_ADAPT_PIECE_H
+#pragma once
 
 #include "adapt/residual.h"
 #include "integrate/expansion/expansion.h"
@@ -49,5 +48,3 @@ void tb_piece_free(tb_piece *piece);
 
 /* Of its variables, in their units, packed. */
 void tb_piece_covariance(double *covariance, const tb_piece *piece);
-
-#endif

@@ -4,8 +4,7 @@
  * would not go. Candidates are drawn from the inputs tilted along the map's nonlinearity, and with
  * single inputs far out. They are then thinned in proportion to the top degrees' size. The weights
  * undo both, so a weighted sum over the points estimates an expectation. */
-#ifndef TB_ADAPT_PROBES_H
-#define TB_ADAPT_PROBES_H
+#pragma once
 
 #include "adapt/comparison.h"
 #include "adapt/nonlinearity.h"
@@ -22,5 +21,3 @@ double tb_probes_bytes(const tb_inputs *inputs, size_t batches);
  * differentiated. False without memory. */
 bool tb_probes_choose(tb_probes *probes, tb_arena *arena, tb_nonlinearity *nonlinearity,
                       size_t batches, int points);
-
-#endif

@@ -1,8 +1,7 @@
 /* Makes the maps for a request: one, of rising order, and then many, by dividing the inputs. Each
  * stage keeps within a budget of work that no clock enters, and may be resumed with a larger one.
  */
-#ifndef TB_ADAPT_REFINE_H
-#define TB_ADAPT_REFINE_H
+#pragma once
 
 #include "adapt/partition.h"
 
@@ -61,5 +60,3 @@ bool tb_refine_can_split(const tb_refinement *refinement);
 bool tb_refinement_is_done(const tb_refinement *refinement);
 /* The partition of least error, with its shortfall. */
 tb_partition *tb_refinement_best(const tb_refinement *refinement);
-
-#endif

@@ -1,6 +1,5 @@
 /* What a map, or a sample, is made for. */
-#ifndef TB_ADAPT_REQUEST_H
-#define TB_ADAPT_REQUEST_H
+#pragma once
 
 #include "system/system.h"
 
@@ -11,5 +10,3 @@ typedef struct {
     unsigned moments; /* the highest */
     double accuracy;  /* or 0 at a fixed order */
 } tb_moment_request;
-
-#endif

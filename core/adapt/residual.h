@@ -1,7 +1,6 @@
 /* What a map leaves out of the real flow, on average over its inputs, and the error of the moments
  * that follows. docs/accuracy.md gives the reasoning. */
-#ifndef TB_ADAPT_RESIDUAL_H
-#define TB_ADAPT_RESIDUAL_H
+#pragma once
 
 #include "adapt/request.h"
 #include "integrate/expansion/expansion.h"
@@ -37,5 +36,3 @@ tb_status tb_residuals_measure(tb_residuals *residuals, tb_arena *arena, tb_aren
  * and spread over all maps. */
 tb_error_estimate tb_residual_error(const tb_residual *part, const tb_residual *whole,
                                     size_t outputs, bool with_drift);
-
-#endif

@@ -1,6 +1,5 @@
 /* An arena: many allocations with one lifetime, released together. */
-#ifndef TB_BASE_ARENA_H
-#define TB_BASE_ARENA_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -33,5 +32,3 @@ void tb_arena_free(tb_arena *arena);
 
 #define TB_NEW(arena, type, count) ((type *)tb_arena_alloc(arena, count, sizeof(type)))
 #define TB_RESERVE(arena, type, count) ((type *)tb_arena_reserve(arena, count, sizeof(type)))
-
-#endif

@@ -1,6 +1,5 @@
 /* Filling in a tb_error. */
-#ifndef TB_BASE_ERROR_H
-#define TB_BASE_ERROR_H
+#pragma once
 
 #include <tensorbit/status.h>
 
@@ -42,5 +41,3 @@ void tb_error_prefix_place(tb_error *error, const char *format, ...) TB_PRINTF(2
 #define TB_REFUSE_SIZE(error, place, ...)                                                          \
     (tb_error_set(error, TB_TOO_LARGE, __VA_ARGS__), tb_error_prefix_place(error, "%s", place),    \
      TB_TOO_LARGE)
-
-#endif

@@ -1,6 +1,5 @@
 /* A hash table from byte strings to numbers, living in an arena. */
-#ifndef TB_BASE_INDEX_H
-#define TB_BASE_INDEX_H
+#pragma once
 
 #include "base/arena.h"
 
@@ -18,5 +17,3 @@ typedef struct {
 uint32_t tb_index_find(const tb_index *index, const void *key, size_t size);
 /* Stores a value under a copy of a new key. False without memory. */
 bool tb_index_add(tb_index *index, tb_arena *arena, const void *key, size_t size, uint32_t value);
-
-#endif

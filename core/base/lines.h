@@ -1,6 +1,5 @@
 /* Reading numbers from text, in any locale, and data files line by line. */
-#ifndef TB_BASE_LINES_H
-#define TB_BASE_LINES_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -25,5 +24,3 @@ bool tb_take_number(tb_span *line, double *value);
 
 /* Whether it is that lower-case word, in any case. */
 bool tb_span_is(tb_span text, const char *word);
-
-#endif

@@ -1,6 +1,5 @@
 /* Small numerical helpers. */
-#ifndef TB_BASE_NUMERIC_H
-#define TB_BASE_NUMERIC_H
+#pragma once
 
 #include <math.h>
 #include <stdbool.h>
@@ -58,5 +57,3 @@ static inline double tb_lcg_next(uint64_t *state)
     *state = *state * 6364136223846793005U + 1442695040888963407U;
     return (double)(*state >> 40U) * 0x1p-24;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* A progress tracker: the stages of a run report to it, and learn from it whether to stop. */
-#ifndef TB_BASE_TRACKER_H
-#define TB_BASE_TRACKER_H
+#pragma once
 
 #include <tensorbit/propagate.h>
 
@@ -37,5 +36,3 @@ bool tb_tracker_lift_deadline(tb_tracker *tracker);
 
 /* Milliseconds on a steady clock. */
 double tb_now_ms(void);
-
-#endif

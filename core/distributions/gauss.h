@@ -1,6 +1,5 @@
 /* The Gauss rule of a moment table. */
-#ifndef TB_DISTRIBUTIONS_GAUSS_H
-#define TB_DISTRIBUTIONS_GAUSS_H
+#pragma once
 
 #include <tensorbit/moment_table.h>
 
@@ -17,5 +16,3 @@ typedef struct {
 /* The largest rule of at most `most_nodes` (1 or more) that the table's entries up to `degree`
  * settle: (degree + 1) / 2 nodes, or fewer if the distribution has fewer values. */
 tb_gauss_rule tb_gauss_rule_of(const tb_moment_table *table, unsigned degree, unsigned most_nodes);
-
-#endif

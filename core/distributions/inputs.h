@@ -1,8 +1,7 @@
 /* A problem's sources, reduced to standard inputs z (mean 0, variance 1), which are independent
  * but for the blocks of joint.h:
  * quantity q is mean[q] + the sum over inputs j of loading[q][j] z_j. */
-#ifndef TB_DISTRIBUTIONS_INPUTS_H
-#define TB_DISTRIBUTIONS_INPUTS_H
+#pragma once
 
 #include "base/arena.h"
 
@@ -51,5 +50,3 @@ typedef struct {
 tb_status tb_inputs_build(tb_inputs *inputs, tb_arena *arena, const tb_source *sources,
                           size_t source_count, const tb_quantities *quantities, unsigned degree,
                           tb_error *error);
-
-#endif

@@ -3,8 +3,7 @@
  * A random vector is a tb_inputs whose quantities are just the n numbers that one distribution
  * gives: all count as uncertain, and `uncertain` is NULL. It holds one block, or else independent
  * inputs. */
-#ifndef TB_DISTRIBUTIONS_JOINT_H
-#define TB_DISTRIBUTIONS_JOINT_H
+#pragma once
 
 #include "distributions/inputs.h"
 
@@ -53,5 +52,3 @@ size_t tb_joint_pick(const tb_joint *joint, double u);
 
 /* What the blocks of these inputs hold. */
 double tb_blocks_bytes(const tb_inputs *inputs);
-
-#endif

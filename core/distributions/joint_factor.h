@@ -1,7 +1,6 @@
 /* The Cholesky factor of a block's moment matrix. Monomials run by rising degree, so writing a
  * polynomial in the block's orthonormal ones never raises its degree. */
-#ifndef TB_DISTRIBUTIONS_JOINT_FACTOR_H
-#define TB_DISTRIBUTIONS_JOINT_FACTOR_H
+#pragma once
 
 #include "poly/basis.h"
 
@@ -21,5 +20,3 @@ typedef struct {
  * them. */
 tb_status tb_joint_factor_init(tb_joint_factor *factor, tb_arena *arena, const tb_basis *basis,
                                const double *moments, unsigned shorter, tb_error *error);
-
-#endif

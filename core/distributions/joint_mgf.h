@@ -1,6 +1,5 @@
 /* A distribution given by a joint moment generating function of s1, s2, ... */
-#ifndef TB_DISTRIBUTIONS_JOINT_MGF_H
-#define TB_DISTRIBUTIONS_JOINT_MGF_H
+#pragma once
 
 #include "distributions/families/family.h"
 #include "distributions/joint.h"
@@ -15,5 +14,3 @@ char *tb_joint_mgf_key(const tb_joint *joint);
 /* As tb_moment_table_obtain, for the block of an MGF. */
 tb_status tb_joint_table_obtain(tb_moment_table **table, bool *hit, const tb_joint *joint,
                                 unsigned degree, const tb_table_cache *cache, tb_error *error);
-
-#endif

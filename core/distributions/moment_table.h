@@ -1,6 +1,5 @@
 /* What <tensorbit/moment_table.h> leaves out: checks, keys and marginals. */
-#ifndef TB_DISTRIBUTIONS_MOMENT_TABLE_H
-#define TB_DISTRIBUTIONS_MOMENT_TABLE_H
+#pragma once
 
 #include "distributions/families/family.h"
 
@@ -26,5 +25,3 @@ tb_status tb_standardise(tb_moment_table *table, tb_summary *summary, tb_raw_mom
  * placing probes, not for exact moments. It lives in the arena. NULL without memory. */
 const tb_moment_table *tb_marginal_table(tb_arena *arena, const tb_moment_table *joint,
                                          size_t variable, unsigned degree);
-
-#endif

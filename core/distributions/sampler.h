@@ -1,6 +1,5 @@
 /* Exact draws of the standard inputs z, a batch of TB_LANES at a time. */
-#ifndef TB_DISTRIBUTIONS_SAMPLER_H
-#define TB_DISTRIBUTIONS_SAMPLER_H
+#pragma once
 
 #include "distributions/joint.h"
 #include "distributions/variate.h"
@@ -24,5 +23,3 @@ bool tb_sampler_init(tb_sampler *sampler, tb_arena *arena, const tb_inputs *inpu
 
 /* Fills z[input]. For given inputs the draws depend on the seed and the batch's number alone. */
 void tb_sampler_fill(tb_lanes *z, const tb_sampler *sampler, uint64_t seed, uint64_t batch);
-
-#endif

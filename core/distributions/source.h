@@ -1,6 +1,5 @@
 /* Checks any distribution over some names, and reduces it to a random vector (joint.h). */
-#ifndef TB_DISTRIBUTIONS_SOURCE_H
-#define TB_DISTRIBUTIONS_SOURCE_H
+#pragma once
 
 #include "base/index.h"
 #include "distributions/families/family.h"
@@ -28,5 +27,3 @@ bool tb_distribution_is_joint(const tb_law *law);
 
 /* Sets TB_TOO_LARGE, for passing TB_MAX_INPUTS. */
 tb_status tb_refuse_many_inputs(tb_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Splitting the inputs' domain in two, exactly. */
-#ifndef TB_DISTRIBUTIONS_SPLIT_H
-#define TB_DISTRIBUTIONS_SPLIT_H
+#pragma once
 
 #include "distributions/families/family.h"
 #include "distributions/inputs.h"
@@ -19,5 +18,3 @@ bool tb_input_can_split(const tb_input *input);
  * is possible. */
 tb_status tb_inputs_split(tb_inputs parts[2], double share[2], tb_arena *arena,
                           const tb_inputs *whole, const double *direction, tb_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The values that inputs can take, and those that they take in practice. */
-#ifndef TB_DISTRIBUTIONS_SUPPORT_H
-#define TB_DISTRIBUTIONS_SUPPORT_H
+#pragma once
 
 #include "distributions/inputs.h"
 
@@ -25,5 +24,3 @@ typedef struct {
  * `degree`, and only that much of it is used. It takes microseconds, since every run needs it. */
 tb_effective_support tb_effective_support_of(const tb_law *law, const tb_moment_table *table,
                                              unsigned degree);
-
-#endif

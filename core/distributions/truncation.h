@@ -3,8 +3,7 @@
  *
  * Closed forms for such moments cancel ruinously, so the distribution is replaced by a quadrature
  * rule that has its moments to rounding, up to the highest degree of any table. */
-#ifndef TB_DISTRIBUTIONS_TRUNCATION_H
-#define TB_DISTRIBUTIONS_TRUNCATION_H
+#pragma once
 
 #include "distributions/variate.h"
 
@@ -16,5 +15,3 @@ tb_status tb_truncation_measure(tb_window *window, long double *log_mass, const 
 /* Fills a zeroed `raw` for a distribution that has a window. */
 tb_status tb_truncation_moments(tb_raw_moments *raw, const tb_law *law, unsigned degree,
                                 tb_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The distribution function and the quantiles of a standardised variate. */
-#ifndef TB_DISTRIBUTIONS_VARIATE_H
-#define TB_DISTRIBUTIONS_VARIATE_H
+#pragma once
 
 #include "distributions/families/family.h"
 
@@ -23,5 +22,3 @@ tb_tails tb_variate_tails(const tb_variate *variate, double z);
 double tb_variate_quantile(const tb_variate *variate, double probability);
 /* The least z with P(Z > z) <= probability. */
 double tb_variate_upper_quantile(const tb_variate *variate, double probability);
-
-#endif

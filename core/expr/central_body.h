@@ -1,8 +1,7 @@
 /* What an integrator may know of dynamics that are an orbit: six states, of which the last three
  * are the rates of the first three, and an acceleration that is mostly that of an oblate body.
  * It guides iterations and steps. The tape alone says what the motion is. */
-#ifndef TB_EXPR_CENTRAL_BODY_H
-#define TB_EXPR_CENTRAL_BODY_H
+#pragma once
 
 #include "poly/harmonics.h"
 
@@ -14,5 +13,3 @@ typedef struct {
     double ground;             /* a distance that the impact surface stays within */
     const tb_harmonics *field; /* or NULL */
 } tb_central_body;
-
-#endif

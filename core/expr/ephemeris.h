@@ -1,7 +1,6 @@
 /* An ephemeris: smooth functions of time that come from outside, such as where the Moon is, each
  * component a polynomial on each of a row of equal segments. */
-#ifndef TB_EXPR_EPHEMERIS_H
-#define TB_EXPR_EPHEMERIS_H
+#pragma once
 
 #include <stddef.h>
 
@@ -22,5 +21,3 @@ typedef struct {
 /* The value of a component's derivative of that order, which is at most the degree. */
 double tb_ephemeris_value(const tb_ephemeris *ephemeris, size_t component, unsigned derivative,
                           double time);
-
-#endif

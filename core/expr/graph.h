@@ -1,7 +1,6 @@
 /* Expressions as written: a graph in which equal sub-expressions are one node. Nothing is folded
  * or reordered here, so a reader may evaluate it in any precision. */
-#ifndef TB_EXPR_GRAPH_H
-#define TB_EXPR_GRAPH_H
+#pragma once
 
 #include "base/arena.h"
 #include "base/index.h"
@@ -66,5 +65,3 @@ static inline unsigned tb_node_arity(tb_node_kind kind)
 
 /* Finds or adds a node; its unused members must be zero. TB_TOO_LARGE past TB_MAX_NODES. */
 tb_status tb_graph_add(tb_graph *graph, uint32_t *index, tb_node node, tb_error *error);
-
-#endif

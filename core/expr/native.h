@@ -1,7 +1,6 @@
 /* Native functions: those that would be long or slow as expressions. A kernel gives their Taylor
  * coefficients at a point, and polynomials meet only those. */
-#ifndef TB_EXPR_NATIVE_H
-#define TB_EXPR_NATIVE_H
+#pragma once
 
 #include "poly/harmonics.h"
 
@@ -43,5 +42,3 @@ typedef struct {
     } * terms;
     size_t term_count;
 } tb_native_call;
-
-#endif

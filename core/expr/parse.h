@@ -1,6 +1,5 @@
 /* The expression language. docs/expressions.md gives the grammar. */
-#ifndef TB_EXPR_PARSE_H
-#define TB_EXPR_PARSE_H
+#pragma once
 
 #include "expr/graph.h"
 
@@ -18,5 +17,3 @@ tb_status tb_parse(tb_graph *graph, uint32_t *root, const char *text, tb_resolve
 
 /* TB_INVALID unless `name` is well formed and is neither a function, t nor pi. */
 tb_status tb_check_name(const char *name, tb_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The names that a problem's expressions may use: states, t, parameters and definitions. */
-#ifndef TB_EXPR_SCOPE_H
-#define TB_EXPR_SCOPE_H
+#pragma once
 
 #include "expr/graph.h"
 #include "expr/native.h"
@@ -45,5 +44,3 @@ tb_status tb_scope_redefine(tb_scope *scope, uint32_t first, tb_error *error);
 /* The node for a declared name, or TB_INVALID with the nearest one suggested. */
 tb_status tb_scope_find(tb_scope *scope, uint32_t *node, const char *name, tb_error *error);
 tb_status tb_scope_parse(tb_scope *scope, uint32_t *node, const char *text, tb_error *error);
-
-#endif

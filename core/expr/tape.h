@@ -1,7 +1,6 @@
 /* A tape: expressions lowered to a short list of operations, each filling one slot. Constants are
  * folded, factors ride along as weights, sums are fused and equal operations are shared. */
-#ifndef TB_EXPR_TAPE_H
-#define TB_EXPR_TAPE_H
+#pragma once
 
 #include "expr/central_body.h"
 #include "expr/ephemeris.h"
@@ -72,5 +71,3 @@ tb_status tb_tape_compact(tb_tape *tape, tb_arena *arena, const tb_tape *draft, 
 
 /* The value of a TB_OP_FUNCTION; `b` is used by atan2 alone. */
 double tb_function_value(tb_node_kind function, double a, double b);
-
-#endif

@@ -1,6 +1,5 @@
 /* What all polynomials of a run share. */
-#ifndef TB_JET_ALGEBRA_H
-#define TB_JET_ALGEBRA_H
+#pragma once
 
 #include "base/tracker.h"
 #include "kernels/kernels.h"
@@ -11,5 +10,3 @@ typedef struct {
     const tb_kernels *kernels;
     tb_tracker *tracker;
 } tb_algebra;
-
-#endif

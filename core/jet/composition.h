@@ -4,8 +4,7 @@
  * The series is in Horner's form, G(a) = c(a) + the sum of d(v) G(a v) over v from the last
  * variable of the monomial a. Each level is multiplied by a deviation, which has no constant, and
  * so is needed to one degree less than the level above. */
-#ifndef TB_JET_COMPOSITION_H
-#define TB_JET_COMPOSITION_H
+#pragma once
 
 #include "jet/algebra.h"
 
@@ -36,5 +35,3 @@ void tb_composition_linearise(tb_composition *composition, tb_lanes *partial,
  * in turn, from 2. series[slot] is NULL for an argument that does not vary. */
 void tb_composition_add(tb_lanes *out, tb_composition *composition, unsigned result,
                         unsigned degree, const tb_lanes *value, tb_lanes *const *series);
-
-#endif

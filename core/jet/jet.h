@@ -9,8 +9,7 @@
  *
  * The top degree is only forced, since nothing is built on it. A slot is taken only to the degree
  * that the roots need of it. */
-#ifndef TB_JET_JET_H
-#define TB_JET_JET_H
+#pragma once
 
 #include "jet/composition.h"
 #include "jet/shape.h"
@@ -73,5 +72,3 @@ void tb_jet_force(tb_jet *jet, unsigned degree);
  * just forced; NULL if it is zero. Valid until tb_jet_complete. */
 const tb_lanes *tb_jet_forcing(const tb_jet *jet, uint32_t root, unsigned degree);
 void tb_jet_complete(tb_jet *jet, unsigned degree);
-
-#endif

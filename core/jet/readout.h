@@ -1,7 +1,6 @@
 /* A tape's roots as polynomials, given its moving inputs as polynomials, at one instant.
  * Polynomials are rows of tb_basis_terms numbers; the moving inputs are the first rows. */
-#ifndef TB_JET_READOUT_H
-#define TB_JET_READOUT_H
+#pragma once
 
 #include "jet/rounding.h"
 
@@ -27,5 +26,3 @@ void tb_readout_run(tb_readout *readout, double *roots, const tb_seed *seed, con
 /* After a run: the size of what a root is computed from, if the moving inputs have those sizes.
  * Their relative errors reach it in proportion. */
 double tb_readout_scale(const tb_readout *readout, uint32_t root, const double *sizes);
-
-#endif

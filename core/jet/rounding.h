@@ -4,8 +4,7 @@
  * Magnitudes ignore that errors cancel too, so along a recursion their bound grows exponentially
  * while the real noise does not. A large bound is therefore measured against errors of random sign,
  * passed through the tape's derivatives, and cut down to size. */
-#ifndef TB_JET_ROUNDING_H
-#define TB_JET_ROUNDING_H
+#pragma once
 
 #include "jet/jet.h"
 
@@ -39,5 +38,3 @@ void tb_rounding_extend(tb_rounding *rounding, unsigned degree, const double *in
 double tb_rounding_of_value(const tb_rounding *rounding, uint32_t slot);
 /* The absolute rounding error to allow in a root. */
 double tb_rounding_of_root(const tb_rounding *rounding, uint32_t root, unsigned degree);
-
-#endif

@@ -1,7 +1,6 @@
 /* What each slot of a tape needs when the inputs are polynomials. It is known before any
  * polynomial is, and so gives the memory that a jet will take. */
-#ifndef TB_JET_SHAPE_H
-#define TB_JET_SHAPE_H
+#pragma once
 
 #include "kernels/kernels.h"
 
@@ -43,5 +42,3 @@ typedef struct {
  * does an argument whose derivative is zero there, and one that is switched off lags wholly. */
 void tb_shape_find_lags(unsigned char *lag, const tb_shape *shape, tb_root_choice roots,
                         const tb_lanes *partial);
-
-#endif

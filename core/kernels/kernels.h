@@ -1,8 +1,7 @@
 /* The vector kernels. Each group is written once, in kernels/isa/, and compiled for every
  * instruction set. Kernels allocate nothing and cannot fail. Unless a comment allows it, an
  * output does not overlap an input. */
-#ifndef TB_KERNELS_KERNELS_H
-#define TB_KERNELS_KERNELS_H
+#pragma once
 
 #include "expr/tape.h"
 #include "kernels/lanes.h"
@@ -330,5 +329,3 @@ struct tb_kernels {
 TB_DECLARE_KERNELS(baseline);
 TB_DECLARE_KERNELS(avx2);
 TB_DECLARE_KERNELS(avx512);
-
-#endif

@@ -1,6 +1,5 @@
 /* The units of vector work. Their sizes are the same for every instruction set. */
-#ifndef TB_KERNELS_LANES_H
-#define TB_KERNELS_LANES_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -46,5 +45,3 @@ static inline bool tb_lanes_zero(const tb_lanes *lanes)
     }
     return any << 1U == 0; /* but for signs */
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Quadrature on the unit step [0, 1]. tools/generate_nodes.c computes the numbers at build time. */
-#ifndef TB_KERNELS_NODES_H
-#define TB_KERNELS_NODES_H
+#pragma once
 
 #include "kernels/lanes.h"
 
@@ -32,5 +31,3 @@ extern const tb_lanes tb_gauss_to_half[2][TB_LANES];
  * nodes i and 15 - i are half the whole one, plus the sum of [j].at[8 + i] * d[j], plus and minus
  * the sum of [j].at[i] * s[j]. */
 extern const tb_lanes tb_gauss_mirrored_integral[TB_LANES];
-
-#endif

@@ -1,6 +1,5 @@
 /* The inside of a tb_map. */
-#ifndef TB_MAP_MAP_H
-#define TB_MAP_MAP_H
+#pragma once
 
 #include "map/piecewise.h"
 #include <tensorbit/map.h>
@@ -15,5 +14,3 @@ struct tb_map {
 
 /* Releases `*map` unless the status, which it returns, is TB_OK. */
 tb_status tb_map_keep_if_sound(tb_map **map, tb_status status);
-
-#endif

@@ -2,8 +2,7 @@
  *
  * Each point takes the piece that is nearest in that piece's own Mahalanobis distance. It need not
  * lie in that piece, since all approximate the same function. */
-#ifndef TB_MAP_PIECEWISE_H
-#define TB_MAP_PIECEWISE_H
+#pragma once
 
 #include "kernels/kernels.h"
 
@@ -54,5 +53,3 @@ void tb_lanes_load(tb_lanes *lanes, const double *table, size_t rows, size_t wid
 void tb_lanes_store(double *table, const tb_lanes *lanes, size_t rows, size_t width);
 /* TB_SINGULAR, naming the row, unless table[row][width] is finite. */
 tb_status tb_check_evaluated(const double *table, size_t rows, size_t width, tb_error *error);
-
-#endif

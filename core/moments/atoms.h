@@ -2,8 +2,7 @@
  * what probing a map needs, and exists for every distribution, even one known only by its
  * moments. Samples stand on their rows, and a mixture on seeded points. The inputs of a joint MGF
  * are taken as if independent. */
-#ifndef TB_MOMENTS_ATOMS_H
-#define TB_MOMENTS_ATOMS_H
+#pragma once
 
 #include "moments/measure.h"
 
@@ -20,5 +19,3 @@ tb_atoms *tb_atoms_of(size_t *count, tb_arena *arena, const tb_measure *measure,
 
 /* A bound on the points of all factors together. */
 double tb_atoms_count(const tb_inputs *inputs);
-
-#endif

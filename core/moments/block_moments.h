@@ -1,6 +1,5 @@
 /* The joint moments of a block of dependent inputs. */
-#ifndef TB_MOMENTS_BLOCK_MOMENTS_H
-#define TB_MOMENTS_BLOCK_MOMENTS_H
+#pragma once
 
 #include "moments/measure.h"
 
@@ -8,5 +7,3 @@
  * basis's order is at most the measure's order times its moments. NULL without memory. */
 const double *tb_block_moments(tb_arena *arena, const tb_basis *basis, const tb_measure *measure,
                                size_t first);
-
-#endif

@@ -3,8 +3,7 @@
  * In the inputs' orthonormal polynomials an expectation of a product is a dot product. So the
  * centred outputs are multiplied in pairs and triples, with no term dropped, and each moment is
  * the dot product of two of those. */
-#ifndef TB_MOMENTS_CENTRAL_H
-#define TB_MOMENTS_CENTRAL_H
+#pragma once
 
 #include "base/tracker.h"
 #include "distributions/joint_factor.h"
@@ -51,5 +50,3 @@ static inline double tb_moments_variance(const tb_moments *moments, size_t outpu
 {
     return moments->central[2][i * outputs - i * (i - 1) / 2];
 }
-
-#endif

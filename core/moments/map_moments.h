@@ -3,8 +3,7 @@
  * A block is either factored, which gives it orthonormal polynomials like any other input, or taken
  * case by case: the moments given each row or component are found, and merged. A factor grows
  * steeply with the block's width, and cases multiply when there are several blocks. */
-#ifndef TB_MOMENTS_MAP_MOMENTS_H
-#define TB_MOMENTS_MAP_MOMENTS_H
+#pragma once
 
 #include "moments/central.h"
 
@@ -28,5 +27,3 @@ double tb_block_factor_bytes(size_t width, tb_central_size size);
 tb_status tb_block_factor(const tb_joint_factor **factor, tb_arena *arena,
                           const tb_measure *measure, size_t first, tb_central_size size,
                           tb_error *error);
-
-#endif

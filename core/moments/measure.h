@@ -1,6 +1,5 @@
 /* How a map's variables are distributed: inputs, with the moment tables that they need. */
-#ifndef TB_MOMENTS_MEASURE_H
-#define TB_MOMENTS_MEASURE_H
+#pragma once
 
 #include "base/index.h"
 #include "distributions/joint.h"
@@ -53,5 +52,3 @@ tb_effective_support tb_measure_reach(const tb_measure *measure, size_t input);
 /* Fills deviation[variable] from z[input]. */
 void tb_measure_deviate(tb_lanes *deviation, const tb_measure *measure, size_t variables,
                         const tb_lanes *z, const tb_kernels *kernels);
-
-#endif

@@ -1,6 +1,5 @@
 /* The moments of a map's outputs, gathered from weighted cases and from clouds of points. */
-#ifndef TB_MOMENTS_MERGER_H
-#define TB_MOMENTS_MERGER_H
+#pragma once
 
 #include "base/tracker.h"
 #include "distributions/joint.h"
@@ -38,5 +37,3 @@ void tb_merger_add_cloud(tb_merger *merger, const double *map, const tb_cloud *c
                          tb_tracker *tracker);
 /* An output that varies only by the rounding of its mean is made exactly constant. */
 void tb_merger_store(tb_moments *out, tb_merger *merger);
-
-#endif

@@ -1,6 +1,5 @@
 /* Moments about any centre: moving the centre, and merging weighted sets of them. */
-#ifndef TB_MOMENTS_SHIFT_H
-#define TB_MOMENTS_SHIFT_H
+#pragma once
 
 #include "poly/basis.h"
 
@@ -44,5 +43,3 @@ void tb_moment_set_merge(tb_moment_set *total, const tb_moment_layout *layout, t
 void tb_moment_sums_centralise(double *out, const tb_moment_layout *layout, const double *sums);
 /* Copies numbers[monomial], from degree 1 up, into tensors. */
 void tb_moments_unpack(tb_moments *out, const tb_moment_layout *layout, const double *numbers);
-
-#endif

@@ -1,7 +1,6 @@
 /* Exact Sobol indices of a polynomial. In orthonormal polynomials its variance is a sum of squares,
  * and each square belongs to the groups of inputs that its term involves. */
-#ifndef TB_MOMENTS_SOBOL_H
-#define TB_MOMENTS_SOBOL_H
+#pragma once
 
 #include "moments/central.h"
 
@@ -27,5 +26,3 @@ tb_status tb_sobol_of_maps(tb_sobol *out, const double *const *maps, size_t coun
                            const tb_basis *basis, const tb_measure *measure,
                            const tb_sobol_groups *groups, const tb_kernels *kernels,
                            tb_tracker *tracker, tb_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Rewrites polynomials in the map's variables as polynomials in the standard inputs. */
-#ifndef TB_MOMENTS_SUBSTITUTION_H
-#define TB_MOMENTS_SUBSTITUTION_H
+#pragma once
 
 #include "kernels/kernels.h"
 
@@ -20,5 +19,3 @@ bool tb_substitution_init(tb_substitution *substitution, tb_arena *arena, const 
  * map, at most TB_BLOCK, and leaves their constant terms out. `offset` may be NULL for zeros. */
 void tb_substitute(const tb_substitution *substitution, tb_block *out, const double *rows,
                    size_t count, const double *loading, const double *offset);
-
-#endif

@@ -1,8 +1,7 @@
 /* The monomials of a truncated polynomial, numbered by rising degree. Within a degree they run as
  * their sorted variable lists do: xx, xy, xz, yy, yz, zz. So a lower order is a prefix of a
  * higher one, monomial 1 + v is variable v, and one degree is ordered like a packed tensor. */
-#ifndef TB_POLY_BASIS_H
-#define TB_POLY_BASIS_H
+#pragma once
 
 #include "base/arena.h"
 
@@ -44,5 +43,3 @@ static inline const uint32_t *tb_basis_raise(const tb_basis *basis, size_t varia
 {
     return basis->raise + variable * basis->first[basis->order];
 }
-
-#endif

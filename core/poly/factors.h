@@ -4,8 +4,7 @@
  * same degree in those three, its `tile degree`. They are consecutive, and two tiles multiply into
  * a third in a fixed pattern, which a kernel unrolls into registers. So only the tiles' first
  * monomials are listed, and a product is, for each tile, a few runs of multiply-adds. */
-#ifndef TB_POLY_FACTORS_H
-#define TB_POLY_FACTORS_H
+#pragma once
 
 #include "poly/basis.h"
 
@@ -34,5 +33,3 @@ typedef struct {
 double tb_factors_bytes(size_t variables, unsigned order);
 /* False without memory. */
 bool tb_factors_init(tb_factors *factors, tb_arena *arena, const tb_basis *basis);
-
-#endif

@@ -3,8 +3,7 @@
  * A derivative of such a series is another, one degree longer, and Laplace's equation leaves 2j + 1
  * of order j: those that take z at most once. So one recursion and a small matrix product give the
  * Taylor coefficients of a gravity field at a point, whatever its degree. */
-#ifndef TB_POLY_HARMONICS_H
-#define TB_POLY_HARMONICS_H
+#pragma once
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -58,5 +57,3 @@ void tb_harmonics_free(tb_harmonics *series);
 bool tb_harmonics_prepare(tb_harmonics *series, unsigned derivative);
 /* How many numbers those tables hold, which is also the multiply-adds in evaluating them all. */
 double tb_harmonics_size(const tb_harmonics *series, unsigned derivative);
-
-#endif

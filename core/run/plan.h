@@ -1,7 +1,6 @@
 /* The inside of a plan: a problem checked, compiled and fitted to its memory. Only this folder sees
  * it. */
-#ifndef TB_RUN_PLAN_H
-#define TB_RUN_PLAN_H
+#pragma once
 
 #include "adapt/refine.h"
 #include "statistics/probability/condition.h"
@@ -49,5 +48,3 @@ static inline bool tb_wants_statistics(const tb_problem *problem)
 {
     return tb_wants_draws(problem) || problem->keep_sobol;
 }
-
-#endif

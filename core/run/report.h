@@ -1,6 +1,5 @@
 /* Building a result: report.c lays it out, and the other report files fill it in. */
-#ifndef TB_RUN_REPORT_H
-#define TB_RUN_REPORT_H
+#pragma once
 
 #include "base/error.h"
 #include "run/solution.h"
@@ -40,5 +39,3 @@ tb_status tb_report_statistics(tb_report *report, const tb_plan *plan, const tb_
 tb_status tb_report_verification(tb_report *report, const tb_plan *plan,
                                  const tb_solution *solution, const tb_spare_threads *spare,
                                  tb_error *error);
-
-#endif

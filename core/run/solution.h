@@ -1,6 +1,5 @@
 /* The maps or the samples that answer a plan. */
-#ifndef TB_RUN_SOLUTION_H
-#define TB_RUN_SOLUTION_H
+#pragma once
 
 #include "run/plan.h"
 
@@ -29,5 +28,3 @@ tb_status tb_solution_open(tb_solution *solution, tb_periodic **orbit, tb_arena 
 tb_status tb_solution_find(tb_solution *solution, const tb_plan *plan, const tb_context *context,
                            tb_error *error);
 void tb_solution_free(tb_solution *solution);
-
-#endif

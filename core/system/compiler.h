@@ -1,6 +1,5 @@
 /* What the stages of tb_system_compile share. */
-#ifndef TB_SYSTEM_COMPILER_H
-#define TB_SYSTEM_COMPILER_H
+#pragma once
 
 #include "system/extras.h"
 #include "system/system.h"
@@ -26,5 +25,3 @@ tb_status tb_compile_surfaces(tb_compiler *c, tb_error *error);
 /* Lowers nodes on the system's inputs. Time moves wherever each trajectory has its own. */
 tb_status tb_compile_shape(tb_compiler *c, tb_shape *shape, const uint32_t *roots, uint32_t count,
                            bool time_moves, tb_error *error);
-
-#endif

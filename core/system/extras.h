@@ -1,7 +1,6 @@
 /* What an orbit adds to plain equations. Every text is an expression, in which the states, the
  * parameters, t, the definitions and the names below may appear. All is borrowed. */
-#ifndef TB_SYSTEM_EXTRAS_H
-#define TB_SYSTEM_EXTRAS_H
+#pragma once
 
 #include "expr/central_body.h"
 #include "expr/ephemeris.h"
@@ -59,5 +58,3 @@ struct tb_dynamics_extras {
     const tb_warning *warnings; /* for every result */
     size_t warning_count;
 };
-
-#endif

@@ -1,7 +1,6 @@
 /* The differential equations of real trajectories. All tapes have the same inputs: the states,
  * time, and numbers that stay as they are, among them a mode (0 or 1) for each switch. */
-#ifndef TB_SYSTEM_ODE_H
-#define TB_SYSTEM_ODE_H
+#pragma once
 
 #include "expr/tape.h"
 
@@ -35,5 +34,3 @@ static inline bool tb_ode_is_orbit(const tb_ode *ode)
 {
     return ode->tape.central_body != NULL;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* A system: a problem's dynamics, switches, event and outputs, compiled to tapes. */
-#ifndef TB_SYSTEM_SYSTEM_H
-#define TB_SYSTEM_SYSTEM_H
+#pragma once
 
 #include "expr/scope.h"
 #include "jet/jet.h"
@@ -34,5 +33,3 @@ typedef struct {
  * must have been checked, and its defaults filled in. */
 tb_status tb_system_compile(tb_system *system, tb_variables *variables, tb_arena *arena,
                             const tb_problem *problem, tb_error *error);
-
-#endif

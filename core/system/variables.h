@@ -1,6 +1,5 @@
 /* The variables of a map, and how they are distributed. */
-#ifndef TB_SYSTEM_VARIABLES_H
-#define TB_SYSTEM_VARIABLES_H
+#pragma once
 
 #include "distributions/inputs.h"
 #include "kernels/kernels.h"
@@ -27,5 +26,3 @@ double *tb_variables_loading(const tb_variables *variables, tb_arena *arena,
 /* Fills deviation[variable] from z[standard input]. */
 void tb_variables_deviate(tb_lanes *deviation, const tb_variables *variables, const tb_lanes *z,
                           const tb_kernels *kernels);
-
-#endif

@@ -1,6 +1,5 @@
 /* The routes of the service, and what they work with. schema/openapi.json describes them. */
-#ifndef SERVER_API_API_H
-#define SERVER_API_API_H
+#pragma once
 
 #include "api/evaluator.h"
 #include "api/service.h"
@@ -71,5 +70,3 @@ bool listing_begin(listing *list, exchange *call, const char *name);
 buffer *listing_next(listing *list, int64_t position);
 /* Ends the reply, given the status of the store's query. */
 void listing_end(listing *list, store_status status);
-
-#endif

@@ -1,8 +1,7 @@
 /* POST /v1/jobs/{id}/evaluate. Requests wait on the loop for their turn at one of two pool threads:
  * one loads or builds maps and one evaluates them, so a slow build holds up nobody whose maps are
  * kept. Call from the loop's thread, unless a comment says otherwise. */
-#ifndef SERVER_API_EVALUATOR_H
-#define SERVER_API_EVALUATOR_H
+#pragma once
 
 #include "api/service.h"
 
@@ -20,5 +19,3 @@ void evaluator_free(evaluator *self);
 
 /* The route's step on the loop, for a job that has succeeded and that the caller may see. */
 void evaluator_admit(exchange *call);
-
-#endif

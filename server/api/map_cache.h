@@ -1,7 +1,6 @@
 /* The maps of recently evaluated jobs. They count against the queue's total memory, and give way
  * to jobs that wait for it. Call from the loop's thread. */
-#ifndef SERVER_API_MAP_CACHE_H
-#define SERVER_API_MAP_CACHE_H
+#pragma once
 
 #include "job/evaluation.h"
 #include "queue/queue.h"
@@ -31,5 +30,3 @@ map_slot *map_cache_add(map_cache *cache, const identifier *id, job *work);
 void map_cache_release(map_cache *cache, map_slot *slot);
 /* Of those without users, drops the stale; or all, if asked to or if a job waits for memory. */
 void map_cache_sweep(map_cache *cache, bool all);
-
-#endif

@@ -1,6 +1,5 @@
 /* The service behind the routes: its store, queue and caches. Call from the loop's thread. */
-#ifndef SERVER_API_SERVICE_H
-#define SERVER_API_SERVICE_H
+#pragma once
 
 #include "base/mailbox.h"
 #include "http/exchange.h"
@@ -42,5 +41,3 @@ bool service_has_tokens(service *app);
 
 /* For http_settings.admit: learns who the caller is, or refuses the request. */
 void api_admit(exchange *call);
-
-#endif

@@ -1,6 +1,5 @@
 /* Checking a submitted job. These block; one that returns false has refused the request. */
-#ifndef SERVER_API_SUBMISSION_H
-#define SERVER_API_SUBMISSION_H
+#pragma once
 
 #include "api/api.h"
 #include "queue/asset_reader.h"
@@ -18,5 +17,3 @@ bool submission_read(exchange *call, submission *self, job_record *record);
 /* Looks for the job that the caller has stored under the key. Sets `repeated` and `id` if found. */
 bool submission_find_earlier(exchange *call, submission *self, identifier *id);
 void submission_clear(submission *self);
-
-#endif

@@ -1,6 +1,5 @@
 /* Bearer tokens: "tb_" and 256 random bits in base64url. The store has only their hashes. */
-#ifndef SERVER_AUTH_TOKEN_H
-#define SERVER_AUTH_TOKEN_H
+#pragma once
 
 #include "base/fault.h"
 #include "store/records.h"
@@ -15,5 +14,3 @@ void token_create(char token[TOKEN_SIZE]);
 void digest_of(char digest[DIGEST_SIZE], const char *bytes, size_t size);
 /* Hashes the token in an Authorization header. False if `header` is NULL or holds none. */
 bool token_hash_bearer(char hash[DIGEST_SIZE], const char *header);
-
-#endif

@@ -1,6 +1,5 @@
 /* A growing run of bytes. */
-#ifndef SERVER_BASE_BUFFER_H
-#define SERVER_BASE_BUFFER_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -26,5 +25,3 @@ void buffer_free(buffer *out);
 
 /* The length of the UTF-8 character at `text`, or 0 if it is ill-formed (RFC 3629, section 4). */
 size_t utf8_length(const unsigned char *text);
-
-#endif

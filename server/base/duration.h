@@ -1,6 +1,5 @@
 /* Lengths of time as people type them. */
-#ifndef SERVER_BASE_DURATION_H
-#define SERVER_BASE_DURATION_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -8,5 +7,3 @@
 
 /* Reads a plain decimal number that may end in ms, s, m, min, h or d, up to the longest. */
 bool duration_read(double *seconds, const char *text);
-
-#endif

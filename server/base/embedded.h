@@ -1,6 +1,5 @@
 /* Files of the source tree that are compiled into the program. mk/embed writes the table. */
-#ifndef SERVER_BASE_EMBEDDED_H
-#define SERVER_BASE_EMBEDDED_H
+#pragma once
 
 #include <stddef.h>
 
@@ -15,5 +14,3 @@ extern const embedded_file embedded_files[];
 
 /* The run of files whose paths start with `prefix`. */
 const embedded_file *embedded_under(const char *prefix, size_t *count);
-
-#endif

@@ -1,6 +1,5 @@
 /* A refusal or a failure, as the caller will see it: an RFC 9457 problem document. */
-#ifndef SERVER_BASE_FAULT_H
-#define SERVER_BASE_FAULT_H
+#pragma once
 
 #include "base/buffer.h"
 
@@ -23,5 +22,3 @@ bool fault_from_error(fault *out, const tb_error *error);
 bool fault_out_of_memory(fault *out);
 /* Appends the problem document. */
 void fault_write(buffer *out, const fault *problem);
-
-#endif

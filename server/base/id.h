@@ -1,6 +1,5 @@
 /* Identifiers of stored things. */
-#ifndef SERVER_BASE_ID_H
-#define SERVER_BASE_ID_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -14,5 +13,3 @@ bool id_create(identifier *id);
 /* False if `text` has not the length of an identifier. */
 bool id_read(identifier *id, const char *text);
 bool id_equal(const identifier *a, const identifier *b);
-
-#endif

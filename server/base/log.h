@@ -1,6 +1,5 @@
 /* The daemon's log, on standard error: one JSON object a line. Safe on any thread. */
-#ifndef SERVER_BASE_LOG_H
-#define SERVER_BASE_LOG_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -28,5 +27,3 @@ void log_line(const char *format, ...) __attribute__((format(printf, 1, 2)));
 bool log_start(void);
 void log_stop(void);
 unsigned long long log_dropped(void);
-
-#endif

@@ -1,6 +1,5 @@
 /* Lets any thread have a function called on the event loop. */
-#ifndef SERVER_BASE_MAILBOX_H
-#define SERVER_BASE_MAILBOX_H
+#pragma once
 
 #include <pthread.h>
 #include <stdbool.h>
@@ -24,5 +23,3 @@ bool mailbox_open(mailbox *box, uv_loop_t *loop);
 void mailbox_post(mailbox *box, mailbox_entry *item, void (*deliver)(void *user), void *user);
 /* Nothing may be posted afterwards. `box` must last until the loop has run again. */
 void mailbox_close(mailbox *box);
-
-#endif

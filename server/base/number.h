@@ -1,6 +1,5 @@
 /* Doubles as the shortest decimal text that reads back exactly. Thread-safe; ignores the locale. */
-#ifndef SERVER_BASE_NUMBER_H
-#define SERVER_BASE_NUMBER_H
+#pragma once
 
 #include "base/buffer.h"
 
@@ -18,5 +17,3 @@ size_t number_format(char text[NUMBER_ROOM], double value);
 void number_append(buffer *out, double value);
 /* Appends a JSON array of `count` numbers. */
 void number_append_list(buffer *out, const double *values, size_t count);
-
-#endif

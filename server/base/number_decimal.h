@@ -1,6 +1,5 @@
 /* The digits behind number.h. */
-#ifndef SERVER_BASE_NUMBER_DECIMAL_H
-#define SERVER_BASE_NUMBER_DECIMAL_H
+#pragma once
 
 #include <stdint.h>
 
@@ -13,5 +12,3 @@ typedef struct {
 /* Of the decimals with fewest significant digits that round to `value`, the nearest to it.
  * `value` must be finite and above zero. */
 number_decimal number_shortest_decimal(double value);
-
-#endif

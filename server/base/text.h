@@ -1,6 +1,5 @@
 /* Text as editors and shells save it, turned into plain UTF-8. */
-#ifndef SERVER_BASE_TEXT_H
-#define SERVER_BASE_TEXT_H
+#pragma once
 
 #include "base/fault.h"
 
@@ -16,5 +15,3 @@ bool text_refuse(fault *refusal, const char *subject, const char *text, size_t o
 
 /* The number of characters in `size` bytes of UTF-8. */
 size_t text_characters(const char *text, size_t size);
-
-#endif

@@ -1,6 +1,5 @@
 /* What an OPM says, gathered keyword by keyword from either syntax. */
-#ifndef SERVER_CCSDS_KEYWORDS_H
-#define SERVER_CCSDS_KEYWORDS_H
+#pragma once
 
 #include "base/fault.h"
 #include "ccsds/message.h"
@@ -60,5 +59,3 @@ bool opm_take(opm_keywords *message, int line, const char *keyword, char *value,
 /* Each takes UTF-8 with LF line ends, and the first alters it. */
 bool opm_read_kvn(opm_keywords *message, char *text);
 bool opm_read_xml(opm_keywords *message, const char *text);
-
-#endif

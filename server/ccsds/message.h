@@ -1,6 +1,5 @@
 /* What a message says of an orbit, whatever its kind and syntax. Units are those of tb_orbit. */
-#ifndef SERVER_CCSDS_MESSAGE_H
-#define SERVER_CCSDS_MESSAGE_H
+#pragma once
 
 #include <tensorbit/orbit.h>
 
@@ -33,5 +32,3 @@ static inline tb_source message_source(const orbit_message *message, const char 
         .family = TB_MULTIVARIATE_NORMAL, .values = message->covariance, .value_count = 36};
     return (tb_source){.law = normal, .on = names, .on_count = 6, .scale = 1};
 }
-
-#endif

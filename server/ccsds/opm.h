@@ -1,6 +1,5 @@
 /* CCSDS Orbit Parameter Messages (502.0-B), versions 2 and 3, in KVN or XML. */
-#ifndef SERVER_CCSDS_OPM_H
-#define SERVER_CCSDS_OPM_H
+#pragma once
 
 #include "base/fault.h"
 #include "ccsds/message.h"
@@ -12,5 +11,3 @@ bool opm_recognise(const char *text, size_t size);
 /* Fills `out` from `size` bytes of text. `leaps` may be NULL. Faults are placed at /opm. */
 bool opm_read(orbit_message *out, const char *text, size_t size, const tb_leap_seconds *leaps,
               fault *why);
-
-#endif

@@ -1,6 +1,5 @@
 /* The flags that commands take. */
-#ifndef SERVER_CLI_FLAGS_H
-#define SERVER_CLI_FLAGS_H
+#pragma once
 
 #include "cli/options.h"
 
@@ -22,5 +21,3 @@ typedef struct {
 extern const flag flags[];
 
 void flags_set_defaults(options *out);
-
-#endif

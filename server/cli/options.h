@@ -1,6 +1,5 @@
 /* The command line: commands, their flags, and each flag's TENSORBIT_* variable. */
-#ifndef SERVER_CLI_OPTIONS_H
-#define SERVER_CLI_OPTIONS_H
+#pragma once
 
 #include "http/listener.h"
 #include "job/job.h"
@@ -46,5 +45,3 @@ int command_copy(const options *given);
 #define REFUSE(problem, ...) fault_set(problem, 422, "invalid", "", __VA_ARGS__)
 /* Prints a problem on standard error, and returns `exit_status`. */
 int command_fail(int exit_status, const fault *problem);
-
-#endif

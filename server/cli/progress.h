@@ -1,6 +1,5 @@
 /* Watches a run from the command line: its time limit, and a bar if stderr is a terminal. */
-#ifndef SERVER_CLI_PROGRESS_H
-#define SERVER_CLI_PROGRESS_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -16,5 +15,3 @@ progress progress_start(double limit);
 bool progress_proceed(void *user, double share);
 /* Erases the bar. */
 void progress_end(const progress *watch);
-
-#endif

@@ -1,6 +1,5 @@
 /* The certificate and key that the flags name. */
-#ifndef SERVER_CLI_TLS_FILES_H
-#define SERVER_CLI_TLS_FILES_H
+#pragma once
 
 #include "cli/options.h"
 
@@ -12,5 +11,3 @@ typedef struct {
 /* Reads both, and checks that they belong together. Free `files` whatever the outcome. */
 bool tls_files_read(tls_files *files, const options *given, fault *problem);
 void tls_files_free(tls_files *files);
-
-#endif

@@ -1,7 +1,6 @@
 /* A connection, and how long it may stay in each phase. libmicrohttpd notices only a client that
  * is wholly silent; this also ends those that trickle, and those that left while held. */
-#ifndef SERVER_HTTP_CLIENT_H
-#define SERVER_HTTP_CLIENT_H
+#pragma once
 
 #include "http/server.h"
 
@@ -34,5 +33,3 @@ client *client_of(struct MHD_Connection *connection);
 void client_enter(client *peer, const http_server *server, client_phase phase);
 /* Ends the connections that are late or gone. */
 void clients_sweep(http_server *server);
-
-#endif

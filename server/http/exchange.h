@@ -1,6 +1,5 @@
 /* One request and its reply, as a route sees them. One thread has an exchange at a time. */
-#ifndef SERVER_HTTP_EXCHANGE_H
-#define SERVER_HTTP_EXCHANGE_H
+#pragma once
 
 #include "base/fault.h"
 
@@ -66,5 +65,3 @@ bool reply_unavailable(exchange *call, const char *detail);
 
 bool reply_is_refusal(const exchange *call);
 void reply_clear(http_reply *reply);
-
-#endif

@@ -1,6 +1,5 @@
 /* The listening socket. */
-#ifndef SERVER_HTTP_LISTENER_H
-#define SERVER_HTTP_LISTENER_H
+#pragma once
 
 #include "base/fault.h"
 
@@ -22,5 +21,3 @@ const char *listen_address_format(char text[LISTEN_TEXT_SIZE], const listen_addr
 
 /* A listening socket, or -1. A port of 0 in `address` is replaced by the one that was chosen. */
 int listener_open(listen_address *address, fault *problem);
-
-#endif

@@ -1,7 +1,6 @@
 /* Keeps foreign web pages from using a visitor's browser to reach the daemon. `allowed` is host
  * names between commas, or NULL. A call that returns false has refused the request. */
-#ifndef SERVER_HTTP_ORIGIN_H
-#define SERVER_HTTP_ORIGIN_H
+#pragma once
 
 #include "http/exchange.h"
 
@@ -9,5 +8,3 @@
 bool origin_check(exchange *call, const char *method, const char *allowed);
 /* Refuses a Host that a stranger's DNS could have pointed here, making their page our origin. */
 bool origin_check_host(exchange *call, const char *allowed);
-
-#endif

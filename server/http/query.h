@@ -1,7 +1,6 @@
 /* Query parameters. A call that returns false has refused the request. The readers leave `*value`
  * alone if the parameter is absent. */
-#ifndef SERVER_HTTP_QUERY_H
-#define SERVER_HTTP_QUERY_H
+#pragma once
 
 #include "http/exchange.h"
 
@@ -18,5 +17,3 @@ bool query_count(exchange *call, const char *name, int64_t most, int64_t *value)
 bool query_seconds(exchange *call, const char *name, double most, double *value);
 /* One of `choices`, which ends in NULL. */
 bool query_choice(exchange *call, const char *name, const char *const *choices, const char **value);
-
-#endif

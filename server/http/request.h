@@ -1,6 +1,5 @@
 /* What the server and its requests share. */
-#ifndef SERVER_HTTP_REQUEST_H
-#define SERVER_HTTP_REQUEST_H
+#pragma once
 
 #include "http/client.h"
 
@@ -69,5 +68,3 @@ void intake_release_body(request *self);
 /* Queues a reply, and takes its buffers. */
 enum MHD_Result response_send(struct MHD_Connection *connection, http_reply *reply);
 size_t response_size(const http_reply *reply);
-
-#endif

@@ -1,6 +1,5 @@
 /* libmicrohttpd, driven by a libuv loop. Call from the loop's thread only. */
-#ifndef SERVER_HTTP_SERVER_H
-#define SERVER_HTTP_SERVER_H
+#pragma once
 
 #include "http/exchange.h"
 
@@ -42,5 +41,3 @@ void exchange_hold(exchange *call);
 void exchange_release(exchange *call);
 /* Holds the exchange while `on_pool` and then `on_loop` run. One such pair may run at a time. */
 void exchange_offload(exchange *call, exchange_step *on_pool, exchange_step *on_loop);
-
-#endif

@@ -6,8 +6,7 @@
  *
  * MATLAB writes a list of one as the bare item, and an unset field as []. So any value may be read
  * as a list of itself, and a field that holds [] is absent unless it is read as a list. */
-#ifndef SERVER_JOB_CURSOR_H
-#define SERVER_JOB_CURSOR_H
+#pragma once
 
 #include "job/document.h"
 
@@ -83,5 +82,3 @@ cursor cursor_row(const cursor *at);
 /* A list of numbers, or a matrix of one row or one column. */
 bool cursor_numbers(const cursor *at, const double **numbers, size_t *count);
 bool cursor_texts(const cursor *at, const char *const **texts, size_t *count);
-
-#endif

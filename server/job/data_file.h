@@ -1,6 +1,5 @@
 /* The gravity, Earth orientation and leap-second files that jobs name. */
-#ifndef SERVER_JOB_DATA_FILE_H
-#define SERVER_JOB_DATA_FILE_H
+#pragma once
 
 #include "job/cursor.h"
 #include "job/job.h"
@@ -26,5 +25,3 @@ tb_gravity_field *data_file_new_field(data_files *files, unsigned degree);
 /* Parses the file whose name is `at` into the member for its `kind`. `assets` may be NULL. */
 bool data_file_read(const cursor *at, const job_assets *assets, data_kind kind, data_files *files);
 void data_files_free(data_files *files);
-
-#endif

@@ -1,6 +1,5 @@
 /* A parsed request, and the memory of everything that is read out of it. */
-#ifndef SERVER_JOB_DOCUMENT_H
-#define SERVER_JOB_DOCUMENT_H
+#pragma once
 
 #include "base/fault.h"
 
@@ -28,5 +27,3 @@ void document_free(document *request);
  * This is fault_from_error with the pointer moved to what the request really holds.
  * Always returns false. */
 bool document_blame(const document *request, const tb_error *error, fault *out);
-
-#endif

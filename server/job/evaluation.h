@@ -1,6 +1,5 @@
 /* A request for the values of a job's maps, from text to text. Both calls may be slow. */
-#ifndef SERVER_JOB_EVALUATION_H
-#define SERVER_JOB_EVALUATION_H
+#pragma once
 
 #include "job/job.h"
 
@@ -16,5 +15,3 @@ bool evaluation_check(const buffer *request, fault *refusal);
 /* Appends the reply. `monitor` may stop the work between batches of rows, and it then fails. */
 bool evaluation_answer(const buffer *request, const job_maps *maps, const job_limits *limits,
                        tb_monitor monitor, buffer *reply, fault *refusal);
-
-#endif

@@ -1,7 +1,6 @@
 /* A job from text to text: read and check its JSON, run it, write its result.
  * Nothing here knows HTTP or the store. All calls may be slow: keep them off the event loop. */
-#ifndef SERVER_JOB_JOB_H
-#define SERVER_JOB_JOB_H
+#pragma once
 
 #include "result/report.h"
 
@@ -85,5 +84,3 @@ void job_write_families(buffer *out);
 bool job_write_histogram(const char *text, size_t size, buffer *out, fault *refusal);
 /* Appends the JSON that describes the built-in models. */
 void job_write_models(buffer *out);
-
-#endif

@@ -1,6 +1,5 @@
 /* What a job whose model is a central body holds beyond its problem. */
-#ifndef SERVER_JOB_ORBIT_H
-#define SERVER_JOB_ORBIT_H
+#pragma once
 
 #include "ccsds/message.h"
 #include "job/data_file.h"
@@ -38,5 +37,3 @@ bool message_merge(const cursor *root, job_orbit *orbit, tb_problem *problem);
 /* As document_blame, but a fault in what the message gave is placed at /opm. */
 bool message_blame(const document *request, const job_orbit *orbit, const tb_problem *problem,
                    const tb_error *error, fault *out);
-
-#endif

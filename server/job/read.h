@@ -1,7 +1,6 @@
 /* The readers of a job's parts. They check shapes and types; the library checks meanings.
  * Each takes the cursor of the whole job unless it says otherwise, and fails as cursor.h does. */
-#ifndef SERVER_JOB_READ_H
-#define SERVER_JOB_READ_H
+#pragma once
 
 #include "job/orbit.h"
 #include "result/values.h"
@@ -64,5 +63,3 @@ size_t distribution_dimension(const cursor *at);
 bool read_covariance(const cursor *at, size_t dimension, const double **matrix);
 /* The dimension that a covariance's shape suggests; 1 if it is absent. */
 size_t covariance_dimension(const cursor *at);
-
-#endif

@@ -1,6 +1,5 @@
 /* JSON parsing within limits, with messages that name the usual causes of bad syntax. */
-#ifndef SERVER_JOB_SYNTAX_H
-#define SERVER_JOB_SYNTAX_H
+#pragma once
 
 #include "base/fault.h"
 
@@ -12,5 +11,3 @@ enum { SYNTAX_MOST_DEPTH = 32, SYNTAX_MOST_VALUES = 1250000, SYNTAX_CONTAINER_VA
 /* Parses text from text_decode, and adds the number of its values to `values`. It refuses, before
  * allocating, to take that past the limit. Returns NULL with the reason in `refusal`. */
 json_t *syntax_parse(const buffer *text, size_t *values, fault *refusal);
-
-#endif

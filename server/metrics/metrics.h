@@ -1,6 +1,5 @@
 /* What the daemon counts, and its text for Prometheus. Call from the loop's thread only. */
-#ifndef SERVER_METRICS_METRICS_H
-#define SERVER_METRICS_METRICS_H
+#pragma once
 
 #include "base/buffer.h"
 
@@ -22,5 +21,3 @@ void metrics_write_family(buffer *out, const char *name, const char *type, const
 /* A family of one sample. */
 void metrics_write_single(buffer *out, const char *name, const char *type, const char *help,
                           uint64_t value);
-
-#endif

@@ -1,6 +1,5 @@
 /* libpq as a driver of store/sql.h. */
-#ifndef SERVER_POSTGRES_CONNECTION_H
-#define SERVER_POSTGRES_CONNECTION_H
+#pragma once
 
 #include "base/fault.h"
 #include "store/sql.h"
@@ -21,5 +20,3 @@ bool pg_explain(const sql_connection *conn, const char *what, fault *problem);
 bool pg_script(sql_connection *conn, const char *sql);
 /* Frees the last statement's rows. */
 void pg_finish(sql_connection *conn);
-
-#endif

@@ -1,6 +1,5 @@
 /* The PostgreSQL back end's parts. */
-#ifndef SERVER_POSTGRES_DATABASE_H
-#define SERVER_POSTGRES_DATABASE_H
+#pragma once
 
 #include "postgres/connection.h"
 #include "store/backend.h"
@@ -49,5 +48,3 @@ void pg_leave(database *db);
 sql_connection *pg_acquire(database *db);
 bool pg_release(database *db, sql_connection *conn);
 extern const store_queries pg_queries;
-
-#endif

@@ -1,6 +1,5 @@
 /* Reading a job together with the stored distributions and files that it names. Blocks. */
-#ifndef SERVER_QUEUE_ASSET_READER_H
-#define SERVER_QUEUE_ASSET_READER_H
+#pragma once
 
 #include "job/job.h"
 #include "store/store.h"
@@ -19,5 +18,3 @@ typedef struct {
 job *asset_reader_read_job(asset_reader *self, const buffer *text, const job_limits *limits,
                            fault *refusal);
 void asset_reader_clear(asset_reader *self);
-
-#endif

@@ -1,6 +1,5 @@
 /* A job that this daemon holds, and the running of it. */
-#ifndef SERVER_QUEUE_HELD_JOB_H
-#define SERVER_QUEUE_HELD_JOB_H
+#pragma once
 
 #include "queue/queue.h"
 
@@ -39,5 +38,3 @@ bool held_job_runs_alone(const held_job *item);
 /* Runs the job and fills the record with its ending. Blocks. STORE_MISSING means that the job was
  * stopped or is gone, and STORE_UNAVAILABLE that the store failed before it could start. */
 store_status held_job_run(held_job *item, const queue_settings *settings);
-
-#endif

@@ -4,8 +4,7 @@
  * worker never waits for a commit, and claims more as those run out. On a shared store it holds
  * only what it can start, since another daemon may be free sooner.
  * Call from the loop's thread, unless a comment says otherwise. */
-#ifndef SERVER_QUEUE_QUEUE_H
-#define SERVER_QUEUE_QUEUE_H
+#pragma once
 
 #include "job/job.h"
 #include "store/store.h"
@@ -75,5 +74,3 @@ typedef struct job_watcher {
 void queue_watch(job_queue *queue, job_watcher *watcher);
 /* Harmless if the watcher is not watching. */
 void queue_unwatch(job_queue *queue, job_watcher *watcher);
-
-#endif

@@ -1,6 +1,5 @@
 /* What the parts of the queue share. */
-#ifndef SERVER_QUEUE_STATE_H
-#define SERVER_QUEUE_STATE_H
+#pragma once
 
 #include "queue/held_job.h"
 
@@ -98,5 +97,3 @@ void workers_save(held_job *item);
 
 /* Notifies the watchers of a job, or with no `id` all of them. */
 void watchers_notify(job_queue *queue, const identifier *id, job_record *ending);
-
-#endif

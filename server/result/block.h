@@ -1,7 +1,6 @@
 /* A block is one part of a result, in every format. Each has a file block_NAME.c and a row in
  * blocks.c. This is all that one needs. Writers that run out of memory set out->failed. */
-#ifndef SERVER_RESULT_BLOCK_H
-#define SERVER_RESULT_BLOCK_H
+#pragma once
 
 #include "base/number.h"
 #include "result/report.h"
@@ -107,5 +106,3 @@ const char **stored_texts(report_reader *from, const char *list, size_t *count);
 double *stored_list(report_reader *from, const char *list, size_t count);
 /* Packed, from either layout. */
 double *stored_symmetric(report_reader *from, const char *matrix, size_t dimension);
-
-#endif

@@ -1,6 +1,5 @@
 /* A result with what describes its job, and the formats that it is written in. */
-#ifndef SERVER_RESULT_REPORT_H
-#define SERVER_RESULT_REPORT_H
+#pragma once
 
 #include "base/fault.h"
 #include "result/tensor.h"
@@ -59,5 +58,3 @@ typedef struct {
 const report_format *report_find_format(const char *name);
 /* Appends whole lines, but for JSON. An OEM refuses a result that is not dated Cartesian states. */
 bool report_write(buffer *out, const report *content, const report_format *format, fault *refusal);
-
-#endif

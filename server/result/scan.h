@@ -1,8 +1,7 @@
 /* Finds values in compact JSON that this program wrote, up to a NUL. It allocates nothing, where a
  * parsed tree would take twice the size of a result. A value is known by its first character, and
  * NULL is one that is absent. Damaged text gives absent values. */
-#ifndef SERVER_RESULT_SCAN_H
-#define SERVER_RESULT_SCAN_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -27,5 +26,3 @@ void scan_numbers(double *values, const char *item, size_t count);
 void scan_rows(double *values, const char *list, size_t rows, size_t columns);
 /* Of a count; 0 for what is no number. */
 uint64_t scan_whole(const char *value);
-
-#endif

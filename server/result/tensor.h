@@ -1,6 +1,5 @@
 /* Symmetric tensors as JSON text. Sizes are reals, since a refused one may be beyond size_t. */
-#ifndef SERVER_RESULT_TENSOR_H
-#define SERVER_RESULT_TENSOR_H
+#pragma once
 
 #include "base/buffer.h"
 
@@ -28,5 +27,3 @@ double tensor_writer_bytes(tensor_layout layout, size_t dimension, unsigned high
 void tensor_write(buffer *out, tensor_writer *writer, const double *packed, unsigned rank);
 /* The most bytes that tensor_write appends. */
 double tensor_text_bytes(tensor_layout layout, size_t dimension, unsigned rank);
-
-#endif

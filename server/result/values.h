@@ -1,6 +1,5 @@
 /* Numbers and names as text. `lead` is the punctuation and the key that come before a value. */
-#ifndef SERVER_RESULT_VALUES_H
-#define SERVER_RESULT_VALUES_H
+#pragma once
 
 #include "base/buffer.h"
 
@@ -17,5 +16,3 @@ void write_texts(buffer *out, const char *const *texts, size_t count);
 
 /* For the other formats: a space for each control character, and U+FFFD for what is not UTF-8. */
 void write_plain(buffer *out, const char *lead, const char *text);
-
-#endif

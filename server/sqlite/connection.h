@@ -1,6 +1,5 @@
 /* SQLite as a driver of store/sql.h. A connection keeps its prepared statements. */
-#ifndef SERVER_SQLITE_CONNECTION_H
-#define SERVER_SQLITE_CONNECTION_H
+#pragma once
 
 #include "store/sql.h"
 
@@ -13,5 +12,3 @@ void sqlite_disconnect(sql_connection *conn);
 sqlite3 *sqlite_handle(sql_connection *conn);
 /* Ends the last statement, which until then may hold a snapshot. False after any failure. */
 bool sqlite_finish(sql_connection *conn);
-
-#endif

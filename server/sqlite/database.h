@@ -1,6 +1,5 @@
 /* The SQLite back end's parts. */
-#ifndef SERVER_SQLITE_DATABASE_H
-#define SERVER_SQLITE_DATABASE_H
+#pragma once
 
 #include "sqlite/connection.h"
 #include "store/backend.h"
@@ -26,5 +25,3 @@ bool sqlite_backup(database *db, const char *path, fault *problem);
 sql_connection *sqlite_acquire(database *db);
 bool sqlite_release(database *db, sql_connection *conn);
 extern const store_queries sqlite_queries;
-
-#endif

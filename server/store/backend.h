@@ -1,6 +1,5 @@
 /* What a database must provide to serve as the store. store.h gives the meaning of each call. */
-#ifndef SERVER_STORE_BACKEND_H
-#define SERVER_STORE_BACKEND_H
+#pragma once
 
 #include "store/sql.h"
 #include "store/store.h"
@@ -86,5 +85,3 @@ void change_keep_assets(sql_connection *conn, int64_t position, const store_chan
 store_status change_keep_table(sql_connection *conn, const char *upsert, const table_record *table);
 /* `delete_jobs` deletes up to $2 jobs that ended before $1. */
 store_status change_sweep(sql_connection *conn, const char *delete_jobs, const store_change *sweep);
-
-#endif

@@ -1,7 +1,6 @@
 /* Periodic care of a store: drops what has expired, and probes it after a failure.
  * Call from the loop's thread. */
-#ifndef SERVER_STORE_HOUSEKEEPER_H
-#define SERVER_STORE_HOUSEKEEPER_H
+#pragma once
 
 #include "store/store.h"
 
@@ -14,5 +13,3 @@ void housekeeper_stop(housekeeper *self);
 bool housekeeper_is_busy(const housekeeper *self);
 /* Accepts NULL. */
 void housekeeper_free(housekeeper *self);
-
-#endif

@@ -1,6 +1,5 @@
 /* What the store holds. Times are as in base/clock.h, with 0 for "not yet". */
-#ifndef SERVER_STORE_RECORDS_H
-#define SERVER_STORE_RECORDS_H
+#pragma once
 
 #include "base/buffer.h"
 #include "base/id.h"
@@ -85,5 +84,3 @@ job_status job_status_named(const char *name);
 bool job_has_ended(const job_record *record);
 void job_record_clear(job_record *record);
 void table_record_clear(table_record *record);
-
-#endif

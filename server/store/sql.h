@@ -1,7 +1,6 @@
 /* One connection to either kind of database: statements go in and rows come out. One thread uses it
  * at a time. A failure is logged and sticks in `failed`, so a run of calls needs one check. */
-#ifndef SERVER_STORE_SQL_H
-#define SERVER_STORE_SQL_H
+#pragma once
 
 #include "base/buffer.h"
 
@@ -69,5 +68,3 @@ typedef struct {
 /* NULL if there is none. */
 sql_connection *sql_pool_take(sql_pool *pool);
 void sql_pool_put(sql_pool *pool, sql_connection *conn);
-
-#endif

@@ -1,7 +1,6 @@
 /* The durable state of the service, whatever database holds it. Every call is safe on any thread.
  * Reads block. Changes go, in order, to one thread that commits all that are pending at once. */
-#ifndef SERVER_STORE_STORE_H
-#define SERVER_STORE_STORE_H
+#pragma once
 
 #include "base/fault.h"
 #include "base/mailbox.h"
@@ -183,5 +182,3 @@ store_status store_apply(store *db, store_change change);
 /* Deferrable changes that nobody waits for. */
 void store_note_job_start(store *db, const identifier *id, int64_t started);
 void store_note_table_use(store *db, const char *key);
-
-#endif

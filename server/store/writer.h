@@ -1,6 +1,5 @@
 /* The thread that gathers changes into commits. */
-#ifndef SERVER_STORE_WRITER_H
-#define SERVER_STORE_WRITER_H
+#pragma once
 
 #include "store/backend.h"
 
@@ -12,5 +11,3 @@ void writer_submit(writer *self, store_change *change);
 bool writer_is_failing(writer *self);
 /* Commits what is pending, ends the thread and frees the writer. */
 void writer_stop(writer *self);
-
-#endif

@@ -1,6 +1,5 @@
 /* Moment tables shared by all jobs: all are in the store, and the latest used also in memory. */
-#ifndef SERVER_TABLES_CACHE_H
-#define SERVER_TABLES_CACHE_H
+#pragma once
 
 #include "store/store.h"
 
@@ -21,5 +20,3 @@ const tb_table_cache *table_cache_for_requests(table_cache *cache);
 
 /* How often a job has found its table, and how often it has had to compute one. */
 void table_cache_counts(table_cache *cache, uint64_t *hits, uint64_t *misses);
-
-#endif

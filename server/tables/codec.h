@@ -1,7 +1,6 @@
 /* A moment table as stored: its moments, its factor, and a CRC-32 of the key and those.
  * Each is a little-endian word of 8 bytes. */
-#ifndef SERVER_TABLES_CODEC_H
-#define SERVER_TABLES_CODEC_H
+#pragma once
 
 #include "store/records.h"
 
@@ -12,5 +11,3 @@ void table_encode(table_record *record, const tb_moment_table *table);
 bool table_is_intact(const table_record *record);
 /* The table of an intact record, or NULL without memory. */
 tb_moment_table *table_decode(const table_record *record);
-
-#endif

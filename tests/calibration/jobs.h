@@ -1,6 +1,5 @@
 /* Seeded random jobs, across models, families, spreads and orders. */
-#ifndef TESTS_CALIBRATION_JOBS_H
-#define TESTS_CALIBRATION_JOBS_H
+#pragma once
 
 #include "problems.h"
 
@@ -11,5 +10,3 @@ typedef struct {
 
 /* At a fixed order from 1 to 8, or with wider spreads at an accuracy from 1e-7 to 1e-3. */
 random_job draw_job(uint64_t seed, bool to_accuracy);
-
-#endif

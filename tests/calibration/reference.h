@@ -1,6 +1,5 @@
 /* A result's real error, by tensor Gauss quadrature over real trajectories. */
-#ifndef TESTS_CALIBRATION_REFERENCE_H
-#define TESTS_CALIBRATION_REFERENCE_H
+#pragma once
 
 #include "problems.h"
 
@@ -9,5 +8,3 @@
  * lost. */
 bool find_real_error(tb_error_estimate *real, const tb_problem *problem, const tb_result *result,
                      double resolution);
-
-#endif

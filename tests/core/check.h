@@ -1,6 +1,5 @@
 /* cmocka, and comparisons that a NaN cannot pass. */
-#ifndef TESTS_CORE_CHECK_H
-#define TESTS_CORE_CHECK_H
+#pragma once
 
 #include <math.h>
 #include <setjmp.h>
@@ -9,6 +8,18 @@
 #include <stdint.h>
 
 #include <cmocka.h>
+
+/* Begins a test, which tests/main.c then runs. Its body sees `state`. */
+#define TEST(name) TEST_WITH(name, NULL, NULL)
+#define TEST_WITH(name, setup, teardown)                                                           \
+    static void name(void **state);                                                                \
+    __attribute__((constructor)) static void add_##name(void)                                      \
+    {                                                                                              \
+        add_test((struct CMUnitTest)cmocka_unit_test_setup_teardown(name, setup, teardown));       \
+    }                                                                                              \
+    static void name(__attribute__((unused)) void **state)
+
+void add_test(struct CMUnitTest test);
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
@@ -30,5 +41,3 @@
             fail_msg("%s: %s", (error).place, (error).detail);                                     \
         }                                                                                          \
     } while (0)
-
-#endif

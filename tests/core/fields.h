@@ -1,6 +1,5 @@
 /* A gravity field as rough as the Earth's, and its value by a method that the library lacks. */
-#ifndef TESTS_CORE_FIELDS_H
-#define TESTS_CORE_FIELDS_H
+#pragma once
 
 #include <tensorbit/gravity.h>
 
@@ -12,5 +11,3 @@ tb_gravity_field *rough_field(unsigned degree);
 long double field_potential(const tb_gravity_field *field, const long double *at);
 /* Its gradient, by differences, to about 1e-13 of itself. */
 void field_pull(double *pull, const tb_gravity_field *field, const double *at);
-
-#endif

@@ -1,6 +1,5 @@
 /* Shorthand and shared checks for the tests of distributions. */
-#ifndef TESTS_CORE_LAWS_H
-#define TESTS_CORE_LAWS_H
+#pragma once
 
 #include "check.h"
 #include "distributions/inputs.h"
@@ -38,5 +37,3 @@ void assert_same_law(tb_law got, tb_law want, unsigned degree, double tolerance)
 void assert_sound_table(tb_law law, unsigned degree, double tolerance);
 /* How many columns of the factor are not zero. */
 unsigned rank_of(tb_law law, unsigned degree);
-
-#endif

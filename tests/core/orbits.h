@@ -1,6 +1,5 @@
 /* Shorthand for problems under real forces, on top of problems.h. */
-#ifndef TESTS_CORE_ORBITS_H
-#define TESTS_CORE_ORBITS_H
+#pragma once
 
 #include "problems.h"
 
@@ -29,5 +28,3 @@ void assert_true_map(const tb_problem *problem, tb_orbit orbit, const tb_paramet
                      size_t count);
 /* The first point's means and variances are within 4.5 standard errors of its Monte Carlo run's. */
 void assert_verified(const tb_result *result);
-
-#endif

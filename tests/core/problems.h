@@ -1,13 +1,12 @@
 /* Shorthand for building problems and running them through the public interface. All that is
  * returned lives until release_problems. Lists are texts whose items are separated by ';'. */
-#ifndef TESTS_CORE_PROBLEMS_H
-#define TESTS_CORE_PROBLEMS_H
+#pragma once
 
 #include "laws.h"
 
 #include <tensorbit/propagate.h>
 
-#define PROBLEM_TEST(test) cmocka_unit_test_teardown(test, release_problems)
+#define PROBLEM_TEST(test) TEST_WITH(test, NULL, release_problems)
 #define LIST(...) (const double[]){__VA_ARGS__}, sizeof((double[]){__VA_ARGS__}) / sizeof(double)
 
 int release_problems(void **state);
@@ -46,5 +45,3 @@ void assert_flow(const tb_problem *problem, const char *closed_form, double tole
                  size_t most_polls);
 
 bool has_warning(const tb_result *result, const char *code);
-
-#endif

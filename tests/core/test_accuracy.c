@@ -64,9 +64,8 @@ static double complex characteristic(tb_law law, double w)
     }
 }
 
-static void every_family_gives_its_characteristic_function(void **state)
+PROBLEM_TEST(every_family_gives_its_characteristic_function)
 {
-    (void)state;
     const struct {
         tb_law law;
         double w;
@@ -96,9 +95,8 @@ static void every_family_gives_its_characteristic_function(void **state)
     }
 }
 
-static void correlated_normals_are_cut_along_the_nonlinearity(void **state)
+PROBLEM_TEST(correlated_normals_are_cut_along_the_nonlinearity)
 {
-    (void)state;
     static const double covariance[] = {4, 1, -1, 1, 2, 0.5, -1, 0.5, 3};
     tb_problem *problem = problem_of("x'=0;y'=0;z'=0", "x=0", 0, 0);
     set_outputs(problem, "cos(x+2*y-z)");
@@ -110,9 +108,8 @@ static void correlated_normals_are_cut_along_the_nonlinearity(void **state)
     assert_in_range(result->piece_count, 2, 40); /* cuts along the axes would take thousands */
 }
 
-static void a_discrete_input_is_divided_down_to_its_values(void **state)
+PROBLEM_TEST(a_discrete_input_is_divided_down_to_its_values)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=0;y'=0", "x=0", 0, 0);
     set_outputs(problem, "cos(20*x+y)");
     add_source(problem, "x", LAW(TB_BINOMIAL, 3, 0.5));
@@ -129,9 +126,8 @@ static void a_discrete_input_is_divided_down_to_its_values(void **state)
     }
 }
 
-static void pieces_follow_their_own_crossings(void **state)
+PROBLEM_TEST(pieces_follow_their_own_crossings)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=v;v'=-w^2*x", "x=1;w=0", 0, 0);
     problem->time_count = 0;
     problem->event = &(tb_event){
@@ -147,9 +143,8 @@ static void pieces_follow_their_own_crossings(void **state)
     }
 }
 
-static void every_one_of_many_times_is_accurate(void **state)
+PROBLEM_TEST(every_one_of_many_times_is_accurate)
 {
-    (void)state;
     double times[60];
     for (size_t p = 0; p < COUNT(times); p++) {
         times[p] = 0.5 * (double)(p * 7 % COUNT(times)) - 9.75;
@@ -166,9 +161,8 @@ static void every_one_of_many_times_is_accurate(void **state)
     }
 }
 
-static void a_tighter_accuracy_raises_the_order_before_it_divides(void **state)
+PROBLEM_TEST(a_tighter_accuracy_raises_the_order_before_it_divides)
 {
-    (void)state;
     const double variance = (exp(0.01) - 1) * exp(0.01);
     const tb_result *loose = solve_to(function_of("exp(x)", LAW(TB_NORMAL, 0.1), 0), 1e-2);
     const tb_result *tight = solve_to(function_of("exp(x)", LAW(TB_NORMAL, 0.1), 0), 1e-9);
@@ -178,9 +172,8 @@ static void a_tighter_accuracy_raises_the_order_before_it_divides(void **state)
     assert_int_equal(tight->piece_count, 1);
 }
 
-static void pieces_tile_the_inputs_and_carry_their_own_maps(void **state)
+PROBLEM_TEST(pieces_tile_the_inputs_and_carry_their_own_maps)
 {
-    (void)state;
     const tb_result *result = solve_to(function_of("sin(6*x)", LAW(TB_EXPONENTIAL, 1), 0), 1e-6);
     double total = 0, mean = 0;
     for (size_t k = 0; k < result->piece_count; k++) {
@@ -197,9 +190,8 @@ static void pieces_tile_the_inputs_and_carry_their_own_maps(void **state)
     assert_near(mean, 0, 1e-14);
 }
 
-static void the_same_problem_gives_the_same_digits(void **state)
+PROBLEM_TEST(the_same_problem_gives_the_same_digits)
 {
-    (void)state;
     tb_problem *problem = model_problem("two_body", "x=1;vy=1;mu=1", 20, 0);
     add_source(problem, "x;vy", LAW(TB_LAPLACE, 0.004));
     const tb_result *first = solve_to(problem, 1e-4), *second = solve_to(problem, 1e-4);
@@ -222,24 +214,21 @@ static const tb_result *assert_shortfall(tb_problem *problem, double accuracy, c
     return result;
 }
 
-static void a_spent_budget_leaves_the_best_answer(void **state)
+PROBLEM_TEST(a_spent_budget_leaves_the_best_answer)
 {
-    (void)state;
     const tb_result *result =
         assert_shortfall(function_of("cos(3000*x)", LAW(TB_UNIFORM, -1, 1), 0), 1e-9, "budget");
     assert_true(result->points->error.mean < 0.1);
     assert_near(result->points->moments.mean[0], sin(3000) / 3000, result->points->error.mean);
 }
 
-static void a_bare_mgf_cannot_be_divided(void **state)
+PROBLEM_TEST(a_bare_mgf_cannot_be_divided)
 {
-    (void)state;
     assert_shortfall(function_of("cos(5*x)", MGF("exp(s^2/2)"), 0), 1e-4, "cannot be divided");
 }
 
-static void an_mgf_does_not_stop_the_division_of_other_inputs(void **state)
+PROBLEM_TEST(an_mgf_does_not_stop_the_division_of_other_inputs)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=0;y'=0", "x=0", 0, 0);
     set_outputs(problem, "cos(20*x+y)");
     add_source(problem, "x", LAW(TB_UNIFORM, -1, 1));
@@ -248,18 +237,16 @@ static void an_mgf_does_not_stop_the_division_of_other_inputs(void **state)
                   sin(40) / 40 * exp(-0.02), 1e-6);
 }
 
-static void an_input_that_cannot_be_divided_gets_the_highest_order(void **state)
+PROBLEM_TEST(an_input_that_cannot_be_divided_gets_the_highest_order)
 {
-    (void)state;
     const tb_result *result = solve_to(function_of("exp(x)", MGF("exp(s^2/2)"), 0), 4e-4);
     assert_int_equal(result->order, TB_MAX_ORDER);
     assert_within(result->points, exp(0.5), M_E * (M_E - 1), 4e-4);
 }
 
 /* No map shows a kink, so only the real trajectories can say where to cut. */
-static void a_kink_is_found_along_its_own_input(void **state)
+PROBLEM_TEST(a_kink_is_found_along_its_own_input)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=0;y'=0", "x=0", 0, 0);
     set_outputs(problem, "sin(x)+sqrt(y^2)");
     add_source(problem, "x", LAW(TB_NORMAL, 0.1));
@@ -269,9 +256,8 @@ static void a_kink_is_found_along_its_own_input(void **state)
     assert_in_range(result->piece_count, 2, 40);
 }
 
-static void single_values_keep_the_integrations_error(void **state)
+PROBLEM_TEST(single_values_keep_the_integrations_error)
 {
-    (void)state;
     tb_problem *problem = model_problem("two_body", "x=1;vy=1.2;mu=1", 200, 0);
     problem->tolerance = 1e-3;
     add_source(problem, "x", LAW(TB_BERNOULLI, 0.5));
@@ -279,15 +265,13 @@ static void single_values_keep_the_integrations_error(void **state)
     assert_int_equal(assert_shortfall(problem, 1e-9, "`tolerance`")->piece_count, 2);
 }
 
-static void singular_inputs_are_named(void **state)
+PROBLEM_TEST(singular_inputs_are_named)
 {
-    (void)state;
     assert_shortfall(function_of("sqrt(1+x)", LAW(TB_NORMAL, 0.5), 0), 1e-4, "singular or misses");
 }
 
-static void inputs_that_miss_the_event_are_named(void **state)
+PROBLEM_TEST(inputs_that_miss_the_event_are_named)
 {
-    (void)state;
     tb_problem *problem = problem_of("h'=v;v'=-1", "v=1.6", 0, 0);
     problem->time_count = 0;
     problem->event = &(tb_event){.expression = "h-1", .until = 5};
@@ -295,18 +279,16 @@ static void inputs_that_miss_the_event_are_named(void **state)
     assert_shortfall(problem, 1e-4, "singular or misses");
 }
 
-static void a_loose_tolerance_is_named(void **state)
+PROBLEM_TEST(a_loose_tolerance_is_named)
 {
-    (void)state;
     tb_problem *problem = model_problem("two_body", "x=1;vy=1.3;mu=1", 200, 0);
     problem->tolerance = 1e-3;
     add_source(problem, "x", LAW(TB_NORMAL, 1e-9));
     assert_shortfall(problem, 1e-8, "`tolerance`");
 }
 
-static void given_moments_limit_the_order(void **state)
+PROBLEM_TEST(given_moments_limit_the_order)
 {
-    (void)state;
     static const double normal[] = {0, 1, 0, 3, 0, 15};
     const tb_result *result =
         assert_shortfall(function_of("exp(x/4)", MOMENTS(normal, 6), 0), 1e-6, "`moments`");
@@ -328,9 +310,8 @@ static void assert_honest(const char *output, tb_law law, unsigned order, double
     }
 }
 
-static void symmetry_hides_no_error(void **state)
+PROBLEM_TEST(symmetry_hides_no_error)
 {
-    (void)state;
     for (unsigned order = 1; order <= 6; order++) {
         assert_honest("sin(x)", LAW(TB_NORMAL, 0.3), order, 0, -expm1(-0.18) / 2);
         assert_honest("cos(x)", LAW(TB_NORMAL, 0.3), order, exp(-0.045), pow(expm1(-0.09), 2) / 2);
@@ -340,9 +321,8 @@ static void symmetry_hides_no_error(void **state)
     assert_honest("x+x^5", LAW(TB_NORMAL, 0.1), 3, 0, 0.01 + 30e-6 + 945e-10);
 }
 
-static void long_tails_hide_no_error(void **state)
+PROBLEM_TEST(long_tails_hide_no_error)
 {
-    (void)state;
     for (unsigned order = 1; order <= 8; order++) {
         const double gamma = pow(0.8, -0.05), laplace = 1 / (1 - 0.02),
                      rare = exp(1e-4 * (M_E - 1));
@@ -353,31 +333,4 @@ static void long_tails_hide_no_error(void **state)
         assert_honest("exp(x)", LAW(TB_POISSON, 1e-4), order, rare,
                       exp(1e-4 * expm1(2)) - rare * rare);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(every_family_gives_its_characteristic_function),
-        PROBLEM_TEST(correlated_normals_are_cut_along_the_nonlinearity),
-        PROBLEM_TEST(a_discrete_input_is_divided_down_to_its_values),
-        PROBLEM_TEST(pieces_follow_their_own_crossings),
-        PROBLEM_TEST(every_one_of_many_times_is_accurate),
-        PROBLEM_TEST(a_tighter_accuracy_raises_the_order_before_it_divides),
-        PROBLEM_TEST(pieces_tile_the_inputs_and_carry_their_own_maps),
-        PROBLEM_TEST(the_same_problem_gives_the_same_digits),
-        PROBLEM_TEST(a_spent_budget_leaves_the_best_answer),
-        PROBLEM_TEST(a_bare_mgf_cannot_be_divided),
-        PROBLEM_TEST(an_mgf_does_not_stop_the_division_of_other_inputs),
-        PROBLEM_TEST(an_input_that_cannot_be_divided_gets_the_highest_order),
-        PROBLEM_TEST(a_kink_is_found_along_its_own_input),
-        PROBLEM_TEST(single_values_keep_the_integrations_error),
-        PROBLEM_TEST(singular_inputs_are_named),
-        PROBLEM_TEST(inputs_that_miss_the_event_are_named),
-        PROBLEM_TEST(a_loose_tolerance_is_named),
-        PROBLEM_TEST(given_moments_limit_the_order),
-        PROBLEM_TEST(symmetry_hides_no_error),
-        PROBLEM_TEST(long_tails_hide_no_error),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -42,9 +42,8 @@ static double density(double altitude, double f107, double ap)
 }
 
 /* Global means of NRLMSISE-00 (Picone and others, 2002), from pymsis by tools/fit_atmosphere.py. */
-static void density_follows_the_published_model(void **state)
+PROBLEM_TEST(density_follows_the_published_model)
 {
-    (void)state;
     static const double heights[] = {0, 30, 60, 90, 120, 200, 300, 400, 550, 700, 1000, 2000};
     static const struct {
         double f107, ap, density[COUNT(heights)];
@@ -75,9 +74,8 @@ static void density_follows_the_published_model(void **state)
     }
 }
 
-static void density_falls_from_underground_to_the_moon(void **state)
+PROBLEM_TEST(density_falls_from_underground_to_the_moon)
 {
-    (void)state;
     for (int corner = 0; corner < 4; corner++) {
         double below = 100;
         for (int step = 0; step < 70; step++) {
@@ -91,9 +89,8 @@ static void density_falls_from_underground_to_the_moon(void **state)
 }
 
 /* A circular orbit sinks at da/dt = -density (cd area / mass) sqrt(mu a), less the wind's share. */
-static void a_circular_orbit_sinks_at_the_classical_rate(void **state)
+PROBLEM_TEST(a_circular_orbit_sinks_at_the_classical_rate)
 {
-    (void)state;
     const double a = 6378.137 + 400;
     const double speed = sqrt(EARTH_MU / a);
     const double period = 2 * acos(-1) * a / speed;
@@ -107,9 +104,8 @@ static void a_circular_orbit_sinks_at_the_classical_rate(void **state)
 
 /* From brahe 1.8.0 with the whole of NRLMSISE-00, by tools/drag_reference.py. In the last case
  * the fit is 4% high, and a polar orbit does not sample the globe evenly. */
-static void a_day_of_decay_matches_another_propagator(void **state)
+PROBLEM_TEST(a_day_of_decay_matches_another_propagator)
 {
-    (void)state;
     static const struct {
         double x, vy, vz, f107, loss, allowed;
     } cases[] = {
@@ -129,18 +125,16 @@ static void a_day_of_decay_matches_another_propagator(void **state)
     }
 }
 
-static void the_map_of_drag_is_true(void **state)
+PROBLEM_TEST(the_map_of_drag_is_true)
 {
-    (void)state;
     const tb_parameter spreads[] = {{"f107", 10},           {"ap", 1},   {"cd", 0.2},
                                     {"density_scale", 0.1}, {"mass", 5}, {"x", 0.02}};
     assert_true_map(orbit_of("x=6650;vy=5;vz=5.9;" SPACECRAFT, 4000, 3), in_air(), spreads,
                     COUNT(spreads));
 }
 
-static void falling_to_the_ground_is_an_error(void **state)
+PROBLEM_TEST(falling_to_the_ground_is_an_error)
 {
-    (void)state;
     const tb_problem *problem = orbit_of("x=6500;vy=7.6;vz=1;" SPACECRAFT, 20000, 1);
     assert_mentions(orbit_failure_of(problem, in_air(), TB_SINGULAR).detail,
                     "fallen to the ground");
@@ -148,9 +142,8 @@ static void falling_to_the_ground_is_an_error(void **state)
                     "fallen to the ground");
 }
 
-static void a_perigee_just_underground_is_seen_between_the_nodes(void **state)
+PROBLEM_TEST(a_perigee_just_underground_is_seen_between_the_nodes)
 {
-    (void)state;
     for (int k = 0; k < 40; k++) {
         const double apogee = 6700 * pow(1.11, k);
         for (int side = -1; side <= 1; side += 2) {
@@ -170,9 +163,8 @@ static void a_perigee_just_underground_is_seen_between_the_nodes(void **state)
     }
 }
 
-static void reentry_ends_at_terminal_speed(void **state)
+PROBLEM_TEST(reentry_ends_at_terminal_speed)
 {
-    (void)state;
     tb_problem *problem = orbit_of("x=6500;vy=7.6;" SPACECRAFT, 0, 3);
     problem->time_count = 0;
     problem->event = &(tb_event){.expression = "altitude", .until = 20000};
@@ -185,9 +177,8 @@ static void reentry_ends_at_terminal_speed(void **state)
     assert_verified(result);
 }
 
-static void activity_outside_the_fit_is_refused(void **state)
+PROBLEM_TEST(activity_outside_the_fit_is_refused)
 {
-    (void)state;
     static const char *const cases[][2] = {{"f107=20", "/parameters/f107"},
                                            {"f107=400", "/parameters/f107"},
                                            {"ap=-1", "/parameters/ap"},
@@ -197,20 +188,4 @@ static void activity_outside_the_fit_is_refused(void **state)
             orbit_of(text_of("x=7000;vy=7.5;%s;" SPACECRAFT, cases[k][0]), 60, 1);
         assert_orbit_refused(problem, in_air(), cases[k][1]);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(density_follows_the_published_model),
-        PROBLEM_TEST(density_falls_from_underground_to_the_moon),
-        PROBLEM_TEST(a_circular_orbit_sinks_at_the_classical_rate),
-        PROBLEM_TEST(a_day_of_decay_matches_another_propagator),
-        PROBLEM_TEST(the_map_of_drag_is_true),
-        PROBLEM_TEST(falling_to_the_ground_is_an_error),
-        PROBLEM_TEST(a_perigee_just_underground_is_seen_between_the_nodes),
-        PROBLEM_TEST(reentry_ends_at_terminal_speed),
-        PROBLEM_TEST(activity_outside_the_fit_is_refused),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -24,9 +24,8 @@ static void check_packing(size_t dimension, unsigned rank)
     assert_int_equal(tb_packed_count(dimension, rank), next);
 }
 
-static void packing_is_lexicographic(void **state)
+PROBLEM_TEST(packing_is_lexicographic)
 {
-    (void)state;
     for (size_t dimension = 1; dimension <= 6; dimension++) {
         for (unsigned rank = 1; rank <= TB_MAX_MOMENT; rank++) {
             check_packing(dimension, rank);
@@ -35,9 +34,8 @@ static void packing_is_lexicographic(void **state)
     assert_true(tb_packed_count(1000000, 6) == SIZE_MAX);
 }
 
-static void raising_multiplies_by_a_variable(void **state)
+PROBLEM_TEST(raising_multiplies_by_a_variable)
 {
-    (void)state;
     enum { VARIABLES = 4, ORDER = 6, TERMS = 210 };
     tb_arena arena = {0};
     tb_basis basis;
@@ -56,9 +54,8 @@ static void raising_multiplies_by_a_variable(void **state)
     tb_arena_free(&arena);
 }
 
-static void products_give_multinomial_coefficients(void **state)
+PROBLEM_TEST(products_give_multinomial_coefficients)
 {
-    (void)state;
     tb_problem *problem = problem_of("a'=0;b'=0;c'=0", "d=0", 0, 9);
     expand_in(problem, "a;b;c;d");
     set_outputs(problem, "1/(1-a-b-c-d)");
@@ -70,14 +67,4 @@ static void products_give_multinomial_coefficients(void **state)
         assert_relative(map_row(result, 0, 0)[m], tgamma(e[0] + e[1] + e[2] + e[3] + 1) / below,
                         1e-13);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(packing_is_lexicographic),
-        PROBLEM_TEST(raising_multiplies_by_a_variable),
-        PROBLEM_TEST(products_give_multinomial_coefficients),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

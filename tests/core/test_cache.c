@@ -35,9 +35,8 @@ static void *peek(tb_cache *cache, tb_cache_key key)
     return value;
 }
 
-static void a_key_is_its_label_and_a_copy_of_all_its_content(void **state)
+TEST(a_key_is_its_label_and_a_copy_of_all_its_content)
 {
-    (void)state;
     tb_cache *cache = tb_cache_create(SIZE_MAX);
     atomic_int values[2] = {0};
     char content[] = "ab\0c";
@@ -61,9 +60,8 @@ static void a_key_is_its_label_and_a_copy_of_all_its_content(void **state)
     assert_true(values[0] == 1 && values[1] == 1);
 }
 
-static void the_least_recently_used_goes_first(void **state)
+TEST(the_least_recently_used_goes_first)
 {
-    (void)state;
     tb_cache *cache = tb_cache_create(ROOM_FOR_THREE);
     atomic_int values[4] = {0};
     tb_cache_release(add(cache, named("a"), &values[0]));
@@ -77,9 +75,8 @@ static void the_least_recently_used_goes_first(void **state)
     tb_cache_free(cache);
 }
 
-static void an_entry_outlasts_the_budget_until_its_last_holder_lets_go(void **state)
+TEST(an_entry_outlasts_the_budget_until_its_last_holder_lets_go)
 {
-    (void)state;
     tb_cache *cache = tb_cache_create(SIZE / 2);
     atomic_int value = 0;
     tb_cache_entry *first = add(cache, named("a"), &value);
@@ -93,9 +90,8 @@ static void an_entry_outlasts_the_budget_until_its_last_holder_lets_go(void **st
     tb_cache_free(cache);
 }
 
-static void an_entry_that_grows_pushes_others_out(void **state)
+TEST(an_entry_that_grows_pushes_others_out)
 {
-    (void)state;
     tb_cache *cache = tb_cache_create(ROOM_FOR_THREE);
     atomic_int values[2] = {0};
     tb_cache_release(add(cache, named("a"), &values[0]));
@@ -107,9 +103,8 @@ static void an_entry_that_grows_pushes_others_out(void **state)
     tb_cache_free(cache);
 }
 
-static void with_no_cache_an_entry_lasts_until_it_is_released(void **state)
+TEST(with_no_cache_an_entry_lasts_until_it_is_released)
 {
-    (void)state;
     atomic_int value = 0;
     tb_cache_entry *entry = add(NULL, named("a"), &value);
     assert_null(tb_cache_find(NULL, named("a")));
@@ -156,9 +151,8 @@ static void *churn(void *argument)
     return NULL;
 }
 
-static void threads_lose_no_entry_and_no_count(void **state)
+TEST(threads_lose_no_entry_and_no_count)
 {
-    (void)state;
     tb_cache *cache = tb_cache_create(ROOM_FOR_THREE);
     atomic_int values[KEYS] = {0};
     churner churners[THREADS];
@@ -257,23 +251,8 @@ static void assert_cache_changes_no_digit(size_t budget)
     tb_gravity_field_free(field);
 }
 
-static void problems_that_share_it_keep_their_digits(void **state)
+PROBLEM_TEST(problems_that_share_it_keep_their_digits)
 {
-    (void)state;
     assert_cache_changes_no_digit(SIZE_MAX);
     assert_cache_changes_no_digit(0);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_key_is_its_label_and_a_copy_of_all_its_content),
-        cmocka_unit_test(the_least_recently_used_goes_first),
-        cmocka_unit_test(an_entry_outlasts_the_budget_until_its_last_holder_lets_go),
-        cmocka_unit_test(an_entry_that_grows_pushes_others_out),
-        cmocka_unit_test(with_no_cache_an_entry_lasts_until_it_is_released),
-        cmocka_unit_test(threads_lose_no_entry_and_no_count),
-        PROBLEM_TEST(problems_that_share_it_keep_their_digits),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -140,9 +140,8 @@ static const double unmixed[AXES][AXES] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
 static const rule coin = {2, {0, 1}, {0.7, 0.3}};
 static const rule three_coins = {4, {0, 1, 2, 3}, {0.512, 0.384, 0.096, 0.008}};
 
-static void mixed_laws(void **state)
+PROBLEM_TEST(mixed_laws)
 {
-    (void)state;
     tb_problem *problem = cubics();
     add_source(problem, "c", LAW(TB_BINOMIAL, 3, 0.2));
     add_source(problem, "a", LAW(TB_NORMAL, 1));
@@ -150,17 +149,15 @@ static void mixed_laws(void **state)
     check_moments(problem, (rule[]){gauss(hermite), gauss(legendre), three_coins}, unmixed);
 }
 
-static void discrete_laws(void **state)
+PROBLEM_TEST(discrete_laws)
 {
-    (void)state;
     tb_problem *problem = cubics();
     add_source(problem, "a;b;c", LAW(TB_BERNOULLI, 0.3));
     check_moments(problem, (rule[]){coin, coin, coin}, unmixed);
 }
 
-static void singular_covariance_and_a_second_source(void **state)
+PROBLEM_TEST(singular_covariance_and_a_second_source)
 {
-    (void)state;
     static const double covariance[] = {1, 2, -1, 2, 5, 1, -1, 1, 10};
     static const double mixing[AXES][AXES] = {{1, 0, 0}, {2, 1, 1}, {-1, 3, 0}};
     tb_problem *problem = cubics();
@@ -170,9 +167,8 @@ static void singular_covariance_and_a_second_source(void **state)
     check_moments(problem, (rule[]){gauss(hermite), gauss(hermite), coin}, mixing);
 }
 
-static void more_sources_than_quantities(void **state)
+PROBLEM_TEST(more_sources_than_quantities)
 {
-    (void)state;
     static const double mixing[AXES][AXES] = {{0}, {1, 1, 1}, {0}};
     tb_problem *problem = cubics();
     add_source(problem, "b", LAW(TB_BERNOULLI, 0.3));
@@ -182,9 +178,8 @@ static void more_sources_than_quantities(void **state)
     check_moments(problem, (rule[]){coin, three_coins, gauss(legendre)}, mixing);
 }
 
-static void highest_order_and_moment(void **state)
+PROBLEM_TEST(highest_order_and_moment)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=0", "", 0, TB_MAX_ORDER);
     problem->moments = TB_MAX_MOMENT;
     set_outputs(problem, "x^12");
@@ -194,16 +189,4 @@ static void highest_order_and_moment(void **state)
         want += 720 / (tgamma(k + 1) * tgamma(7 - k)) * pow(-1.0 / 13, 6 - k) / (12 * k + 1);
     }
     assert_relative(solve(problem)->points[0].moments.central[6][0], want, 1e-11);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(mixed_laws),
-        PROBLEM_TEST(discrete_laws),
-        PROBLEM_TEST(singular_covariance_and_a_second_source),
-        PROBLEM_TEST(more_sources_than_quantities),
-        PROBLEM_TEST(highest_order_and_moment),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -19,9 +19,8 @@ static bool warns_outside(const tb_result *result)
     return has_warning(result, "outside_convergence");
 }
 
-static void a_pole_sets_the_radius_and_the_margin(void **state)
+PROBLEM_TEST(a_pole_sets_the_radius_and_the_margin)
 {
-    (void)state;
     for (unsigned order = 2; order <= TB_MAX_ORDER; order++) {
         const tb_result *result = function_of("1/(1-a/3)", within(0.3), order);
         const tb_convergence *got = &result->points[0].convergence;
@@ -33,9 +32,8 @@ static void a_pole_sets_the_radius_and_the_margin(void **state)
     }
 }
 
-static void radii_of_several_variables_are_those_of_the_full_tensors(void **state)
+PROBLEM_TEST(radii_of_several_variables_are_those_of_the_full_tensors)
 {
-    (void)state;
     tb_problem *problem = problem_of("a'=0;b'=0", "a=0", 1, 4);
     set_outputs(problem, "1/(1-3*a-4*b)");
     expand_in(problem, "a;b");
@@ -46,9 +44,8 @@ static void radii_of_several_variables_are_those_of_the_full_tensors(void **stat
     assert_true(isnan(got->margin));
 }
 
-static void reaching_past_a_singularity_warns_at_every_order(void **state)
+PROBLEM_TEST(reaching_past_a_singularity_warns_at_every_order)
 {
-    (void)state;
     const char *expressions[] = {"1/(1+a^2)", "atan(a)", "sqrt(1+a)",
                                  "log(1-a)",  "1/(1-a)", "tan(pi*a/2)"};
     for (size_t i = 0; i < COUNT(expressions); i++) {
@@ -61,9 +58,8 @@ static void reaching_past_a_singularity_warns_at_every_order(void **state)
     }
 }
 
-static void a_polynomial_has_no_radius_to_leave(void **state)
+PROBLEM_TEST(a_polynomial_has_no_radius_to_leave)
 {
-    (void)state;
     const tb_law normal = {.family = TB_NORMAL, .fields = {5}};
     const char *expressions[] = {"a", "a^2", "1e-9*a+a^2", "a+a^3", "(a+1e6)^2"};
     for (size_t i = 0; i < COUNT(expressions); i++) {
@@ -75,17 +71,15 @@ static void a_polynomial_has_no_radius_to_leave(void **state)
     assert_true(warns_outside(function_of("a^5", normal, 3)));
 }
 
-static void an_unbounded_input_reaches_three_sigma(void **state)
+PROBLEM_TEST(an_unbounded_input_reaches_three_sigma)
 {
-    (void)state;
     const tb_result *result =
         function_of("1/(1-a)", (tb_law){.family = TB_NORMAL, .fields = {0.01}}, 4);
     assert_relative(result->points[0].convergence.margin, 1 / 0.03, 1e-3);
 }
 
-static void the_margin_is_free_of_units(void **state)
+PROBLEM_TEST(the_margin_is_free_of_units)
 {
-    (void)state;
     tb_problem *km = model_problem("two_body", "x=7000;vy=7;vz=3;mu=398600", 20000, 4);
     add_source(km, "x;z", within(20));
     add_source(km, "vy", within(0.01));
@@ -100,9 +94,8 @@ static void the_margin_is_free_of_units(void **state)
 
 /* A sample's own crossing is the one that continues the nominal's, though this one starts on
  * either side of the section. Were any taken for another, the residual would be a whole orbit. */
-static void edge_trajectories_find_their_own_crossings(void **state)
+PROBLEM_TEST(edge_trajectories_find_their_own_crossings)
 {
-    (void)state;
     const unsigned wanted[] = {1, 3};
     tb_problem *problem = model_problem("two_body", "x=1;vy=1;mu=1", 0, 6);
     add_source(problem, "x;y;mu", within(0.005));
@@ -114,9 +107,8 @@ static void edge_trajectories_find_their_own_crossings(void **state)
     }
 }
 
-static void an_edge_that_misses_the_event_is_outside(void **state)
+PROBLEM_TEST(an_edge_that_misses_the_event_is_outside)
 {
-    (void)state;
     tb_problem *problem = problem_of("h'=v;v'=-1", "v=1", 0, 4);
     add_source(problem, "v", within(0.1));
     problem->time_count = 0;
@@ -127,9 +119,8 @@ static void an_edge_that_misses_the_event_is_outside(void **state)
 }
 
 /* The two integrators share no scheme, so a residual of zero is a check of both. */
-static void real_trajectories_follow_awkward_dynamics(void **state)
+PROBLEM_TEST(real_trajectories_follow_awkward_dynamics)
 {
-    (void)state;
     const char *systems[] = {
         "x'=v;v'=sin(t^3)*x",
         "x'=t^20*v;v'=0",
@@ -146,20 +137,4 @@ static void real_trajectories_follow_awkward_dynamics(void **state)
             assert_near(result->points[p].convergence.truncation, 0, 1e-9);
         }
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(a_pole_sets_the_radius_and_the_margin),
-        PROBLEM_TEST(radii_of_several_variables_are_those_of_the_full_tensors),
-        PROBLEM_TEST(reaching_past_a_singularity_warns_at_every_order),
-        PROBLEM_TEST(a_polynomial_has_no_radius_to_leave),
-        PROBLEM_TEST(an_unbounded_input_reaches_three_sigma),
-        PROBLEM_TEST(the_margin_is_free_of_units),
-        PROBLEM_TEST(edge_trajectories_find_their_own_crossings),
-        PROBLEM_TEST(an_edge_that_misses_the_event_is_outside),
-        PROBLEM_TEST(real_trajectories_follow_awkward_dynamics),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -64,9 +64,8 @@ static double to_four_digits(double value)
     return round(value / unit) * unit;
 }
 
-static void rank_is_found_and_printing_is_repaired(void **state)
+TEST(rank_is_found_and_printing_is_repaired)
 {
-    (void)state;
     static double covariance[LARGEST * LARGEST];
     const size_t sizes[] = {2, 3, 6, 7, 20, LARGEST};
     uint64_t seed = 1;
@@ -91,9 +90,8 @@ static void rank_is_found_and_printing_is_repaired(void **state)
     assert_true(repairs > 100);
 }
 
-static void a_nearly_perfect_correlation_is_kept(void **state)
+TEST(a_nearly_perfect_correlation_is_kept)
 {
-    (void)state;
     const double between = 1 - 1e-10;
     const outcome result =
         whiten((const double[]){1e12, 0, between, 0, 0, 0, between, 0, 1e-12}, 3);
@@ -103,9 +101,8 @@ static void a_nearly_perfect_correlation_is_kept(void **state)
     assert_int_equal(whiten((const double[]){0, 0, 0, 0}, 2).rank, 0);
 }
 
-static void slight_asymmetry_is_repaired(void **state)
+TEST(slight_asymmetry_is_repaired)
 {
-    (void)state;
     assert_relative(whiten((const double[]){1, 0.5001, 0.5, 1}, 2).repair, 5e-5, 1e-9);
     assert_near(whiten((const double[]){1, 0.5 + 1e-16, 0.5, 1}, 2).repair, 0, 0);
 }
@@ -117,9 +114,8 @@ static void assert_refused(const double *covariance, size_t n, const char *menti
     assert_mentions(result.error.detail, mention);
 }
 
-static void faults_name_their_entries(void **state)
+TEST(faults_name_their_entries)
 {
-    (void)state;
     assert_refused((const double[]){1e12, 1.01, 1.01, 1e-12}, 2, "[1][0] gives odd and even");
     assert_refused((const double[]){1e12, 0.5, 0.4, 1e-12}, 2, "not symmetric");
     assert_refused((const double[]){1, 0, 0, -1e-30}, 2, "[1][1]");
@@ -127,15 +123,4 @@ static void faults_name_their_entries(void **state)
     assert_refused((const double[]){1, NAN, 0, 1}, 2, "[0][1]");
     assert_refused((const double[]){1, -0.6, -0.6, -0.6, 1, -0.6, -0.6, -0.6, 1}, 3,
                    "eigenvalue of -0.2,");
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(rank_is_found_and_printing_is_repaired),
-        cmocka_unit_test(a_nearly_perfect_correlation_is_kept),
-        cmocka_unit_test(slight_asymmetry_is_repaired),
-        cmocka_unit_test(faults_name_their_entries),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

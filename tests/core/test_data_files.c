@@ -52,9 +52,8 @@ static void assert_bad_field(const char *text, const char *words)
     assert_null(field);
 }
 
-static void icgem_is_read_in_km_and_normalised(void **state)
+PROBLEM_TEST(icgem_is_read_in_km_and_normalised)
 {
-    (void)state;
     tb_gravity_field *field = field_of(icgem_of("fully_normalized", "gfc 2 2 3e-6 -4e-6"));
     assert_relative(field->mu, 4e5, 1e-15);
     assert_relative(field->radius, 6400, 1e-15);
@@ -68,9 +67,8 @@ static void icgem_is_read_in_km_and_normalised(void **state)
     tb_gravity_field_free(field);
 }
 
-static void shadr_is_read_in_km_or_metres(void **state)
+PROBLEM_TEST(shadr_is_read_in_km_or_metres)
 {
-    (void)state;
     static const char rows[] =
         "2, 0, -3e-2, 0, 1e-9, 0\n2, 1, 0, 0, 0, 0\n2, 2, 4e-3, 1e-3, 0, 0,\n";
     static const char *const heads[] = {"265, 17.3, 4e-6, 2, 2, 1, 0, 0\n",
@@ -85,9 +83,8 @@ static void shadr_is_read_in_km_or_metres(void **state)
     }
 }
 
-static void gravity_faults_name_their_line(void **state)
+PROBLEM_TEST(gravity_faults_name_their_line)
 {
-    (void)state;
     static const char *const rows[] = {
         "gfc 2 2 3e-6", "gfc 2 2 3e-6 0 junk", "gfc 2 2 nan 0",         "gfc 2 3 0 0",
         "gfc 3 0 0 0",  "gfc 2 1 0 0",         "gfct 2 2 0 0 0 0 2005", "gfc 2 2 0,3e-6 0,4e-6"};
@@ -109,9 +106,8 @@ static char *finals_row(int day, double ut1)
 }
 
 /* UT1 less UTC jumps by the leap second that ended 2016, and UT1 less TAI does not. */
-static void orientation_is_smooth_over_a_leap_second(void **state)
+PROBLEM_TEST(orientation_is_smooth_over_a_leap_second)
 {
-    (void)state;
     const char *text =
         text_of("%s%s17 1 2 57755.00\n", finals_row(57753, -0.408), finals_row(57754, 0.591));
     tb_orientation *table = NULL;
@@ -124,9 +120,8 @@ static void orientation_is_smooth_over_a_leap_second(void **state)
     tb_orientation_free(table);
 }
 
-static void orientation_faults_name_their_line(void **state)
+PROBLEM_TEST(orientation_faults_name_their_line)
 {
-    (void)state;
     const char *const seconds[] = {finals_row(57755, 0),
                                    text_of(" %s", finals_row(57754, 0.1234567)),
                                    text_of("%.60s", finals_row(57754, 0)), "57754,0.08,0.26,0.5"};
@@ -161,9 +156,8 @@ static const char *leap_text(bool iers)
     return text;
 }
 
-static void a_file_brings_a_new_leap_second(void **state)
+PROBLEM_TEST(a_file_brings_a_new_leap_second)
 {
-    (void)state;
     const char *const texts[] = {text_of("%s62502.0 1 1 2030 38", leap_text(true)),
                                  text_of("%s4102444800 38 # 1 Jan 2030", leap_text(false))};
     for (size_t i = 0; i < COUNT(texts); i++) {
@@ -179,9 +173,8 @@ static void a_file_brings_a_new_leap_second(void **state)
     }
 }
 
-static void leap_faults_name_their_line(void **state)
+PROBLEM_TEST(leap_faults_name_their_line)
 {
-    (void)state;
     static const char *const rows[] = {"62502.0 1 1 2030 39", "57000.0 9 12 2014 38", "soon",
                                        "62502.0 1 1", "62520.0 1 1 2030 38"};
     for (size_t i = 0; i < COUNT(rows); i++) {
@@ -190,18 +183,4 @@ static void leap_faults_name_their_line(void **state)
         tb_error error = {0};
         assert_fault(tb_leap_seconds_parse(&table, text, strlen(text), &error), &error, "Line 30 ");
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(icgem_is_read_in_km_and_normalised),
-        PROBLEM_TEST(shadr_is_read_in_km_or_metres),
-        PROBLEM_TEST(gravity_faults_name_their_line),
-        PROBLEM_TEST(orientation_is_smooth_over_a_leap_second),
-        PROBLEM_TEST(orientation_faults_name_their_line),
-        PROBLEM_TEST(a_file_brings_a_new_leap_second),
-        PROBLEM_TEST(leap_faults_name_their_line),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -20,9 +20,8 @@ static const tb_result *solve_levels(tb_problem *problem, const double *levels, 
     return solve(problem);
 }
 
-static void quantiles_reach_into_the_tails(void **state)
+PROBLEM_TEST(quantiles_reach_into_the_tails)
 {
-    (void)state;
     static const double levels[] = {0.999, 0.5, 1 - 1e-6, 0.01};
     const tb_result *result = solve_levels(
         function_of("a;-a;2*a;a+1;7", "a", LAW(TB_EXPONENTIAL, 1), 1), levels, COUNT(levels));
@@ -41,9 +40,8 @@ static void quantiles_reach_into_the_tails(void **state)
     assert_near(result->points[0].quantiles[2], 6, 1e-12);
 }
 
-static void levels_out_of_reach_are_refused_or_flagged(void **state)
+PROBLEM_TEST(levels_out_of_reach_are_refused_or_flagged)
 {
-    (void)state;
     tb_problem *problem = function_of("a+b+c", "a;b;c", LAW(TB_UNIFORM, 0, 1), 1);
     for (int copy = 0; copy < 7; copy++) {
         add_source(problem, "a;b;c", LAW(TB_UNIFORM, 0, 1));
@@ -72,9 +70,8 @@ static double moment_of(const tb_density *density, int power)
     return sum * (density->x[1] - density->x[0]);
 }
 
-static void a_density_keeps_its_edges(void **state)
+PROBLEM_TEST(a_density_keeps_its_edges)
 {
-    (void)state;
     tb_problem *problem = function_of("a;a+b;c", "a;b", LAW(TB_UNIFORM, 0, 1), 1);
     problem->keep_density = true;
     const tb_density *density = solve(problem)->points[0].density;
@@ -89,9 +86,8 @@ static void a_density_keeps_its_edges(void **state)
     assert_int_equal(density[2].count, 0);
 }
 
-static void moments_alone_give_a_density(void **state)
+PROBLEM_TEST(moments_alone_give_a_density)
 {
-    (void)state;
     tb_problem *problem = function_of("a;a+a^2/10", "a", MGF("exp(s^2/2)"), 2);
     problem->keep_density = true;
     const tb_result *result = solve(problem);
@@ -106,9 +102,8 @@ static void moments_alone_give_a_density(void **state)
     assert_near(moment_of(&point->density[1], 3), 0.9 + 0.015, 1e-5);
 }
 
-static void sobol_indices_are_exact_for_one_map_and_sampled_for_several(void **state)
+PROBLEM_TEST(sobol_indices_are_exact_for_one_map_and_sampled_for_several)
 {
-    (void)state;
     tb_problem *problem = function_of("a+2*b+3*a*c", "a;b;c", LAW(TB_NORMAL, 1, 0), 2);
     problem->keep_sobol = true;
     const tb_result *result = solve(problem);
@@ -127,9 +122,8 @@ static void sobol_indices_are_exact_for_one_map_and_sampled_for_several(void **s
     assert_near(result->points[0].sobol->total[1], 0.25, 0.01);
 }
 
-static void a_surrogate_follows_the_flow_across_pieces(void **state)
+PROBLEM_TEST(a_surrogate_follows_the_flow_across_pieces)
 {
-    (void)state;
     enum { ROWS = 203 };
     tb_problem *problem = function_of("sin(a)+b", "a;b", LAW(TB_UNIFORM, -9, 11), 0);
     tb_plan *plan = NULL;
@@ -153,17 +147,4 @@ static void a_surrogate_follows_the_flow_across_pieces(void **state)
     assert_int_equal(tb_surrogate_evaluate(outputs, surrogate, 1, fewer, 1, &error), TB_INVALID);
     tb_surrogate_free(surrogate);
     tb_plan_free(plan);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(quantiles_reach_into_the_tails),
-        PROBLEM_TEST(levels_out_of_reach_are_refused_or_flagged),
-        PROBLEM_TEST(a_density_keeps_its_edges),
-        PROBLEM_TEST(moments_alone_give_a_density),
-        PROBLEM_TEST(sobol_indices_are_exact_for_one_map_and_sampled_for_several),
-        PROBLEM_TEST(a_surrogate_follows_the_flow_across_pieces),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -36,18 +36,16 @@ static void assert_values(const double *got, const double *want, size_t count)
     }
 }
 
-static void a_polar_periapsis_lies_over_the_pole(void **state)
+PROBLEM_TEST(a_polar_periapsis_lies_over_the_pole)
 {
-    (void)state;
     const tb_orbit orbit = KEPLERIAN(10000, 0.2, 90, 90, 90, "true_anomaly", 0);
     assert_values(outputs_of(&orbit, "x;y;z;vx;vy;vz;true_anomaly;mean_anomaly"),
                   LIST(0, 0, 8000, 0, -sqrt(EARTH_MU * 1.2 / 8000), 0, 0, 0));
     assert_near(outputs_of(&orbit, "altitude")[0], 8000 - 6356.752314, 1e-3);
 }
 
-static void both_sets_round_trip(void **state)
+PROBLEM_TEST(both_sets_round_trip)
 {
-    (void)state;
     for (int k = 0; k < 12; k++) {
         const double e = 0.01 + 0.088 * k;
         const double i = 5 + 15.0 * k;
@@ -76,9 +74,8 @@ static void both_sets_round_trip(void **state)
 }
 
 /* After whole revolutions the cloud lies across 0 and 360, as does its node. */
-static void angles_do_not_wrap_inside_the_cloud(void **state)
+PROBLEM_TEST(angles_do_not_wrap_inside_the_cloud)
 {
-    (void)state;
     const tb_orbit orbit = KEPLERIAN(8000, 0.1, 50, 359.99, 0, "mean_anomaly", 0.01);
     tb_problem *problem = earth_problem(NULL, 20 * period_of(8000), 3);
     add_source(problem, "a", LAW(TB_NORMAL, 0.5));
@@ -101,9 +98,8 @@ static void angles_do_not_wrap_inside_the_cloud(void **state)
 }
 
 /* The ends of this cloud are more than a revolution apart. */
-static void a_cloud_may_stretch_around_the_orbit(void **state)
+PROBLEM_TEST(a_cloud_may_stretch_around_the_orbit)
 {
-    (void)state;
     tb_orbit orbit = KEPLERIAN(9000, 0.2, 50, 10, 20, "mean_anomaly", 30);
     tb_problem *problem = earth_problem(NULL, 10 * period_of(9000), 3);
     add_source(problem, "a", LAW(TB_UNIFORM, -450, 450));
@@ -124,9 +120,8 @@ static void a_cloud_may_stretch_around_the_orbit(void **state)
 }
 
 /* No one map covers most of a revolution. */
-static void accuracy_is_met_on_a_wide_cloud(void **state)
+PROBLEM_TEST(accuracy_is_met_on_a_wide_cloud)
 {
-    (void)state;
     const tb_orbit orbit = KEPLERIAN(12000, 0.3, 50, 10, 20, "mean_anomaly", 0);
     tb_problem *problem = earth_problem(NULL, 500, 0);
     add_source(problem, "mean_anomaly", LAW(TB_UNIFORM, -170, 170));
@@ -137,9 +132,8 @@ static void accuracy_is_met_on_a_wide_cloud(void **state)
     assert_near(point->moments.mean[1], 360 * 500 / period_of(12000), 1e-2);
 }
 
-static void events_see_elements_and_altitude(void **state)
+PROBLEM_TEST(events_see_elements_and_altitude)
 {
-    (void)state;
     const tb_orbit orbit = KEPLERIAN(9000, 0.2, 90, 10, 90, "mean_anomaly", 270);
     const struct {
         const char *expression;
@@ -164,9 +158,8 @@ static void events_see_elements_and_altitude(void **state)
     }
 }
 
-static void singular_sets_are_refused(void **state)
+PROBLEM_TEST(singular_sets_are_refused)
 {
-    (void)state;
     const struct {
         tb_orbit orbit;
         const char *output, *place;
@@ -189,18 +182,4 @@ static void singular_sets_are_refused(void **state)
     }
     const tb_orbit ring = KEPLERIAN(42164, 0, 0, 0, 0, "mean_anomaly", 75);
     assert_values(outputs_of(&ring, "ex;ey;hx;hy;mean_longitude"), LIST(0, 0, 0, 0, 75));
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(a_polar_periapsis_lies_over_the_pole),
-        PROBLEM_TEST(both_sets_round_trip),
-        PROBLEM_TEST(angles_do_not_wrap_inside_the_cloud),
-        PROBLEM_TEST(a_cloud_may_stretch_around_the_orbit),
-        PROBLEM_TEST(accuracy_is_met_on_a_wide_cloud),
-        PROBLEM_TEST(events_see_elements_and_altitude),
-        PROBLEM_TEST(singular_sets_are_refused),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -23,9 +23,8 @@ static void assert_shown(tb_epoch epoch, tb_time_scale scale, const char *want)
     assert_string_equal(text, want);
 }
 
-static void spellings_of_one_instant_agree(void **state)
+TEST(spellings_of_one_instant_agree)
 {
-    (void)state;
     static const char *const same[] = {"2004-05-14T16:43:00Z",       "2004-135T16:43:00 UTC",
                                        " 2004-05-14 16:43 utc ",     "2004-05-14T16:43:32 TAI",
                                        "2004-05-14T16:44:04.184 TT", "2004-05-14T16:43:13 GPS",
@@ -38,9 +37,8 @@ static void spellings_of_one_instant_agree(void **state)
 }
 
 /* The annual term and its harmonic hold to about 30 microseconds. */
-static void tdb_follows_the_earths_anomaly(void **state)
+TEST(tdb_follows_the_earths_anomaly)
 {
-    (void)state;
     for (int day = 1; day < 366; day += 13) {
         char tt[40];
         char tdb[40];
@@ -52,9 +50,8 @@ static void tdb_follows_the_earths_anomaly(void **state)
     }
 }
 
-static void every_month_has_erfas_offset(void **state)
+TEST(every_month_has_erfas_offset)
 {
-    (void)state;
     for (int months = 0; months < 12 * 50; months++) {
         char utc[40];
         char tai[48];
@@ -66,9 +63,8 @@ static void every_month_has_erfas_offset(void **state)
     }
 }
 
-static void a_leap_second_is_counted_and_shown(void **state)
+TEST(a_leap_second_is_counted_and_shown)
 {
-    (void)state;
     const tb_epoch before = at("2016-12-31T23:59:59");
     assert_near(tb_epoch_since(at("2017-01-01T00:00:00"), before), 2, 0);
     assert_near(tb_epoch_since(at("2016-366T23:59:60.25"), before), 1.25, 0);
@@ -78,9 +74,8 @@ static void a_leap_second_is_counted_and_shown(void **state)
     assert_shown(tb_epoch_after(before, -86400), TB_UTC, "2016-12-30T23:59:59.000000");
 }
 
-static void dates_round_trip_in_every_scale(void **state)
+TEST(dates_round_trip_in_every_scale)
 {
-    (void)state;
     for (int i = 0; i < 500; i++) {
         const tb_epoch epoch = tb_epoch_after(at("1972-01-02"), i * 7654321.123457);
         tb_time_scale scale = (tb_time_scale)(i % (TB_GPS + 1));
@@ -96,9 +91,8 @@ static void dates_round_trip_in_every_scale(void **state)
     assert_false(tb_epoch_format(text, tb_epoch_after(at("2000-001"), NAN), TB_UTC, NULL));
 }
 
-static void bad_dates_are_refused(void **state)
+TEST(bad_dates_are_refused)
 {
-    (void)state;
     static const char *const bad[] = {"",
                                       "2023-02-29",
                                       "2023-366",
@@ -125,17 +119,4 @@ static void bad_dates_are_refused(void **state)
         assert_int_equal(tb_epoch_parse(&epoch, &scale, bad[i], NULL, &error), TB_INVALID);
         assert_non_null(strstr(error.detail, bad[i]));
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(spellings_of_one_instant_agree),
-        cmocka_unit_test(tdb_follows_the_earths_anomaly),
-        cmocka_unit_test(every_month_has_erfas_offset),
-        cmocka_unit_test(a_leap_second_is_counted_and_shown),
-        cmocka_unit_test(dates_round_trip_in_every_scale),
-        cmocka_unit_test(bad_dates_are_refused),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -41,9 +41,8 @@ static void assert_event_map(tb_problem *problem, const tb_event *event, const c
     }
 }
 
-static void a_thrown_stone_lands_when_the_quadratic_says(void **state)
+PROBLEM_TEST(a_thrown_stone_lands_when_the_quadratic_says)
 {
-    (void)state;
     tb_problem *problem = problem_of("h'=v;v'=-g", "h=3;v=2;g=9.8;floor=0.5", 0, 12);
     expand_in(problem, "h;v;g;floor");
     set_outputs(problem, "t;v");
@@ -51,9 +50,8 @@ static void a_thrown_stone_lands_when_the_quadratic_says(void **state)
                      "(v+sqrt(v^2+2*g*(h-floor)))/g;-sqrt(v^2+2*g*(h-floor))");
 }
 
-static void the_return_time_is_keplers_period(void **state)
+PROBLEM_TEST(the_return_time_is_keplers_period)
 {
-    (void)state;
     tb_problem *problem = model_problem("two_body", "x=1;vy=1.1;mu=1", 0, 7);
     expand_in(problem, "x;vy;mu");
     set_outputs(problem, "t");
@@ -61,9 +59,8 @@ static void the_return_time_is_keplers_period(void **state)
     assert_event_map(problem, &event, "2*pi*sqrt((2/x-vy^2/mu)^-3/mu)");
 }
 
-static void time_may_enter_the_event_and_the_dynamics(void **state)
+PROBLEM_TEST(time_may_enter_the_event_and_the_dynamics)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=k*t*x", "x=2;k=0.3;end=1.5", 0, 8);
     expand_in(problem, "x;k;end");
     set_outputs(problem, "x;sin(t)");
@@ -71,9 +68,8 @@ static void time_may_enter_the_event_and_the_dynamics(void **state)
                      "x*exp(k*end^(2/3)/2);sin(end^(1/3))");
 }
 
-static void crossings_are_counted_by_direction_in_physical_time(void **state)
+PROBLEM_TEST(crossings_are_counted_by_direction_in_physical_time)
 {
-    (void)state;
     const unsigned wanted[] = {3, 1, 3};
     tb_event event = {"y", TB_EITHER_WAY, wanted, 3, 40};
     assert_times(&event, LIST(3 * M_PI, M_PI, 3 * M_PI), 1e-11);
@@ -84,9 +80,8 @@ static void crossings_are_counted_by_direction_in_physical_time(void **state)
     assert_times(&event, LIST(-5 * M_PI, -M_PI, -5 * M_PI), 1e-11);
 }
 
-static void a_root_at_the_start_does_not_count(void **state)
+PROBLEM_TEST(a_root_at_the_start_does_not_count)
 {
-    (void)state;
     const char *expressions[] = {"y", "y+1e-16", "y-1e-16", "y-3e-15", "1e9*(y-1e-16)", "y*(2+x)"};
     for (size_t i = 0; i < COUNT(expressions); i++) {
         assert_times(&(tb_event){.expression = expressions[i], .until = 9}, LIST(M_PI), 1e-11);
@@ -96,9 +91,8 @@ static void a_root_at_the_start_does_not_count(void **state)
     assert_times(&(tb_event){.expression = "(1-x)*x", .until = 9}, LIST(M_PI / 2), 1e-11);
 }
 
-static void close_and_fast_roots_are_all_found(void **state)
+PROBLEM_TEST(close_and_fast_roots_are_all_found)
 {
-    (void)state;
     const unsigned pair[] = {1, 2};
     for (int digits = 2; digits <= 10; digits += 2) {
         const double half = acos(1 - pow(10, -digits));
@@ -110,9 +104,8 @@ static void close_and_fast_roots_are_all_found(void **state)
                  1e-11);
 }
 
-static void the_jump_of_an_angle_is_no_root(void **state)
+PROBLEM_TEST(the_jump_of_an_angle_is_no_root)
 {
-    (void)state;
     assert_times(&(tb_event){.expression = "atan2(y,x)", .until = 9}, LIST(2 * M_PI), 1e-11);
     assert_times(&(tb_event){.expression = "atan2(y,x)+3.1", .until = 9}, LIST(2 * M_PI - 3.1),
                  1e-11);
@@ -120,9 +113,8 @@ static void the_jump_of_an_angle_is_no_root(void **state)
                TB_EVENT_NOT_FOUND);
 }
 
-static void tangencies_have_no_map(void **state)
+PROBLEM_TEST(tangencies_have_no_map)
 {
-    (void)state;
     const char *expressions[] = {"y-1",     "(y-0.5)^2", "(y-0.5)^3", "x+1",
                                  "(t-2)^4", "z",         "x^2+y^2-1"};
     for (size_t i = 0; i < COUNT(expressions); i++) {
@@ -133,9 +125,8 @@ static void tangencies_have_no_map(void **state)
     assert_times(&(tb_event){.expression = "x*(x+1)", .until = 5}, LIST(M_PI / 2), 1e-11);
 }
 
-static void a_missing_root_says_how_many_were_seen(void **state)
+PROBLEM_TEST(a_missing_root_says_how_many_were_seen)
 {
-    (void)state;
     const unsigned fifth[] = {5};
     const tb_error error =
         failure_of(circle(&(tb_event){"y", TB_EITHER_WAY, fifth, 1, 10}, 2), TB_EVENT_NOT_FOUND);
@@ -143,9 +134,8 @@ static void a_missing_root_says_how_many_were_seen(void **state)
     failure_of(circle(&(tb_event){.expression = "y-1-1e-9", .until = 5}, 2), TB_EVENT_NOT_FOUND);
 }
 
-static void a_singularity_matters_only_before_the_crossing(void **state)
+PROBLEM_TEST(a_singularity_matters_only_before_the_crossing)
 {
-    (void)state;
     tb_problem *fall = model_problem("two_body", "x=1;mu=1", 0, 3);
     add_source(fall, "x", (tb_law){.family = TB_UNIFORM, .fields = {-0.01, 0.01}});
     const tb_result *result = solve(at_event(fall, &(tb_event){.expression = "x-0.5", .until = 5}));
@@ -154,9 +144,8 @@ static void a_singularity_matters_only_before_the_crossing(void **state)
     failure_of(at_event(fall, &(tb_event){.expression = "x+0.5", .until = 5}), TB_SINGULAR);
 }
 
-static void what_the_surface_fixes_has_no_spread(void **state)
+PROBLEM_TEST(what_the_surface_fixes_has_no_spread)
 {
-    (void)state;
     tb_problem *problem = model_problem("two_body", "x=1;vy=1.2;vz=0.1;mu=1", 0, 6);
     add_source(problem, "x;y;vx;mu", (tb_law){.family = TB_NORMAL, .fields = {1e-3}});
     const char *surfaces[] = {"y", "x+0.3", "sqrt(x^2+y^2+z^2)-1.7", "x*vx+y*vy+z*vz-0.1"};
@@ -171,31 +160,11 @@ static void what_the_surface_fixes_has_no_spread(void **state)
     }
 }
 
-static void faults_are_placed(void **state)
+PROBLEM_TEST(faults_are_placed)
 {
-    (void)state;
     assert_string_equal(
         failure_of(circle(&(tb_event){.expression = "y+", .until = 1}, 2), TB_INVALID).place,
         "/event/expression");
     assert_string_equal(failure_of(circle(&(tb_event){.expression = "y"}, 2), TB_INVALID).place,
                         "/event/until");
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(a_thrown_stone_lands_when_the_quadratic_says),
-        PROBLEM_TEST(the_return_time_is_keplers_period),
-        PROBLEM_TEST(time_may_enter_the_event_and_the_dynamics),
-        PROBLEM_TEST(crossings_are_counted_by_direction_in_physical_time),
-        PROBLEM_TEST(a_root_at_the_start_does_not_count),
-        PROBLEM_TEST(close_and_fast_roots_are_all_found),
-        PROBLEM_TEST(the_jump_of_an_angle_is_no_root),
-        PROBLEM_TEST(tangencies_have_no_map),
-        PROBLEM_TEST(a_missing_root_says_how_many_were_seen),
-        PROBLEM_TEST(a_singularity_matters_only_before_the_crossing),
-        PROBLEM_TEST(what_the_surface_fixes_has_no_spread),
-        PROBLEM_TEST(faults_are_placed),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

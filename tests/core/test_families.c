@@ -77,9 +77,8 @@ static void assert_matches(tb_law law, const measure *points, unsigned degree)
     assert_sound_table(law, degree, 1e-14);
 }
 
-static void continuous_families_match_quadrature(void **state)
+TEST(continuous_families_match_quadrature)
 {
-    (void)state;
     const struct {
         tb_law law;
         double from, kink, to;
@@ -114,9 +113,8 @@ static void continuous_families_match_quadrature(void **state)
     }
 }
 
-static void discrete_families_match_sums(void **state)
+TEST(discrete_families_match_sums)
 {
-    (void)state;
     const struct {
         tb_law law;
         int first, last;
@@ -147,9 +145,8 @@ static void assert_shape(tb_law law, unsigned degree, double skewness, double ex
     assert_sound_table(law, degree, 1e-14);
 }
 
-static void extreme_shapes_match_closed_forms(void **state)
+TEST(extreme_shapes_match_closed_forms)
 {
-    (void)state;
     assert_shape(LAW(TB_GAMMA, 1e18, 1), 72, 2e-9, 6e-18);
     assert_shape(LAW(TB_GAMMA, 1e-12, 1), 24, 2e6, 6e12);
     assert_shape(LAW(TB_POISSON, 1e9), 72, 1 / sqrt(1e9), 1e-9);
@@ -157,9 +154,8 @@ static void extreme_shapes_match_closed_forms(void **state)
     assert_shape(LAW(TB_BETA, 1e15, 1e15), 72, 0, -3e-15);
 }
 
-static void extreme_shapes_approach_their_limits(void **state)
+TEST(extreme_shapes_approach_their_limits)
 {
-    (void)state;
     assert_same_law(LAW(TB_BETA, 1e-200, 3e-200), LAW(TB_BERNOULLI, 0.25), 72, 1e-13);
     assert_sound_table(LAW(TB_BETA, 1e-200, 3e-200), 72, 1e-14);
     assert_same_law(LAW(TB_BETA, 2, 1e30), LAW(TB_GAMMA, 2, 1e30), 72, 1e-13);
@@ -172,9 +168,8 @@ static void extreme_shapes_approach_their_limits(void **state)
     assert_same_law(LAW(TB_CHI_SQUARED, 5), LAW(TB_GAMMA, 2.5, 0.5), 8, 0);
 }
 
-static void those_without_spread_only_shift_the_mean(void **state)
+TEST(those_without_spread_only_shift_the_mean)
 {
-    (void)state;
     const tb_law laws[] = {
         LAW(TB_DEGENERATE, 1),
         LAW(TB_UNIFORM, 1, 1),
@@ -196,9 +191,8 @@ static void those_without_spread_only_shift_the_mean(void **state)
     }
 }
 
-static void faults_name_their_field(void **state)
+TEST(faults_name_their_field)
 {
-    (void)state;
     assert_law_refused(LAW(TB_NORMAL, -1), 4, "/sigma", "0 or more");
     assert_law_refused(LAW(TB_NORMAL, 1, NAN), 4, "/mean", "finite");
     assert_law_refused(LAW(TB_UNIFORM, 2, 1), 4, "/lower", "above");
@@ -214,9 +208,8 @@ static void faults_name_their_field(void **state)
 }
 
 /* Submission judges by a cheap bound; it must agree with the table itself. */
-static void overflow_is_refused_at_submission(void **state)
+TEST(overflow_is_refused_at_submission)
 {
-    (void)state;
     assert_law_refused(LAW(TB_POISSON, 1e-12), 72, "", "degree 53 overflows");
     for (int power = 4; power <= 10; power++) {
         const double tiny = pow(10, -power);
@@ -231,18 +224,4 @@ static void overflow_is_refused_at_submission(void **state)
             tb_moment_table_free(table);
         }
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(continuous_families_match_quadrature),
-        cmocka_unit_test(discrete_families_match_sums),
-        cmocka_unit_test(extreme_shapes_match_closed_forms),
-        cmocka_unit_test(extreme_shapes_approach_their_limits),
-        cmocka_unit_test(those_without_spread_only_shift_the_mean),
-        cmocka_unit_test(faults_name_their_field),
-        cmocka_unit_test(overflow_is_refused_at_submission),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -99,9 +99,8 @@ static prediction predict(const tb_gravity_field *field, double distance, unsign
     return (prediction){sweep, roughness[1]};
 }
 
-static void the_longest_sweep_is_safe_and_not_wasteful(void **state)
+PROBLEM_TEST(the_longest_sweep_is_safe_and_not_wasteful)
 {
-    (void)state;
     for (size_t k = 0; k < COUNT(cases); k++) {
         tb_gravity_field *field = rough_field(cases[k].degree);
         const double distance = field->radius + cases[k].height;
@@ -113,9 +112,8 @@ static void the_longest_sweep_is_safe_and_not_wasteful(void **state)
 }
 
 /* Too little would reject sound steps, and too much would excuse other forces' errors. */
-static void the_roughness_just_covers_what_the_field_leaves(void **state)
+PROBLEM_TEST(the_roughness_just_covers_what_the_field_leaves)
 {
-    (void)state;
     for (size_t k = 0; k < COUNT(cases); k++) {
         tb_gravity_field *field = rough_field(cases[k].degree);
         const double distance = field->radius + cases[k].height;
@@ -152,27 +150,14 @@ static void assert_jacobi_integral_holds(unsigned degree, const char *start, dou
     tb_gravity_field_free(field);
 }
 
-static void a_day_in_a_rough_field_keeps_the_jacobi_integral(void **state)
+PROBLEM_TEST(a_day_in_a_rough_field_keeps_the_jacobi_integral)
 {
-    (void)state;
     assert_jacobi_integral_holds(40, "x=6678;vz=7.726", 86400);
     assert_jacobi_integral_holds(55, "x=6600;vy=-9.9;vz=2.4", 86400);
     assert_jacobi_integral_holds(70, "x=6878;vy=4.728;vz=5.966", 86400);
 }
 
-static void the_highest_degree_keeps_it_too(void **state)
+PROBLEM_TEST(the_highest_degree_keeps_it_too)
 {
-    (void)state;
     assert_jacobi_integral_holds(TB_MAX_GRAVITY_DEGREE, "x=6540;vy=0.1;vz=7.81", 3000);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(the_longest_sweep_is_safe_and_not_wasteful),
-        PROBLEM_TEST(the_roughness_just_covers_what_the_field_leaves),
-        PROBLEM_TEST(a_day_in_a_rough_field_keeps_the_jacobi_integral),
-        PROBLEM_TEST(the_highest_degree_keeps_it_too),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

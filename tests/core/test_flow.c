@@ -4,9 +4,8 @@
 static const char orbit[] = "x=1;y=0.1;z=-0.2;vx=0.1;vy=1.1;vz=0.3;mu=1";
 static const char cartesian[] = "x;y;z;vx;vy;vz";
 
-static void quadratic_growth_at_every_order(void **state)
+PROBLEM_TEST(quadratic_growth_at_every_order)
 {
-    (void)state;
     for (unsigned order = 1; order <= TB_MAX_ORDER; order++) {
         tb_problem *problem = problem_of("x'=x^2", "x=0.5", 1.5, order);
         expand_in(problem, "x");
@@ -18,18 +17,16 @@ static void quadratic_growth_at_every_order(void **state)
     }
 }
 
-static void oscillator_of_uncertain_frequency(void **state)
+PROBLEM_TEST(oscillator_of_uncertain_frequency)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=v;v'=-w^2*x", "x=1;v=0.5;w=2", -9, 8);
     add_source(problem, "w", LAW(TB_NORMAL, 0.01));
     expand_in(problem, "v;x;w");
     assert_flow(problem, "x*cos(w*t)+v/w*sin(w*t);v*cos(w*t)-x*w*sin(w*t)", 1e-10, 500);
 }
 
-static void kepler_conserves_to_every_degree(void **state)
+PROBLEM_TEST(kepler_conserves_to_every_degree)
 {
-    (void)state;
     const char *conserved = "(vx^2+vy^2+vz^2)/2-mu/sqrt(x^2+y^2+z^2)";
     tb_problem *problem = model_problem("two_body", orbit, 2, 5);
     expand_in(problem, text_of("%s;mu", cartesian));
@@ -39,9 +36,8 @@ static void kepler_conserves_to_every_degree(void **state)
     assert_flow(problem, "x*vy-y*vx;y*vz-z*vy", 1e-9, 5000);
 }
 
-static void first_order_is_symplectic(void **state)
+PROBLEM_TEST(first_order_is_symplectic)
 {
-    (void)state;
     tb_problem *problem = model_problem("j2", text_of("%s;j2=0.01;radius=0.8", orbit), 20, 1);
     expand_in(problem, cartesian);
     const tb_result *result = solve(problem);
@@ -58,9 +54,8 @@ static void first_order_is_symplectic(void **state)
     }
 }
 
-static void backward_undoes_forward(void **state)
+PROBLEM_TEST(backward_undoes_forward)
 {
-    (void)state;
     tb_problem *problem = model_problem("cr3bp", "x=0.8;z=0.05;vy=0.2;mu=0.012", 2, 1);
     expand_in(problem, cartesian);
     const tb_result *there = solve(problem);
@@ -81,9 +76,8 @@ static void backward_undoes_forward(void **state)
     }
 }
 
-static void times_in_any_order(void **state)
+PROBLEM_TEST(times_in_any_order)
 {
-    (void)state;
     double times[500] = {1, 1, nextafter(1, 2), nextafter(1, 0), 1e-300};
     for (size_t i = 5; i < COUNT(times); i++) {
         times[i] = (double)(i * 37 % 201) / 20 - 4;
@@ -101,9 +95,8 @@ static void times_in_any_order(void **state)
     }
 }
 
-static void no_uncertainty(void **state)
+PROBLEM_TEST(no_uncertainty)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=v;v'=-x", "x=1", 10, 4);
     problem->moments = 6;
     for (int expanded = 0; expanded <= 1; expanded++) {
@@ -127,9 +120,8 @@ static const tb_result *pendulum_in_units(double length, double speed, double ti
     return solve_within(problem, 300);
 }
 
-static void units_do_not_matter(void **state)
+PROBLEM_TEST(units_do_not_matter)
 {
-    (void)state;
     const tb_point *want = pendulum_in_units(1, 1, 1)->points;
     const double units[][3] = {{1e6, 1e-6, 1}, {1e-12, 1, 1e9}, {1, 1e12, 1e-9}};
     for (size_t u = 0; u < COUNT(units); u++) {
@@ -139,19 +131,4 @@ static void units_do_not_matter(void **state)
             assert_relative(got->excess_kurtosis[i], want->excess_kurtosis[i], 1e-9);
         }
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(quadratic_growth_at_every_order),
-        PROBLEM_TEST(oscillator_of_uncertain_frequency),
-        PROBLEM_TEST(kepler_conserves_to_every_degree),
-        PROBLEM_TEST(first_order_is_symplectic),
-        PROBLEM_TEST(backward_undoes_forward),
-        PROBLEM_TEST(times_in_any_order),
-        PROBLEM_TEST(no_uncertainty),
-        PROBLEM_TEST(units_do_not_matter),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

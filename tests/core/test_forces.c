@@ -32,9 +32,8 @@ static void assert_gradient(const tb_gravity_field *field, unsigned order, const
 }
 
 /* All degrees are equally strong, so that none hides behind another. */
-static void harmonics_are_the_gradient_of_the_potential(void **state)
+PROBLEM_TEST(harmonics_are_the_gradient_of_the_potential)
 {
-    (void)state;
     static tb_harmonic harmonics[TERMS];
     const tb_gravity_field field = {.mu = 3, .radius = 2, .degree = DEGREE, .harmonics = harmonics};
     for (size_t k = 0; k < COUNT(harmonics); k++) {
@@ -46,18 +45,16 @@ static void harmonics_are_the_gradient_of_the_potential(void **state)
     assert_gradient(&field, 9, (double[6]){0.4, 1.7, -1.1});
 }
 
-static void the_map_of_the_earths_field_is_true(void **state)
+PROBLEM_TEST(the_map_of_the_earths_field_is_true)
 {
-    (void)state;
     tb_orbit orbit = equinox_earth();
     orbit.degree = orbit.order = 4;
     const tb_parameter spreads[] = {{"C_2_0", 1e-5}, {"S_3_1", 1e-5}, {"mu", 10}, {"z", 2}};
     assert_true_map(orbit_of(LOW_ORBIT, 6000, 3), orbit, spreads, COUNT(spreads));
 }
 
-static void the_map_of_the_sun_and_moon_is_true(void **state)
+PROBLEM_TEST(the_map_of_the_sun_and_moon_is_true)
 {
-    (void)state;
     tb_orbit orbit = equinox_earth();
     orbit.sun = orbit.moon = true;
     const tb_parameter spreads[] = {{"mu_sun", 1e10}, {"mu_moon", 500}, {"x", 20}};
@@ -71,9 +68,8 @@ static tb_orbit in_sunlight(void)
     return orbit;
 }
 
-static void the_map_of_radiation_is_true_through_shadow(void **state)
+PROBLEM_TEST(the_map_of_radiation_is_true_through_shadow)
 {
-    (void)state;
     const tb_parameter spreads[] = {{"cr", 0.3}, {"solar_flux", 20}, {"x", 2}, {"vy", 1e-3}};
     assert_true_map(orbit_of(LOW_ORBIT ";" SAIL, 6000, 3), in_sunlight(), spreads, COUNT(spreads));
 }
@@ -89,9 +85,8 @@ static double push_at(const char *place)
 }
 
 /* At the equinox the Sun is along x, 0.9959 astronomical units away. */
-static void sunlight_pushes_except_in_shadow(void **state)
+PROBLEM_TEST(sunlight_pushes_except_in_shadow)
 {
-    (void)state;
     assert_relative(push_at("x=7000;vy=7.5"), 1 / (0.9959 * 0.9959), 5e-4);
     assert_near(push_at("x=-7000;vy=7.5"), 0, 1e-8);
 }
@@ -134,24 +129,21 @@ static void assert_shadow(double r, double allowed)
     }
 }
 
-static void the_penumbra_follows_the_visible_disc(void **state)
+PROBLEM_TEST(the_penumbra_follows_the_visible_disc)
 {
-    (void)state;
     assert_shadow(42164, 0.003);
     assert_shadow(384400, 0.003);
     assert_shadow(2.5e6, 0.004);
 }
 
-static void a_negative_area_is_refused(void **state)
+PROBLEM_TEST(a_negative_area_is_refused)
 {
-    (void)state;
     const tb_problem *problem = orbit_of(LOW_ORBIT ";mass=1;cr=1;radiation_area=-1", 1, 1);
     assert_orbit_refused(problem, in_sunlight(), "/parameters/radiation_area");
 }
 
-static void names_in_any_order_are_the_switches(void **state)
+PROBLEM_TEST(names_in_any_order_are_the_switches)
 {
-    (void)state;
     const tb_problem *problem = orbit_of(LOW_ORBIT ";drag_area=50;cd=2;" SAIL, 3000, 1);
     tb_orbit switched = equinox_earth();
     tb_orbit named = switched;
@@ -186,9 +178,8 @@ static tb_orbit about_rock(void)
     return (tb_orbit){.body = TB_SMALL_BODY, .field = &field, .degree = 3, .order = 3};
 }
 
-static void a_turning_body_keeps_the_jacobi_constant(void **state)
+PROBLEM_TEST(a_turning_body_keeps_the_jacobi_constant)
 {
-    (void)state;
     const tb_orbit orbit = about_rock();
     tb_problem *problem = orbit_of(NEAR_ROCK, 0, 1);
     set_times(problem, LIST(0, 2e4, 1e5, -3e4));
@@ -205,17 +196,15 @@ static void a_turning_body_keeps_the_jacobi_constant(void **state)
     }
 }
 
-static void the_map_of_a_small_body_is_true(void **state)
+PROBLEM_TEST(the_map_of_a_small_body_is_true)
 {
-    (void)state;
     const tb_parameter spreads[] = {
         {"mu", 1e-6}, {"spin", 1e-4}, {"spin_angle", 1}, {"C_2_2", 1e-3}, {"S_3_3", 1e-3}};
     assert_true_map(orbit_of(NEAR_ROCK, 3e4, 3), about_rock(), spreads, COUNT(spreads));
 }
 
-static void by_sigma_takes_the_fields_own_spreads(void **state)
+PROBLEM_TEST(by_sigma_takes_the_fields_own_spreads)
 {
-    (void)state;
     tb_orbit orbit = about_rock();
     orbit.source_settings = &(tb_source_setting){.by_sigma = true};
     tb_problem *problem = orbit_of(NEAR_ROCK, 100, 1);
@@ -231,22 +220,4 @@ static void by_sigma_takes_the_fields_own_spreads(void **state)
     problem = orbit_of(NEAR_ROCK, 100, 1);
     add_source(problem, "C_3_0", LAW(TB_NORMAL, 1));
     assert_mentions(orbit_failure_of(problem, orbit, TB_INVALID).detail, "no sigma for 'C_3_0'");
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(harmonics_are_the_gradient_of_the_potential),
-        PROBLEM_TEST(the_map_of_the_earths_field_is_true),
-        PROBLEM_TEST(the_map_of_the_sun_and_moon_is_true),
-        PROBLEM_TEST(the_map_of_radiation_is_true_through_shadow),
-        PROBLEM_TEST(sunlight_pushes_except_in_shadow),
-        PROBLEM_TEST(the_penumbra_follows_the_visible_disc),
-        PROBLEM_TEST(a_negative_area_is_refused),
-        PROBLEM_TEST(names_in_any_order_are_the_switches),
-        PROBLEM_TEST(a_turning_body_keeps_the_jacobi_constant),
-        PROBLEM_TEST(the_map_of_a_small_body_is_true),
-        PROBLEM_TEST(by_sigma_takes_the_fields_own_spreads),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -65,9 +65,8 @@ static const double *converted(tb_orbit orbit, const double *state, tb_frame fro
     return solve_orbit(earth_problem(state, 0, 1), orbit)->points[0].nominal;
 }
 
-static void published_states_match_to_a_decimetre(void **state)
+PROBLEM_TEST(published_states_match_to_a_decimetre)
 {
-    (void)state;
     for (int k = 0; k < 2; k++) {
         const published *known = k ? &high : &low;
         tb_orientation *table = orientation_of(known);
@@ -85,9 +84,8 @@ static void published_states_match_to_a_decimetre(void **state)
     }
 }
 
-static void teme_needs_no_measurements(void **state)
+PROBLEM_TEST(teme_needs_no_measurements)
 {
-    (void)state;
     const double teme[] = {-9060.47373569, 4658.70952502, 813.68673153,
                            -2.232832783,   -4.11045349,   -3.157345433};
     const double eme2000[] = {-9059.9415225, 4659.6971226, 813.9577295,
@@ -97,9 +95,8 @@ static void teme_needs_no_measurements(void **state)
 }
 
 /* The outputs use fitted axes, and the state exact ones. */
-static void frames_of_date_turn_with_time(void **state)
+PROBLEM_TEST(frames_of_date_turn_with_time)
 {
-    (void)state;
     tb_orientation *table = orientation_of(&low);
     tb_orbit orbit = earth_at(low.utc);
     orbit.orientation = table;
@@ -128,9 +125,8 @@ static const double *spread(const char *axis, tb_frame source, tb_frame output)
     return solve_orbit(problem, orbit)->points[0].std;
 }
 
-static void local_frames_have_their_axes(void **state)
+PROBLEM_TEST(local_frames_have_their_axes)
 {
-    (void)state;
     const double rate = 6.0 / 8000;
     const struct {
         const char *axis;
@@ -156,9 +152,8 @@ static void local_frames_have_their_axes(void **state)
 }
 
 /* Clohessy and Wiltshire: a radial offset drifts back by 12 pi times itself each revolution. */
-static void rotating_axes_follow_hills_equations(void **state)
+PROBLEM_TEST(rotating_axes_follow_hills_equations)
 {
-    (void)state;
     const double speed = sqrt(EARTH_MU / 7000);
     const double circle[] = {7000, 0, 0, 0, 0.6 * speed, 0.8 * speed};
     tb_problem *problem = earth_problem(circle, 2 * M_PI * 7000 / speed, 1);
@@ -172,9 +167,8 @@ static void rotating_axes_follow_hills_equations(void **state)
     assert_near(point->moments.central[2][1], -12e-6 * M_PI, 1e-12);
 }
 
-static void missing_data_is_told(void **state)
+PROBLEM_TEST(missing_data_is_told)
 {
-    (void)state;
     const tb_problem *brief = earth_problem(low.states[TB_GCRF], 60, 1);
     const tb_problem *days = earth_problem(low.states[TB_GCRF], 86400, 1);
     tb_orientation *table = orientation_of(&low);
@@ -190,27 +184,12 @@ static void missing_data_is_told(void **state)
     tb_orientation_free(table);
 }
 
-static void unsuitable_frames_are_refused(void **state)
+PROBLEM_TEST(unsuitable_frames_are_refused)
 {
-    (void)state;
     tb_problem *problem = earth_problem(low.states[TB_GCRF], 60, 1);
     assert_orbit_refused(problem, (tb_orbit){.frame = TB_RTN}, "/frame");
     assert_orbit_refused(problem, (tb_orbit){.output_frame = TB_BODY}, "/output_frame");
     add_source(problem, "mu", LAW(TB_NORMAL, 1));
     const tb_source_setting setting = {.frame = TB_RTN};
     assert_orbit_refused(problem, (tb_orbit){.source_settings = &setting}, "/uncertainty/0/frame");
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(published_states_match_to_a_decimetre),
-        PROBLEM_TEST(teme_needs_no_measurements),
-        PROBLEM_TEST(frames_of_date_turn_with_time),
-        PROBLEM_TEST(local_frames_have_their_axes),
-        PROBLEM_TEST(rotating_axes_follow_hills_equations),
-        PROBLEM_TEST(missing_data_is_told),
-        PROBLEM_TEST(unsuitable_frames_are_refused),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -68,9 +68,8 @@ static void check_series(const tb_problem *problem, size_t c)
     assert_same_row(result, map_row(result, 0, 0), want, 1e-9);
 }
 
-static void of_states_and_parameters(void **state)
+PROBLEM_TEST(of_states_and_parameters)
 {
-    (void)state;
     for (size_t c = 0; c < COUNT(cases); c++) {
         for (int moving = 0; moving <= 1; moving++) {
             tb_problem *problem = problem_of(
@@ -84,9 +83,8 @@ static void of_states_and_parameters(void **state)
 }
 
 /* The integral of f(a + t) is the same whether time or a state carries the argument. */
-static void of_time(void **state)
+PROBLEM_TEST(of_time)
 {
-    (void)state;
     for (size_t c = 0; c < COUNT(cases); c++) {
         tb_problem *problem =
             problem_of(text_of("y'=%s;u=a+t", cases[c].expression), "a=0.4", 0.3, 12);
@@ -101,9 +99,8 @@ static void of_time(void **state)
     }
 }
 
-static void in_feedback(void **state)
+PROBLEM_TEST(in_feedback)
 {
-    (void)state;
     static const char *const flows[][2] = {
         {"exp(-x)", "log(exp(x)+t)"},
         {"sqrt(x)+0.5*x", "4*((1+sqrt(x)/2)*exp(t/4)-1)^2"},
@@ -129,48 +126,30 @@ static const double *series_of(const char *expression, double x)
     return map_row(solve(problem), 0, 0);
 }
 
-static void powers_keep_their_signs(void **state)
+PROBLEM_TEST(powers_keep_their_signs)
 {
-    (void)state;
     assert_relative(series_of("sqrt(x^2)", -2)[1], -1.0, 1e-14);
     assert_relative(series_of("(x^-2)^0.5", -2)[1], 0.25, 1e-14);
     assert_relative(series_of("(-2/x)^1.5", -2)[1], 0.75, 1e-14);
     assert_relative(series_of("x^3", 0)[3], 1.0, 0);
 }
 
-static void high_powers_of_ratios(void **state)
+PROBLEM_TEST(high_powers_of_ratios)
 {
-    (void)state;
     assert_relative(series_of("(x/7e6)^60", 7e6)[1], 60 / 7e6, 1e-13);
     assert_relative(series_of("(7e6/x)^60", 7e6)[1], -60 / 7e6, 1e-13);
     assert_relative(series_of("(x/1e-9)^40", 1e-9)[1], 40e9, 1e-13);
 }
 
-static void constant_outputs_have_no_spread(void **state)
+PROBLEM_TEST(constant_outputs_have_no_spread)
 {
-    (void)state;
     for (int d = 1; d <= 3; d++) {
         assert_near(series_of("sin(x)^2+cos(x)^2+exp(log(x))/x", 0.7)[d], 0, 0);
     }
 }
 
-static void saturated_tanh_keeps_its_slope(void **state)
+PROBLEM_TEST(saturated_tanh_keeps_its_slope)
 {
-    (void)state;
     assert_relative(series_of("tanh(x)", 15)[1], pow(cosh(15), -2), 1e-12);
     assert_near(series_of("tanh(x)", -1000)[2], 0, 0);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(of_states_and_parameters),
-        PROBLEM_TEST(of_time),
-        PROBLEM_TEST(in_feedback),
-        PROBLEM_TEST(powers_keep_their_signs),
-        PROBLEM_TEST(high_powers_of_ratios),
-        PROBLEM_TEST(constant_outputs_have_no_spread),
-        PROBLEM_TEST(saturated_tanh_keeps_its_slope),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,55 +11,48 @@ static void check(const char *equations, const char *values, const char *variabl
     assert_flow(problem, closed_form, 1e-9, most_polls);
 }
 
-static void stiff_and_damped(void **state)
+PROBLEM_TEST(stiff_and_damped)
 {
-    (void)state;
     check("x'=-k*(x-cos(t))", "x=2;k=1e4", "x;k", 1, "k*(k*cos(t)+sin(t))/(k^2+1)", 20000);
     check("x'=v;v'=-1001*v-1000*x", "x=1", "x;v", 2, "(1000*x+v)/999*exp(-t)", 5000);
     check("x'=-x^2;y'=-1000*(y-x)-x^2", "x=1;y=3", "x;y", 1, "x/(1+x*t);x/(1+x*t)", 5000);
 }
 
-static void saddles(void **state)
+PROBLEM_TEST(saddles)
 {
-    (void)state;
     check("x'=v;v'=k^2*x", "x=1;k=1", "x;v;k", 40, "x*cosh(k*t)+v*sinh(k*t)/k", 500);
     check("x'=x;y'=-y+x^2", "y=1", "x;y", 30, "x*exp(t);(y-x^2/3)*exp(-t)+x^2/3*exp(2*t)", 500);
 }
 
-static void decay_keeps_relative_accuracy(void **state)
+PROBLEM_TEST(decay_keeps_relative_accuracy)
 {
-    (void)state;
     check("x'=-k*x", "x=1;k=1", "x;k", 70, "x*exp(-k*t)", 500);
     check("x'=-x+x^2", "x=0.5", "x", 70, "x*exp(-t)/(1-x+x*exp(-t))", 500);
 }
 
-static void decay_past_underflow(void **state)
+PROBLEM_TEST(decay_past_underflow)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=-k*x", "x=1;k=1", 2000, 3);
     expand_in(problem, "x;k");
     assert_near(solve(problem)->points[0].nominal[0], 0, 1e-290);
 }
 
-static void rest_with_a_tiny_spread(void **state)
+PROBLEM_TEST(rest_with_a_tiny_spread)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=-y*(1+x^2+y^2);y'=x*(1+x^2+y^2)", "", 30, 7);
     add_source(problem, "x;y", LAW(TB_NORMAL, 1e-12));
     assert_flow(problem, "x*cos(t*(1+x^2+y^2))-y*sin(t*(1+x^2+y^2))", 1e-9, 500);
 }
 
-static void small_fast_forcing(void **state)
+PROBLEM_TEST(small_fast_forcing)
 {
-    (void)state;
     check("x'=-x+1e-6*cos(200*t)", "x=1", "x", 5,
           "(x-1e-6/40001)*exp(-t)+1e-6*(cos(200*t)+200*sin(200*t))/40001", 1000);
     check("x'=x^2*(0.1+1e-6*cos(200*t))", "x=1", "x", 5, "x/(1-x*(0.1*t+5e-9*sin(200*t)))", 1000);
 }
 
-static void fast_forcing_of_zero_size(void **state)
+PROBLEM_TEST(fast_forcing_of_zero_size)
 {
-    (void)state;
     check("x'=a*cos(200*t)*x", "x=1;a=0", "a", 5, "x*exp(a*sin(200*t)/200)", 2000);
     tb_problem *problem = problem_of("x'=-x+a*cos(200*t)", "x=1;a=0", 5, 2);
     add_source(problem, "x", LAW(TB_NORMAL, 1));
@@ -70,9 +63,8 @@ static void fast_forcing_of_zero_size(void **state)
     }
 }
 
-static void late_start(void **state)
+PROBLEM_TEST(late_start)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=x^2*cos(t)", "x=0.2", 1e9 + 50, 5);
     problem->start = 1e9;
     expand_in(problem, "x");
@@ -85,9 +77,8 @@ static void late_start(void **state)
     assert_flow(problem, "x/(1-x*(sin(t/1024)-sin(1e9/1024)))", 1e-9, 500);
 }
 
-static void only_mu_at_the_highest_order(void **state)
+PROBLEM_TEST(only_mu_at_the_highest_order)
 {
-    (void)state;
     /* Kepler's equation is solved by Newton's method, which doubles the exact degrees each time. */
     const char *equations = "x'=u;y'=v;u'=g*x;v'=g*y;g=-mu/(x^2+y^2)^1.5;"
                             "a=mu/(2*mu-1);e=1/mu-1;E0=t*sqrt(mu/a^3)";
@@ -101,9 +92,8 @@ static void only_mu_at_the_highest_order(void **state)
 }
 
 /* On an endless chain, mass n is at J_2n(2t). */
-static void chain_mostly_at_rest(void **state)
+PROBLEM_TEST(chain_mostly_at_rest)
 {
-    (void)state;
     enum { MASSES = 60 };
     const char *equations = "x0'=v0;v0'=2*(x1-x0)";
     for (int i = 1; i < MASSES; i++) {
@@ -117,9 +107,8 @@ static void chain_mostly_at_rest(void **state)
     }
 }
 
-static void cascade_of_decays(void **state)
+PROBLEM_TEST(cascade_of_decays)
 {
-    (void)state;
     enum { STAGES = 60 };
     const char *equations = "x0'=-k*x0";
     for (int i = 1; i < STAGES; i++) {
@@ -134,9 +123,8 @@ static void cascade_of_decays(void **state)
                 1e-9, 5000);
 }
 
-static void nonlinear_chain_keeps_its_energy(void **state)
+PROBLEM_TEST(nonlinear_chain_keeps_its_energy)
 {
-    (void)state;
     enum { MASSES = 50 };
     const char *equations = "d0=x0;d50=-x49";
     const char *energy = "d50^2/2+d50^4/4";
@@ -154,9 +142,8 @@ static void nonlinear_chain_keeps_its_energy(void **state)
     assert_flow(problem, energy, 1e-9, 5000);
 }
 
-static void terms_that_cancel(void **state)
+PROBLEM_TEST(terms_that_cancel)
 {
-    (void)state;
     check("x'=sin(x)^2+cos(x)^2", "x=0.3", "x", 20, "x+t", 500);
     check("x'=-exp(log(x))", "x=2", "x", 3, "x*exp(-t)", 500);
     check("x'=-x*x/x", "x=2", "x", 3, "x*exp(-t)", 500);
@@ -177,15 +164,13 @@ static void check_return(double eccentricity, double orbits, double tolerance, s
     assert_relative(coefficient(result, 0, 1, "vy"), -6 * M_PI * orbits * v * v, tolerance);
 }
 
-static void eccentric_orbit(void **state)
+PROBLEM_TEST(eccentric_orbit)
 {
-    (void)state;
     check_return(0.99, 2, 1e-9, 2000);
 }
 
-static void a_thousand_orbits(void **state)
+PROBLEM_TEST(a_thousand_orbits)
 {
-    (void)state;
     check_return(0.1, 1000, 1e-7, 50000);
 }
 
@@ -199,9 +184,8 @@ static void check_singular(const char *equations, const char *values, double tim
     failure_of(problem, TB_SINGULAR);
 }
 
-static void collision_and_blow_up(void **state)
+PROBLEM_TEST(collision_and_blow_up)
 {
-    (void)state;
     check_singular("x'=v;v'=-1/x^2", "x=1", 2);
     check_singular("x'=x^2", "x=1", 2);
     check_singular("x'=x^2", "x=1", 1);
@@ -211,9 +195,8 @@ static void collision_and_blow_up(void **state)
     check_singular("x'=1;y'=tan(x)", "", 2);
 }
 
-static void edges_of_domains(void **state)
+PROBLEM_TEST(edges_of_domains)
 {
-    (void)state;
     check_singular("x'=-1;y'=log(x)", "x=1", 2);
     check_singular("x'=-sqrt(x)", "x=1", 3);
     check_singular("x'=v;v'=-x-0.1*v*sqrt(v^2)", "x=1;v=1", 3);
@@ -221,55 +204,25 @@ static void edges_of_domains(void **state)
     check_singular("x'=1;y'=asin(sin(x))", "", 2);
 }
 
-static void jump_of_an_angle(void **state)
+PROBLEM_TEST(jump_of_an_angle)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=1;y'=atan2(sin(x),cos(x))", "", 4, 3);
     expand_in(problem, "x");
     failure_of(problem, TB_SINGULAR);
 }
 
-static void removable_singularities_are_passed(void **state)
+PROBLEM_TEST(removable_singularities_are_passed)
 {
-    (void)state;
     check("x'=1;y'=cos(atan2(sin(x),cos(x)))", "", "x", 20, "x+t;sin(x+t)-sin(x)", 500);
     check("x'=x*sin(2*t-2)/(2*sin(t-1))", "x=1", "x", 2.5, "x*exp(sin(t-1)+sin(1))", 500);
 }
 
-static void undefined_at_the_start(void **state)
+PROBLEM_TEST(undefined_at_the_start)
 {
-    (void)state;
     for (int time = 1; time >= 0; time--) {
         check_singular("x'=sqrt(x)", "x=-1", time);
         check_singular("x'=1/x", "", time);
         check_singular("x'=x/k", "x=1;k=0", time);
         check_singular("x'=0*x/k", "x=1;k=0", time);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(stiff_and_damped),
-        PROBLEM_TEST(saddles),
-        PROBLEM_TEST(decay_keeps_relative_accuracy),
-        PROBLEM_TEST(decay_past_underflow),
-        PROBLEM_TEST(rest_with_a_tiny_spread),
-        PROBLEM_TEST(small_fast_forcing),
-        PROBLEM_TEST(fast_forcing_of_zero_size),
-        PROBLEM_TEST(late_start),
-        PROBLEM_TEST(only_mu_at_the_highest_order),
-        PROBLEM_TEST(chain_mostly_at_rest),
-        PROBLEM_TEST(cascade_of_decays),
-        PROBLEM_TEST(nonlinear_chain_keeps_its_energy),
-        PROBLEM_TEST(terms_that_cancel),
-        PROBLEM_TEST(eccentric_orbit),
-        PROBLEM_TEST(a_thousand_orbits),
-        PROBLEM_TEST(collision_and_blow_up),
-        PROBLEM_TEST(edges_of_domains),
-        PROBLEM_TEST(jump_of_an_angle),
-        PROBLEM_TEST(removable_singularities_are_passed),
-        PROBLEM_TEST(undefined_at_the_start),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,9 +11,8 @@
 static const tb_quantities quantities = {(const char *const[]){"x", "y", "vx", "mass", "mu"},
                                          (const double[]){1, -2, 0, 300, 4}, 5};
 
-static void sources_add_up(void **state)
+TEST(sources_add_up)
 {
-    (void)state;
     const tb_source sources[] = {
         {.law = LAW(TB_EXPONENTIAL, 2), ON("mu", "y"), .scale = -3, .relative = true},
         {NORMALS(4, 0, 0, 9), .law.mean = (const double[]){1, 2}, ON("y", "x"), .scale = 2,
@@ -52,9 +51,8 @@ static void sources_add_up(void **state)
     tb_arena_free(&arena);
 }
 
-static void a_repair_is_reported(void **state)
+TEST(a_repair_is_reported)
 {
-    (void)state;
     const tb_source source = {NORMALS(2, 2.450, 2.450, 3), ON("x", "y"), .scale = 1};
     tb_arena arena = {0};
     tb_inputs inputs;
@@ -67,9 +65,8 @@ static void a_repair_is_reported(void **state)
     tb_arena_free(&arena);
 }
 
-static void faults_are_placed(void **state)
+TEST(faults_are_placed)
 {
-    (void)state;
     const tb_law normal = LAW(TB_NORMAL, 10, 0);
     const tb_source sound = {.law = normal, ON("x"), .scale = 1};
     const struct {
@@ -100,9 +97,8 @@ static void faults_are_placed(void **state)
     }
 }
 
-static void the_number_of_inputs_is_limited(void **state)
+TEST(the_number_of_inputs_is_limited)
 {
-    (void)state;
     static tb_source sources[TB_MAX_INPUTS + 1];
     const tb_source each = {.law = LAW(TB_NORMAL, 1, 0), ON("x"), .scale = 1};
     for (size_t i = 0; i < COUNT(sources); i++) {
@@ -117,15 +113,4 @@ static void the_number_of_inputs_is_limited(void **state)
         tb_inputs_build(&inputs, &arena, sources, COUNT(sources), &quantities, 8, &error),
         TB_TOO_LARGE);
     tb_arena_free(&arena);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(sources_add_up),
-        cmocka_unit_test(a_repair_is_reported),
-        cmocka_unit_test(faults_are_placed),
-        cmocka_unit_test(the_number_of_inputs_is_limited),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

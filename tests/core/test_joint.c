@@ -43,9 +43,8 @@ static void scatter(double *numbers, size_t count)
 }
 
 /* Few rows go case by case, and many through a factor; c is 0 or 1. */
-static void samples_match_enumeration(void **state)
+PROBLEM_TEST(samples_match_enumeration)
 {
-    (void)state;
     double rows[2 * MOST_ROWS], weights[MOST_ROWS];
     scatter(rows, COUNT(rows));
     for (size_t count = 1; count <= MOST_ROWS; count = 4 * count + 1) {
@@ -73,9 +72,8 @@ static void samples_match_enumeration(void **state)
     }
 }
 
-static void two_blocks_match_their_product(void **state)
+PROBLEM_TEST(two_blocks_match_their_product)
 {
-    (void)state;
     double pairs[2 * 12], singles[9], product[3 * 12 * 9];
     scatter(pairs, COUNT(pairs));
     scatter(singles, COUNT(singles));
@@ -95,9 +93,8 @@ static void two_blocks_match_their_product(void **state)
 }
 
 /* Alone, or beside a source with many values, which makes it go through a factor. */
-static void a_nested_mixture_matches_its_mgf(void **state)
+PROBLEM_TEST(a_nested_mixture_matches_its_mgf)
 {
-    (void)state;
     static const double rows[] = {1, 0, 0, 2}, covariance[] = {1, 0.5, 0.5, 2};
     const tb_component inner[] = {
         {SAMPLES(rows), 1, 1},
@@ -120,9 +117,8 @@ static void a_nested_mixture_matches_its_mgf(void **state)
     }
 }
 
-static void a_product_of_mgfs_is_independent(void **state)
+PROBLEM_TEST(a_product_of_mgfs_is_independent)
 {
-    (void)state;
     tb_problem *joint = cubic(3), *apart = cubic(3);
     add_source(joint, "a;b;c", MGF("sinh(s1)/s1 * (exp(s2)-1)/s2 * exp(2*s3)*s3/s3"));
     add_source(apart, "a", LAW(TB_UNIFORM, -1, 1));
@@ -131,9 +127,8 @@ static void a_product_of_mgfs_is_independent(void **state)
     assert_same_moments(joint, apart, 1e-12);
 }
 
-static void axes_carry_draws_onto_quantities(void **state)
+PROBLEM_TEST(axes_carry_draws_onto_quantities)
 {
-    (void)state;
     tb_problem *turned = cubic(3), *written = cubic(3);
     const tb_source source = {.law = LAW(TB_EXPONENTIAL, 1),
                               .on = (const char *const[]){"along", "across"},
@@ -148,9 +143,8 @@ static void axes_carry_draws_onto_quantities(void **state)
     assert_same_moments(turned, written, 1e-11);
 }
 
-static void faults_are_placed(void **state)
+PROBLEM_TEST(faults_are_placed)
 {
-    (void)state;
     static const double odd[] = {1, 2, 3}, infinite[] = {1, 2, 3, INFINITY};
     const tb_component negative[] = {{LAW(TB_NORMAL, 1, 0), -1, 1}};
     const tb_component faulty[] = {{LAW(TB_NORMAL, 1, 0), 1, 1}, {LAW(TB_NORMAL, -1, 0), 1, 1}};
@@ -182,9 +176,8 @@ static void faults_are_placed(void **state)
 }
 
 /* E[cos(k a)] is the real part of the characteristic function. */
-static void blocks_are_divided_and_drawn(void **state)
+PROBLEM_TEST(blocks_are_divided_and_drawn)
 {
-    (void)state;
     double rows[2 * MOST_ROWS], of_rows = 0;
     scatter(rows, COUNT(rows));
     for (size_t r = 0; r < MOST_ROWS; r++) {
@@ -206,9 +199,8 @@ static void blocks_are_divided_and_drawn(void **state)
     assert_near(sampled->moments.mean[0], mean, 5 * sampled->standard_error.mean[0]);
 }
 
-static void a_mixture_with_an_mgf_cannot_be_drawn(void **state)
+PROBLEM_TEST(a_mixture_with_an_mgf_cannot_be_drawn)
 {
-    (void)state;
     const tb_component parts[] = {{LAW(TB_NORMAL, 1, 0), 1, 1}, {MGF("1/(1-s)"), 1, 1}};
     tb_problem *problem = cubic(2);
     add_source(problem, "a;b", MIXTURE(parts));
@@ -217,9 +209,8 @@ static void a_mixture_with_an_mgf_cannot_be_drawn(void **state)
 }
 
 /* With a = b = +-1, f = a + 2 c + 3 b c has variance 1 + 4 + 9. */
-static void a_block_is_one_input_to_sobol(void **state)
+TEST(a_block_is_one_input_to_sobol)
 {
-    (void)state;
     static const double rows[] = {1, 1, -1, -1};
     static const char *const names[] = {"a", "b", "c"};
     const tb_source sources[] = {
@@ -255,20 +246,4 @@ static void a_block_is_one_input_to_sobol(void **state)
     assert_near(high, 1, 1e-15);
     tb_table_set_free(&table_set);
     tb_arena_free(&arena);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(samples_match_enumeration),
-        PROBLEM_TEST(two_blocks_match_their_product),
-        PROBLEM_TEST(a_nested_mixture_matches_its_mgf),
-        PROBLEM_TEST(a_product_of_mgfs_is_independent),
-        PROBLEM_TEST(axes_carry_draws_onto_quantities),
-        PROBLEM_TEST(faults_are_placed),
-        PROBLEM_TEST(blocks_are_divided_and_drawn),
-        PROBLEM_TEST(a_mixture_with_an_mgf_cannot_be_drawn),
-        cmocka_unit_test(a_block_is_one_input_to_sobol),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

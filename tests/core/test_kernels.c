@@ -34,17 +34,15 @@ static void check_all_kernels(const tb_problem *problem)
     }
 }
 
-static void found_by_name(void **state)
+PROBLEM_TEST(found_by_name)
 {
-    (void)state;
     assert_string_equal(tb_kernels_name(tb_kernels_find("baseline")), "baseline");
     assert_non_null(tb_kernels_find(NULL));
     assert_null(tb_kernels_find("quantum"));
 }
 
-static void agree_on_an_orbit(void **state)
+PROBLEM_TEST(agree_on_an_orbit)
 {
-    (void)state;
     tb_problem *problem =
         model_problem("j2", "x=1;z=0.1;vy=1;vz=0.4;mu=1;j2=0.01;radius=0.9", 7, 5);
     add_source(problem, "x;y;vz", LAW(TB_UNIFORM, -0.01, 0.01));
@@ -53,22 +51,11 @@ static void agree_on_an_orbit(void **state)
     check_all_kernels(problem);
 }
 
-static void agree_on_functions(void **state)
+PROBLEM_TEST(agree_on_functions)
 {
-    (void)state;
     tb_problem *problem =
         problem_of("x'=v;v'=-k*sin(x)-0.1*tanh(v)+atan2(x,2+v)*exp(-t)*k^0.3", "x=1;k=2", 3, 7);
     add_source(problem, "x;v;k", LAW(TB_LAPLACE, 0.01));
     problem->moments = 6;
     check_all_kernels(problem);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(found_by_name),
-        PROBLEM_TEST(agree_on_an_orbit),
-        PROBLEM_TEST(agree_on_functions),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -17,9 +17,8 @@ static tb_orbit adrift(const tb_manoeuvre *burn)
     return with_burn((tb_orbit){.body = TB_SMALL_BODY}, burn);
 }
 
-static void two_impulses_make_a_hohmann_transfer(void **state)
+PROBLEM_TEST(two_impulses_make_a_hohmann_transfer)
 {
-    (void)state;
     const double low = 7000;
     const double high = 42164;
     const double a = (low + high) / 2;
@@ -41,9 +40,8 @@ static void two_impulses_make_a_hohmann_transfer(void **state)
     assert_relative(result->points[1].nominal[0], high, 1e-10);
 }
 
-static void a_finite_burn_follows_the_rocket_equation(void **state)
+PROBLEM_TEST(a_finite_burn_follows_the_rocket_equation)
 {
-    (void)state;
     const double exhaust = 3;
     const double gain = exhaust * log(1000.0 / 600);
     const tb_manoeuvre burn = {
@@ -58,9 +56,8 @@ static void a_finite_burn_follows_the_rocket_equation(void **state)
                     1e-11);
 }
 
-static void yaw_and_pitch_turn_a_burn(void **state)
+PROBLEM_TEST(yaw_and_pitch_turn_a_burn)
 {
-    (void)state;
     const tb_manoeuvre burn = {.name = "trim", .time = 1, .delta_v = {2}};
     const double *end =
         solve_orbit(orbit_of(ADRIFT ";trim_yaw=60;trim_pitch=30;trim_scale=2", 2, 1), adrift(&burn))
@@ -70,9 +67,8 @@ static void yaw_and_pitch_turn_a_burn(void **state)
     assert_near(end[5], 2, 1e-14);
 }
 
-static void parameters_may_stand_for_the_components(void **state)
+PROBLEM_TEST(parameters_may_stand_for_the_components)
 {
-    (void)state;
     const tb_manoeuvre burn = {.time = 1, .delta_v = {2}};
     const tb_problem *problem = orbit_of(ADRIFT ";burn1_dvx=5;burn1_yaw=90", 2, 1);
     assert_near(solve_orbit(problem, adrift(&burn))->points->nominal[4], 5, 1e-14);
@@ -81,9 +77,8 @@ static void parameters_may_stand_for_the_components(void **state)
     assert_string_equal(error.place, "/parameters/burn1_duration");
 }
 
-static void a_late_burn_falls_behind(void **state)
+PROBLEM_TEST(a_late_burn_falls_behind)
 {
-    (void)state;
     for (int finite = 0; finite < 2; finite++) {
         const tb_manoeuvre burn = {.time = 50, .duration = 20 * finite, .delta_v = {0, 2}};
         tb_problem *problem = orbit_of(ADRIFT, 100, 2);
@@ -94,9 +89,8 @@ static void a_late_burn_falls_behind(void **state)
     }
 }
 
-static void a_burn_at_the_start_is_made(void **state)
+PROBLEM_TEST(a_burn_at_the_start_is_made)
 {
-    (void)state;
     for (int finite = 0; finite < 2; finite++) {
         const tb_manoeuvre burn = {.duration = 20 * finite, .delta_v = {0, 2}};
         tb_problem *problem = orbit_of(ADRIFT, 100, 2);
@@ -109,9 +103,8 @@ static void a_burn_at_the_start_is_made(void **state)
     }
 }
 
-static void going_backward_undoes_a_burn(void **state)
+PROBLEM_TEST(going_backward_undoes_a_burn)
 {
-    (void)state;
     for (int finite = 0; finite < 2; finite++) {
         const tb_manoeuvre burn = {.time = 500,
                                    .duration = 100 * finite,
@@ -130,9 +123,8 @@ static void going_backward_undoes_a_burn(void **state)
     }
 }
 
-static void the_map_of_an_impulse_is_true(void **state)
+PROBLEM_TEST(the_map_of_an_impulse_is_true)
 {
-    (void)state;
     const tb_manoeuvre burn = {.time = 900, .delta_v = {0.01, 0.1, 0.02}, .frame = TB_RTN};
     const tb_parameter spreads[] = {{"burn1_scale", 0.03}, {"burn1_yaw", 2},    {"burn1_pitch", 2},
                                     {"burn1_time", 20},    {"burn1_dvx", 1e-3}, {"x", 1}};
@@ -140,9 +132,8 @@ static void the_map_of_an_impulse_is_true(void **state)
                     COUNT(spreads));
 }
 
-static void the_map_of_a_finite_burn_is_true(void **state)
+PROBLEM_TEST(the_map_of_a_finite_burn_is_true)
 {
-    (void)state;
     const tb_manoeuvre burn = {
         .time = 900, .duration = 300, .delta_v = {0.1, 0, 0.02}, .delta_mass = 20, .frame = TB_TNW};
     const tb_parameter spreads[] = {{"burn1_scale", 0.03},  {"burn1_yaw", 2},
@@ -152,9 +143,8 @@ static void the_map_of_a_finite_burn_is_true(void **state)
                     COUNT(spreads));
 }
 
-static void a_burn_that_may_not_fire_mixes_two_trajectories(void **state)
+PROBLEM_TEST(a_burn_that_may_not_fire_mixes_two_trajectories)
 {
-    (void)state;
     const double p = 0.9;
     const tb_manoeuvre burn = {.time = 900, .delta_v = {0.01}, .frame = TB_TNW};
     const tb_orbit orbit = with_burn(equinox_earth(), &burn);
@@ -174,9 +164,8 @@ static void a_burn_that_may_not_fire_mixes_two_trajectories(void **state)
     assert_verified(result);
 }
 
-static void bad_burns_are_refused(void **state)
+PROBLEM_TEST(bad_burns_are_refused)
 {
-    (void)state;
     static const struct {
         tb_manoeuvre burn;
         const char *place;
@@ -191,22 +180,4 @@ static void bad_burns_are_refused(void **state)
         assert_orbit_refused(orbit_of(LOW_ORBIT, 10, 1), with_burn(equinox_earth(), &cases[k].burn),
                              cases[k].place);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(two_impulses_make_a_hohmann_transfer),
-        PROBLEM_TEST(a_finite_burn_follows_the_rocket_equation),
-        PROBLEM_TEST(yaw_and_pitch_turn_a_burn),
-        PROBLEM_TEST(parameters_may_stand_for_the_components),
-        PROBLEM_TEST(a_late_burn_falls_behind),
-        PROBLEM_TEST(a_burn_at_the_start_is_made),
-        PROBLEM_TEST(going_backward_undoes_a_burn),
-        PROBLEM_TEST(the_map_of_an_impulse_is_true),
-        PROBLEM_TEST(the_map_of_a_finite_burn_is_true),
-        PROBLEM_TEST(a_burn_that_may_not_fire_mixes_two_trajectories),
-        PROBLEM_TEST(bad_burns_are_refused),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -43,9 +43,8 @@ static tb_problem *pendulum(const char *values, double time, unsigned order, con
     return problem;
 }
 
-static void two_legs_compose_to_the_whole(void **state)
+PROBLEM_TEST(two_legs_compose_to_the_whole)
 {
-    (void)state;
     tb_map *first = map_of(pendulum("x=1;v=0.2;k=2", 1.5, 6, "x;k")), *whole = NULL;
     double end[2];
     assert_ok(tb_map_evaluate(end, first, (double[]){0, 0}, 1, &error), error);
@@ -68,7 +67,7 @@ static void two_legs_compose_to_the_whole(void **state)
     tb_map_free(second);
 }
 
-static void pieces_outlive_their_result_and_compose_on_either_side(void **state)
+PROBLEM_TEST(pieces_outlive_their_result_and_compose_on_either_side)
 {
     tb_problem *brief = problem_of("x'=-x^2", "x=1", 0.01, 10);
     expand_in(brief, "x");
@@ -90,9 +89,8 @@ static void pieces_outlive_their_result_and_compose_on_either_side(void **state)
     }
 }
 
-static void a_stored_map_comes_back_whole_or_is_refused(void **state)
+PROBLEM_TEST(a_stored_map_comes_back_whole_or_is_refused)
 {
-    (void)state;
     tb_map *split = split_decay(2), *twice = NULL, *copy = NULL, *loaded = NULL;
     assert_ok(tb_map_compose(&twice, split, split, &(double){1}, &error), error);
     assert_ok(tb_map_copy(&copy, twice, &error), error);
@@ -120,9 +118,8 @@ static void a_stored_map_comes_back_whole_or_is_refused(void **state)
 }
 
 /* y = 2 + x / 2. Later versions must read these bytes. */
-static void the_stored_form_is_fixed(void **state)
+PROBLEM_TEST(the_stored_form_is_fixed)
 {
-    (void)state;
     const unsigned char stored[68] = {
         '!',      'T',      'B',      'M',        'P',        '0',         '1',         [8] = 1,
         [16] = 1, [24] = 1, [32] = 1, [48] = 'x', [50] = 'y', [59] = 0x40, [66] = 0xE0, 0x3F};
@@ -133,15 +130,4 @@ static void the_stored_form_is_fixed(void **state)
     assert_near(y, 3.5, 0);
     assert_int_equal(tb_map_evaluate(&y, map, &(double){INFINITY}, 1, &error), TB_SINGULAR);
     tb_map_free(map);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(two_legs_compose_to_the_whole),
-        PROBLEM_TEST(pieces_outlive_their_result_and_compose_on_either_side),
-        PROBLEM_TEST(a_stored_map_comes_back_whole_or_is_refused),
-        PROBLEM_TEST(the_stored_form_is_fixed),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

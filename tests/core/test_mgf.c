@@ -3,9 +3,8 @@
 
 #include <stdio.h>
 
-static void textbook_functions_match_their_families(void **state)
+TEST(textbook_functions_match_their_families)
 {
-    (void)state;
     const struct {
         const char *text;
         tb_law law;
@@ -45,9 +44,8 @@ static void textbook_functions_match_their_families(void **state)
 }
 
 /* Each of these is s in disguise. */
-static void every_function_has_its_series(void **state)
+TEST(every_function_has_its_series)
 {
-    (void)state;
     const char *const identities[] = {
         "asin(sin(s + 0.3)) - 0.3",
         "acos(cos(s + 1)) - 1",
@@ -70,9 +68,8 @@ static void every_function_has_its_series(void **state)
     }
 }
 
-static void discrete_distributions_have_their_rank(void **state)
+TEST(discrete_distributions_have_their_rank)
 {
-    (void)state;
     assert_int_equal(rank_of(MGF("cosh(s)"), 72), 2);
     assert_int_equal(rank_of(MGF("(1 - exp(6*s))/(6*(1 - exp(s)))"), 48), 6);
     assert_int_equal(rank_of(MGF("0.3333333333333333*(1 + exp(s) + exp(5*s))"), 24), 3);
@@ -80,9 +77,8 @@ static void discrete_distributions_have_their_rank(void **state)
     assert_sound_table(MGF("(exp(0.29999999999999993*s) - 1)/(3*(exp(0.1*s) - 1))"), 24, 1e-9);
 }
 
-static void other_expressions_are_refused(void **state)
+TEST(other_expressions_are_refused)
 {
-    (void)state;
     const char *const cases[][2] = {
         {"2*exp(s^2)", "is 2 at s = 0"},
         {"s", "is 0 at s = 0"},
@@ -112,24 +108,11 @@ static void other_expressions_are_refused(void **state)
     }
 }
 
-static void work_is_bounded(void **state)
+TEST(work_is_bounded)
 {
-    (void)state;
     char text[16000] = "1";
     for (size_t used = 1, i = 2; used + 32 < sizeof text; i++) {
         used += (size_t)snprintf(text + used, sizeof text - used, "/cos(s/%zu)", i);
     }
     assert_int_equal(submit_law(MGF(text), 72).status, TB_TOO_LARGE);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(textbook_functions_match_their_families),
-        cmocka_unit_test(every_function_has_its_series),
-        cmocka_unit_test(discrete_distributions_have_their_rank),
-        cmocka_unit_test(other_expressions_are_refused),
-        cmocka_unit_test(work_is_bounded),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

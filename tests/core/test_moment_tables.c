@@ -12,9 +12,8 @@ static void assert_key(tb_law law, const char *want)
     free(key);
 }
 
-static void keys_depend_on_shape_alone(void **state)
+TEST(keys_depend_on_shape_alone)
 {
-    (void)state;
     assert_key(LAW(TB_UNIFORM, -3, 8), "uniform");
     assert_key(LAW(TB_NORMAL, 2, 8), "normal");
     assert_key(LAW(TB_TRUNCATED_NORMAL, 2, 8, -INFINITY, INFINITY), "normal");
@@ -35,9 +34,8 @@ static void keys_depend_on_shape_alone(void **state)
 }
 
 /* z^i in orthonormal Hermite polynomials has the coefficient i! / (2^m m! sqrt(j!)), i = j + 2m. */
-static void the_normal_factor_is_hermite(void **state)
+TEST(the_normal_factor_is_hermite)
 {
-    (void)state;
     tb_moment_table *table = table_of(LAW(TB_NORMAL, 3, 1), 72);
     for (int i = 0; i <= 72; i++) {
         for (int j = 0; j <= 36; j++) {
@@ -66,9 +64,8 @@ static void keep(void *user, const char *key, const tb_moment_table *table)
     *kept = tb_moment_table_copy(table);
 }
 
-static void a_cached_table_serves_lower_degrees(void **state)
+TEST(a_cached_table_serves_lower_degrees)
 {
-    (void)state;
     tb_moment_table *kept = NULL, *table = NULL;
     const tb_table_cache cache = {fetch, keep, &kept};
     const unsigned degrees[] = {8, 8, 5, 12, 9};
@@ -88,9 +85,8 @@ static void a_cached_table_serves_lower_degrees(void **state)
     tb_moment_table_free(kept);
 }
 
-static void rounded_moments_of_real_distributions_are_accepted(void **state)
+TEST(rounded_moments_of_real_distributions_are_accepted)
 {
-    (void)state;
     double exponential[72], centred[72], unit[72];
     for (int k = 1; k <= 72; k++) {
         exponential[k - 1] = (double)tgammal(k + 1);
@@ -107,9 +103,8 @@ static void rounded_moments_of_real_distributions_are_accepted(void **state)
     assert_sound_table(MOMENTS(centred, 72), 72, 1e-6);
 }
 
-static void rounded_moments_of_few_values_keep_their_rank(void **state)
+TEST(rounded_moments_of_few_values_keep_their_rank)
 {
-    (void)state;
     const long double points[] = {-0.7L, 0.1L, 1.3L, 0.45L, -1.9L, 2.2L, -0.2L};
     for (unsigned count = 2; count <= COUNT(points); count++) {
         double values[24] = {0};
@@ -125,9 +120,8 @@ static void rounded_moments_of_few_values_keep_their_rank(void **state)
 
 #define GIVEN(...) MOMENTS(((const double[]){__VA_ARGS__}), COUNT(((const double[]){__VA_ARGS__})))
 
-static void faulty_moments_are_refused_at_submission(void **state)
+TEST(faulty_moments_are_refused_at_submission)
 {
-    (void)state;
     assert_law_refused(GIVEN(0, 1, 0, 3), 12, "/values", "12 moments are needed");
     assert_law_refused(GIVEN(0, 1, 0, 3), 12, "/values", "\"order\": 1 with \"moments\": 4");
     assert_law_refused(GIVEN(2, 1), 2, "/values", "variance is negative");
@@ -139,17 +133,4 @@ static void faulty_moments_are_refused_at_submission(void **state)
     assert_law_refused(GIVEN(0, INFINITY), 2, "/values", "finite");
     assert_law_refused(GIVEN(1e4, 1e8 + 1, 1e12 + 3e4, 1e16 + 6e8 + 3), 4, "/values", "Centre");
     assert_law_refused(GIVEN(1e9, 1e18 + 1, 1e27 + 3e9, 1e36 + 6e18), 4, "/values", "Centre");
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(keys_depend_on_shape_alone),
-        cmocka_unit_test(the_normal_factor_is_hermite),
-        cmocka_unit_test(a_cached_table_serves_lower_degrees),
-        cmocka_unit_test(rounded_moments_of_real_distributions_are_accepted),
-        cmocka_unit_test(rounded_moments_of_few_values_keep_their_rank),
-        cmocka_unit_test(faulty_moments_are_refused_at_submission),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

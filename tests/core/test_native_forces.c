@@ -85,17 +85,15 @@ static void assert_harmonics(tb_orbit orbit, unsigned degree, const double *at, 
     tb_gravity_field_free(changed);
 }
 
-static void a_small_bodys_harmonics_expand_to_their_potentials_gradient(void **state)
+PROBLEM_TEST(a_small_bodys_harmonics_expand_to_their_potentials_gradient)
 {
-    (void)state;
     const tb_orbit orbit = {.body = TB_SMALL_BODY, .frame = TB_BODY};
     assert_harmonics(orbit, 3, (double[]){-9000, 300, 5000}, ";spin=0.02;spin_angle=25");
     assert_harmonics(orbit, 25, (double[]){0, 0, -6700}, ";spin=0.02;spin_angle=25");
 }
 
-static void so_do_the_earths(void **state)
+PROBLEM_TEST(so_do_the_earths)
 {
-    (void)state;
     tb_orbit orbit = equinox_earth();
     orbit.frame = TB_ITRF;
     assert_harmonics(orbit, 70, (double[]){3500, -4100, 4200}, "");
@@ -115,9 +113,8 @@ static const char *newtons_law(char axis)
 
 /* Written out, the law goes through polynomial arithmetic instead. With a field, here an empty one,
  * the bodies are turned into its axes and back. */
-static void third_bodies_expand_as_newtons_law(void **state)
+PROBLEM_TEST(third_bodies_expand_as_newtons_law)
 {
-    (void)state;
     tb_gravity_field *empty = rough_field(1);
     tb_orbit orbit = equinox_earth();
     orbit.sun = orbit.moon = true;
@@ -146,9 +143,8 @@ static tb_problem *density_at(double height, double f107, unsigned order)
 }
 
 /* Against its own values, which test_atmosphere.c holds to the published model. */
-static void density_expands_to_its_values_nearby(void **state)
+PROBLEM_TEST(density_expands_to_its_values_nearby)
 {
-    (void)state;
     static const double heights[] = {13, 60, 110, 250, 700, 3000};
     tb_orbit orbit = equinox_earth();
     orbit.drag = true;
@@ -171,9 +167,8 @@ static tb_problem *revolution_from(const double *step, unsigned order)
 }
 
 /* Degree 3 of this map is worth 1e-4 km at the step. */
-static void the_flows_map_under_all_of_them_reaches_a_neighbour(void **state)
+PROBLEM_TEST(the_flows_map_under_all_of_them_reaches_a_neighbour)
 {
-    (void)state;
     const double step[] = {0.8, 5e-4, 1e-5, 0.5, 1000};
     tb_gravity_field *field = rough_field(30);
     tb_orbit orbit = equinox_earth();
@@ -185,16 +180,4 @@ static void the_flows_map_under_all_of_them_reaches_a_neighbour(void **state)
     expand_in(problem, "x;vz;C_12_7;cd;mu_moon");
     assert_map_reaches(problem, orbit, step, want, 3, 1e-7);
     tb_gravity_field_free(field);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(a_small_bodys_harmonics_expand_to_their_potentials_gradient),
-        PROBLEM_TEST(so_do_the_earths),
-        PROBLEM_TEST(third_bodies_expand_as_newtons_law),
-        PROBLEM_TEST(density_expands_to_its_values_nearby),
-        PROBLEM_TEST(the_flows_map_under_all_of_them_reaches_a_neighbour),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -14,9 +14,8 @@ static const char *expanded_zero(int n)
 }
 
 /* However badly the terms cancel, the oscillator is right or says that it is not. */
-static void test_cancellation_is_never_silent(void **state)
+PROBLEM_TEST(test_cancellation_is_never_silent)
 {
-    (void)state;
     unsigned quiet = 0, warned = 0;
     for (int n = 2; n <= 38; n += 6) {
         const tb_result *result = solve_within(
@@ -31,9 +30,8 @@ static void test_cancellation_is_never_silent(void **state)
     assert_true(quiet >= 2 && warned >= 2);
 }
 
-static void test_a_chaotic_nominal_is_not_claimed(void **state)
+PROBLEM_TEST(test_a_chaotic_nominal_is_not_claimed)
 {
-    (void)state;
     const char *lorenz = "x'=10*(y-x);y'=x*(28-z)-y;z'=x*y-8/3*z";
     assert_int_equal(solve_within(problem_of(lorenz, "x=1;y=1;z=1", 5, 1), SIZE_MAX)->warning_count,
                      0);
@@ -42,9 +40,8 @@ static void test_a_chaotic_nominal_is_not_claimed(void **state)
     assert_mentions(late->warnings[0].detail, "second integration");
 }
 
-static void test_work_grows_with_the_span_and_the_maps(void **state)
+PROBLEM_TEST(test_work_grows_with_the_span_and_the_maps)
 {
-    (void)state;
     const tb_work brief = solve(problem_of("x'=v;v'=-x", "x=1", 100, 1))->work;
     const tb_work tenfold = solve(problem_of("x'=v;v'=-x", "x=1", 1000, 1))->work;
     assert_int_equal(brief.maps, 1);
@@ -55,14 +52,4 @@ static void test_work_grows_with_the_span_and_the_maps(void **state)
     add_source(wave, "x", LAW(TB_UNIFORM, -1, 1));
     const tb_result *divided = solve_within(wave, SIZE_MAX);
     assert_true(divided->piece_count > 1 && divided->work.maps >= 2 * divided->piece_count - 1);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(test_cancellation_is_never_silent),
-        PROBLEM_TEST(test_a_chaotic_nominal_is_not_claimed),
-        PROBLEM_TEST(test_work_grows_with_the_span_and_the_maps),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

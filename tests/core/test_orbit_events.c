@@ -49,9 +49,8 @@ static void assert_crossing(double a, double e, crossing sought)
 
 #define RADIAL_SPEED "x*vx+y*vy+z*vz"
 
-static void apsides(void **state)
+PROBLEM_TEST(apsides)
 {
-    (void)state;
     assert_crossing(7000, 0.01, (crossing){RADIAL_SPEED, TB_INCREASING, 12, "0", 12});
     assert_crossing(26560, 0.74, (crossing){RADIAL_SPEED, TB_EITHER_WAY, 5, "pi", 2});
     assert_crossing(100000, 0.9, (crossing){RADIAL_SPEED, TB_INCREASING, 3, "0", -2});
@@ -60,37 +59,23 @@ static void apsides(void **state)
 /* At the ascending node the true anomaly is 360 less argp, and at the other 180 more. */
 #define ANOMALY_AT(degrees) "2*atan(sqrt((1-e)/(1+e))*tan(pi/360*(" degrees ")))"
 
-static void nodes(void **state)
+PROBLEM_TEST(nodes)
 {
-    (void)state;
     assert_crossing(7000, 0.01, (crossing){"z", TB_INCREASING, 15, ANOMALY_AT("-argp"), 14});
     assert_crossing(26560, 0.74, (crossing){"z", TB_DECREASING, 2, ANOMALY_AT("180-argp"), 2});
     assert_crossing(7000, 0.01, (crossing){"z", TB_EITHER_WAY, 6, ANOMALY_AT("-argp"), -3});
 }
 
-static void a_sphere(void **state)
+PROBLEM_TEST(a_sphere)
 {
-    (void)state;
     assert_crossing(24400, 0.72,
                     (crossing){"x^2+y^2+z^2-8000^2", TB_DECREASING, 3, "-acos((1-8000/a)/e)", 3});
 }
 
 /* The orbit is above it for a ninth of a revolution, about its apogee. */
-static void both_roots_of_a_shallow_crossing(void **state)
+PROBLEM_TEST(both_roots_of_a_shallow_crossing)
 {
-    (void)state;
     const char *sphere = "sqrt(x^2+y^2+z^2)-27740";
     assert_crossing(20000, 0.4, (crossing){sphere, TB_EITHER_WAY, 3, "acos((1-27740/a)/e)", 1});
     assert_crossing(20000, 0.4, (crossing){sphere, TB_EITHER_WAY, 4, "-acos((1-27740/a)/e)", 2});
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(apsides),
-        PROBLEM_TEST(nodes),
-        PROBLEM_TEST(a_sphere),
-        PROBLEM_TEST(both_roots_of_a_shallow_crossing),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -26,9 +26,8 @@ static const char *repeated(const char *part, size_t count)
     return text;
 }
 
-static void precedence_and_numbers(void **state)
+PROBLEM_TEST(precedence_and_numbers)
 {
-    (void)state;
     const struct {
         const char *text;
         double value;
@@ -57,9 +56,8 @@ static void precedence_and_numbers(void **state)
     }
 }
 
-static void faults_are_placed(void **state)
+PROBLEM_TEST(faults_are_placed)
 {
-    (void)state;
     static const char *const cases[][2] = {{"x+", "column 3"},
                                            {"2x", "product with *"},
                                            {"(x", "')' at column 3"},
@@ -82,9 +80,8 @@ static void faults_are_placed(void **state)
     }
 }
 
-static void nesting_is_limited(void **state)
+PROBLEM_TEST(nesting_is_limited)
 {
-    (void)state;
     const size_t deepest = TB_MAX_NESTING - 1;
     assert_near(value_of(text_of("%sx%s", repeated("(", deepest), repeated(")", deepest))), 3, 0);
     static const char *const openings[] = {"(", "-", "x^", "sin("};
@@ -93,16 +90,14 @@ static void nesting_is_limited(void **state)
     }
 }
 
-static void long_sums(void **state)
+PROBLEM_TEST(long_sums)
 {
-    (void)state;
     assert_near(value_of(text_of("x%s", repeated("+x+1", 20000))), 80003, 0);
     failure_of(asking(text_of("x%s", repeated("+1", TB_MAX_NODES))), TB_TOO_LARGE);
 }
 
-static void long_chain_of_definitions(void **state)
+PROBLEM_TEST(long_chain_of_definitions)
 {
-    (void)state;
     enum { LINKS = 20000 };
     static tb_named_expression links[LINKS];
     for (int i = 0; i < LINKS; i++) {
@@ -115,9 +110,8 @@ static void long_chain_of_definitions(void **state)
     assert_near(solve(problem)->points[0].nominal[0], LINKS + 2, 0);
 }
 
-static void cycles_and_clashes(void **state)
+PROBLEM_TEST(cycles_and_clashes)
 {
-    (void)state;
     static const char *const cases[][2] = {{"x'=a;a=b;b=c+1;c=a", "itself"},
                                            {"x'=1;a=a", "itself"},
                                            {"x'=1;x=2", "twice"},
@@ -129,14 +123,4 @@ static void cycles_and_clashes(void **state)
         assert_mentions(error.place, "/dynamics/");
         assert_mentions(error.detail, cases[i][1]);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(precedence_and_numbers),    PROBLEM_TEST(faults_are_placed),
-        PROBLEM_TEST(nesting_is_limited),        PROBLEM_TEST(long_sums),
-        PROBLEM_TEST(long_chain_of_definitions), PROBLEM_TEST(cycles_and_clashes),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -90,9 +90,8 @@ static tb_problem *published_problem(size_t p, int digits)
                       published[p].period);
 }
 
-static void published_orbits_close_from_four_digits_or_three(void **state)
+TEST_WITH(published_orbits_close_from_four_digits_or_three, NULL, release)
 {
-    (void)state;
     for (size_t p = 0; p < COUNT(published); p++) {
         for (int digits = 3; digits <= 4; digits++) {
             tb_problem *problem = published_problem(p, digits);
@@ -107,9 +106,8 @@ static void published_orbits_close_from_four_digits_or_three(void **state)
     }
 }
 
-static void a_guess_with_no_symmetry_finds_the_same_orbit(void **state)
+TEST_WITH(a_guess_with_no_symmetry_finds_the_same_orbit, NULL, release)
 {
-    (void)state;
     uint64_t seed = 1;
     for (size_t p = 0; p < COUNT(published); p++) {
         tb_problem *problem = published_problem(p, 4);
@@ -131,9 +129,8 @@ static void a_guess_with_no_symmetry_finds_the_same_orbit(void **state)
     }
 }
 
-static void kepler_orbits_obey_the_third_law_in_any_units(void **state)
+TEST_WITH(kepler_orbits_obey_the_third_law_in_any_units, NULL, release)
 {
-    (void)state;
     const char *const states[] = {"x=7000;vy=7.546", "x=6000;y=900;z=-300;vx=-1;vy=7;vz=5"};
     for (size_t i = 0; i < 2 * COUNT(states); i++) {
         const double axis = i % 2 ? 7100 : 7010;
@@ -151,18 +148,16 @@ static void kepler_orbits_obey_the_third_law_in_any_units(void **state)
 }
 
 /* Arenstorf's orbit starts in a close pass of the Moon. */
-static void a_sensitive_orbit_gains_its_published_digits(void **state)
+TEST_WITH(a_sensitive_orbit_gains_its_published_digits, NULL, release)
 {
-    (void)state;
     const tb_periodic orbit = closed_orbit(
         model_problem("cr3bp", "mu=0.012277471;x=0.994;vy=-2.002", 17.0652165601579625, 1), 1e-8);
     assert_near(orbit.state[0], 0.994, 1e-12);
     assert_near(orbit.state[4], -2.00158510637908, 1e-10);
 }
 
-static void a_nearly_degenerate_orbit_is_found(void **state)
+TEST_WITH(a_nearly_degenerate_orbit_is_found, NULL, release)
 {
-    (void)state;
     const char *const states[] = {"y=1.36935;vx=0.7705274460641995;vy=-0.3844063518139726",
                                   "y=1.369;vx=0.7705;vy=-0.3844", "y=1.37;vx=0.771;vy=-0.384"};
     for (size_t i = 0; i < COUNT(states); i++) {
@@ -174,9 +169,8 @@ static void a_nearly_degenerate_orbit_is_found(void **state)
     }
 }
 
-static void a_forced_system_has_no_trivial_multiplier(void **state)
+TEST_WITH(a_forced_system_has_no_trivial_multiplier, NULL, release)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=v;v'=cos(t)-2*x", "x=0.54;v=-0.84", 1 + turn, 1);
     problem->start = 1;
     tb_periodic orbit = closed_orbit(problem, 1e-12);
@@ -191,9 +185,8 @@ static void a_forced_system_has_no_trivial_multiplier(void **state)
     assert_near(orbit.stability[1], 2 * exp(-0.01 * turn), 1e-11);
 }
 
-static void a_limit_cycle_is_met_at_the_nearest_point(void **state)
+TEST_WITH(a_limit_cycle_is_met_at_the_nearest_point, NULL, release)
 {
-    (void)state;
     const char *cycle = "x'=g*x-y;y'=g*y+x;g=0.25*(1-x^2-y^2)";
     const tb_periodic orbit = closed_orbit(problem_of(cycle, "x=0.603;y=0.804", turn, 1), 1e-12);
     assert_near(orbit.state[0], 0.6, 2e-4);
@@ -203,9 +196,8 @@ static void a_limit_cycle_is_met_at_the_nearest_point(void **state)
     assert_refused(problem_of(cycle, "x=1", 6.28, 1), "gap");
 }
 
-static void what_is_not_the_orbit_is_refused(void **state)
+TEST_WITH(what_is_not_the_orbit_is_refused, NULL, release)
 {
-    (void)state;
     assert_refused(problem_of("x'=v;v'=-x", "x=1", 6, 1), "equilibrium");
     assert_refused(problem_of("x'=v;v'=-sin(x)", "x=0", 7, 1), "equilibrium");
     assert_refused(problem_of("x'=v;v'=-sin(x)", "x=1", 7.5, 1), "too far");
@@ -216,9 +208,8 @@ static void what_is_not_the_orbit_is_refused(void **state)
     assert_refused(earth_moon("x=1.159;z=0.1255;vy=-0.209", 1), "misses closure");
 }
 
-static void a_correction_can_be_stopped(void **state)
+TEST_WITH(a_correction_can_be_stopped, NULL, release)
 {
-    (void)state;
     for (size_t polls = 1; polls < 150; polls += 7) {
         tb_periodic orbit;
         tb_error error;
@@ -247,9 +238,8 @@ static size_t indices_of(double *indices, const double complex roots[6])
     return tb_stability_indices(indices, values, 6, true);
 }
 
-static void indices_are_accurate_beside_a_defective_pair(void **state)
+TEST(indices_are_accurate_beside_a_defective_pair)
 {
-    (void)state;
     double indices[6];
     const double complex l = 3 * cexp(2 * I);
     assert_int_equal(indices_of(indices, (double complex[]){1, 1, l, conj(l), 1 / l, 1 / conj(l)}),
@@ -260,21 +250,4 @@ static void indices_are_accurate_beside_a_defective_pair(void **state)
                      2);
     assert_relative(indices[0], 1000.001, 1e-12);
     assert_relative(indices[1], 2 * cos(1), 1e-11);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test_teardown(published_orbits_close_from_four_digits_or_three, release),
-        cmocka_unit_test_teardown(a_guess_with_no_symmetry_finds_the_same_orbit, release),
-        cmocka_unit_test_teardown(kepler_orbits_obey_the_third_law_in_any_units, release),
-        cmocka_unit_test_teardown(a_sensitive_orbit_gains_its_published_digits, release),
-        cmocka_unit_test_teardown(a_nearly_degenerate_orbit_is_found, release),
-        cmocka_unit_test_teardown(a_forced_system_has_no_trivial_multiplier, release),
-        cmocka_unit_test_teardown(a_limit_cycle_is_met_at_the_nearest_point, release),
-        cmocka_unit_test_teardown(what_is_not_the_orbit_is_refused, release),
-        cmocka_unit_test_teardown(a_correction_can_be_stopped, release),
-        cmocka_unit_test(indices_are_accurate_beside_a_defective_pair),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

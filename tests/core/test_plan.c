@@ -41,9 +41,8 @@ static tb_problem *orbit(const char *uncertain, unsigned order, unsigned moments
     return problem;
 }
 
-static void progress_rises_to_one(void **state)
+PROBLEM_TEST(progress_rises_to_one)
 {
-    (void)state;
     tb_problem *problem = orbit("x;mu", 3, 4);
     set_times(problem, LIST(9, -4, 0, 2, 2, -4));
     observer seen = {0};
@@ -52,9 +51,8 @@ static void progress_rises_to_one(void **state)
     assert_near(seen.progress, 1, 1e-12);
 }
 
-static void stops_wherever_it_is_asked(void **state)
+PROBLEM_TEST(stops_wherever_it_is_asked)
 {
-    (void)state;
     const tb_problem *problem = orbit("x;y;mu", 3, 6);
     observer whole = {0};
     assert_int_equal(run_observed(&whole, problem), TB_OK);
@@ -76,9 +74,8 @@ static tb_problem *wrapped_orbit(void)
     return problem;
 }
 
-static void samples_stop_wherever_they_are_asked(void **state)
+PROBLEM_TEST(samples_stop_wherever_they_are_asked)
 {
-    (void)state;
     enum { PLACES = 40 };
     const tb_problem *problem = wrapped_orbit();
     observer whole = {0};
@@ -106,9 +103,8 @@ static void check_estimate(const tb_problem *problem)
     assert_in_range(seen.peak_bytes, before, before + estimate);
 }
 
-static void memory_estimate_covers_the_peak(void **state)
+PROBLEM_TEST(memory_estimate_covers_the_peak)
 {
-    (void)state;
     check_estimate(orbit("x;y;z;vx;vy;vz;mu", 7, 2));
     check_estimate(orbit("x;y;z;vx;vy;vz", 4, 6));
     check_estimate(wrapped_orbit());
@@ -127,9 +123,8 @@ static void check_refused(const tb_problem *problem, const char *place)
     assert_mentions(error.place, place);
 }
 
-static void bad_settings_are_placed(void **state)
+PROBLEM_TEST(bad_settings_are_placed)
 {
-    (void)state;
     check_refused(orbit("x", 13, 4), "/order");
     check_refused(orbit("x", 2, 7), "/moments");
     check_refused(orbit("w", 2, 2), "/uncertainty/0/on");
@@ -142,16 +137,4 @@ static void bad_settings_are_placed(void **state)
     problem->tolerance = -1;
     check_refused(problem, "/tolerance");
     failure_of(orbit("x;y;z;vx;vy;vz;mu", 12, 6), TB_TOO_LARGE);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(progress_rises_to_one),
-        PROBLEM_TEST(stops_wherever_it_is_asked),
-        PROBLEM_TEST(samples_stop_wherever_they_are_asked),
-        PROBLEM_TEST(memory_estimate_covers_the_peak),
-        PROBLEM_TEST(bad_settings_are_placed),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

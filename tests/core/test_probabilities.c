@@ -50,9 +50,8 @@ static void assert_chance(tb_law law, const char *condition, double truth)
     }
 }
 
-static void the_grammar_means_what_it_says(void **state)
+PROBLEM_TEST(the_grammar_means_what_it_says)
 {
-    (void)state;
     const tb_law unit = LAW(TB_UNIFORM, 0, 1);
     assert_chance(unit, "0.25 < a <= 0.5", 0.25);
     assert_chance(unit, "a < 0.5 or b < 0.5 and c < 0.5", 0.625);
@@ -67,9 +66,8 @@ static void the_grammar_means_what_it_says(void **state)
     assert_true(covers(chance(problem, "k > 5"), 0.25));
 }
 
-static void rare_events_of_many_shapes_are_found(void **state)
+PROBLEM_TEST(rare_events_of_many_shapes_are_found)
 {
-    (void)state;
     const tb_law normal = LAW(TB_NORMAL, 1, 0);
     assert_chance(normal, "a^2 + b^2 + c^2 > 30", outside_sphere(30));
     assert_chance(normal, "(a - 1)^2 + b^2 + c^2 < 0.02^2",
@@ -81,9 +79,8 @@ static void rare_events_of_many_shapes_are_found(void **state)
     assert_chance(LAW(TB_BERNOULLI, 0.01), "a + b + c >= 3", 1e-6);
 }
 
-static void a_rare_event_in_many_dimensions_is_found(void **state)
+PROBLEM_TEST(a_rare_event_in_many_dimensions_is_found)
 {
-    (void)state;
     tb_problem *problem = still(LAW(TB_NORMAL, 0.5, 0));
     for (int copy = 1; copy < 4; copy++) {
         add_source(problem, "a;b;c", LAW(TB_NORMAL, 0.5, 0));
@@ -93,9 +90,8 @@ static void a_rare_event_in_many_dimensions_is_found(void **state)
     assert_true(covers(p, normal_tail(4.75)));
 }
 
-static void dependent_blocks_are_sampled(void **state)
+PROBLEM_TEST(dependent_blocks_are_sampled)
 {
-    (void)state;
     const tb_component components[] = {{LAW(TB_NORMAL, 1, 0), 0.99, 1},
                                        {LAW(TB_NORMAL, 3, 1), 0.01, 1}};
     const tb_law mixture = {.family = TB_MIXTURE, .components = components, .component_count = 2};
@@ -110,9 +106,8 @@ static void dependent_blocks_are_sampled(void **state)
 }
 
 /* Two misses in 12 would come by chance once in 160 times. */
-static void intervals_cover_the_truth(void **state)
+PROBLEM_TEST(intervals_cover_the_truth)
 {
-    (void)state;
     int misses = 0;
     for (int k = 0; k < 6; k++) {
         const double square = 3 + 6 * k, gap = 0.3 / (1 + k * k);
@@ -124,9 +119,8 @@ static void intervals_cover_the_truth(void **state)
     assert_in_range(misses, 0, 1);
 }
 
-static void no_hit_leaves_an_upper_end(void **state)
+PROBLEM_TEST(no_hit_leaves_an_upper_end)
 {
-    (void)state;
     const tb_probability never = chance(still(LAW(TB_UNIFORM, 0, 1)), "a > 1.5");
     assert_true(never.estimate == 0 && never.interval[0] == 0);
     assert_true(never.interval[1] > 0 && never.interval[1] < 1e-9);
@@ -134,9 +128,8 @@ static void no_hit_leaves_an_upper_end(void **state)
 }
 
 /* x = x0 / (1 - x0), which a low order gets wrong in the tail. */
-static void the_interval_includes_the_maps_error(void **state)
+PROBLEM_TEST(the_interval_includes_the_maps_error)
 {
-    (void)state;
     for (unsigned order = 1; order <= 9; order += 2) {
         tb_problem *problem = problem_of("x'=x^2", "x=0", 1, order);
         add_source(problem, "x", LAW(TB_NORMAL, 0.05, 0));
@@ -148,9 +141,8 @@ static void the_interval_includes_the_maps_error(void **state)
     }
 }
 
-static void pieces_serve_as_one_map(void **state)
+PROBLEM_TEST(pieces_serve_as_one_map)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=0", "x=0", 1, 0);
     problem->outputs = &(tb_named_expression){"s", "sin(x)"};
     problem->output_count = 1;
@@ -161,9 +153,8 @@ static void pieces_serve_as_one_map(void **state)
     assert_true(covers(p, 1.0 / 3) && p.interval[1] - p.interval[0] < 0.02);
 }
 
-static void an_event_has_its_own_time(void **state)
+PROBLEM_TEST(an_event_has_its_own_time)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=-v;v'=0", "x=1;v=1", 1, 8);
     problem->time_count = 0;
     problem->event = &(tb_event){.expression = "x", .until = 3};
@@ -172,9 +163,8 @@ static void an_event_has_its_own_time(void **state)
     assert_true(covers(p, 0.25) && p.interval[1] - p.interval[0] < 0.02);
 }
 
-static void moments_bound_a_threshold(void **state)
+PROBLEM_TEST(moments_bound_a_threshold)
 {
-    (void)state;
     const tb_law normal = LAW(TB_NORMAL, 1, 0);
     assert_relative(chance(still(normal), "a > 1").bound, 0.5, 1e-9);
     assert_relative(chance(still(normal), "2 * b - a < -5 * t^2").bound, 3.0 / 25, 1e-9);
@@ -190,9 +180,8 @@ static void moments_bound_a_threshold(void **state)
     assert_mentions(error.detail, "/uncertainty/0");
 }
 
-static void faults_are_placed(void **state)
+PROBLEM_TEST(faults_are_placed)
 {
-    (void)state;
     static const char *const cases[][2] = {
         {"a", "column 2"},
         {"", "column 1"},
@@ -218,22 +207,4 @@ static void faults_are_placed(void **state)
     problem->condition_count = 2;
     const tb_error error = failure_of(problem, TB_INVALID);
     assert_string_equal(error.place, "/probabilities/1/name");
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(the_grammar_means_what_it_says),
-        PROBLEM_TEST(rare_events_of_many_shapes_are_found),
-        PROBLEM_TEST(a_rare_event_in_many_dimensions_is_found),
-        PROBLEM_TEST(dependent_blocks_are_sampled),
-        PROBLEM_TEST(intervals_cover_the_truth),
-        PROBLEM_TEST(no_hit_leaves_an_upper_end),
-        PROBLEM_TEST(the_interval_includes_the_maps_error),
-        PROBLEM_TEST(pieces_serve_as_one_map),
-        PROBLEM_TEST(an_event_has_its_own_time),
-        PROBLEM_TEST(moments_bound_a_threshold),
-        PROBLEM_TEST(faults_are_placed),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

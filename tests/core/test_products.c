@@ -84,9 +84,8 @@ static void check_product(const tb_basis *basis, const tb_factors *factors, unsi
     tb_arena_free(&arena);
 }
 
-static void products_of_every_shape(void **state)
+TEST(products_of_every_shape)
 {
-    (void)state;
     static const unsigned sizes[][2] = {{1, 12}, {2, 9}, {3, 12}, {3, 4},
                                         {4, 8},  {5, 5}, {6, 7},  {11, 3}};
     for (size_t s = 0; s < COUNT(sizes); s++) {
@@ -102,10 +101,4 @@ static void products_of_every_shape(void **state)
         }
         tb_arena_free(&arena);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {cmocka_unit_test(products_of_every_shape)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

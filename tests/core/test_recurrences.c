@@ -22,9 +22,8 @@ static void assert_trajectory(const char *equations, const char *values, double 
     }
 }
 
-static void powers_of_a_position(void **state)
+PROBLEM_TEST(powers_of_a_position)
 {
-    (void)state;
     const char *escape = text_of("x=1;v=%.17g", M_SQRT2);
     const double want = pow(1 + 1.5 * M_SQRT2, 2.0 / 3);
     assert_trajectory("x'=v;v'=-k*x^-2", escape, want);
@@ -32,53 +31,35 @@ static void powers_of_a_position(void **state)
     assert_trajectory("x'=v;v'=-(x^-1.5*x^-0.5+x^0.5*x^-2.5)/2", escape, want);
 }
 
-static void powers_of_other_states(void **state)
+PROBLEM_TEST(powers_of_other_states)
 {
-    (void)state;
     assert_trajectory("x'=k*x^-1+x*x^-2", "x=1", sqrt(5));
     assert_trajectory("x'=k*x^-0.5+x*x^-1.5", "x=1", pow(4, 2.0 / 3));
     assert_trajectory("x'=-k*x^2", "x=1", 0.5);
 }
 
-static void a_position_whose_rate_is_a_position(void **state)
+PROBLEM_TEST(a_position_whose_rate_is_a_position)
 {
-    (void)state;
     assert_trajectory("x'=v;v'=a;a'=-6*k*x^4", "x=1;v=-1;a=2", 0.5);
     assert_trajectory("x'=2*v;v'=-k*x/2", "x=1", cos(1));
     assert_trajectory("x'=y;y'=x", "x=1", cosh(1));
 }
 
-static void sums_of_positions_and_velocities(void **state)
+PROBLEM_TEST(sums_of_positions_and_velocities)
 {
-    (void)state;
     assert_trajectory("x'=v;v'=v^2/x+x*x^2*x^-2-k*v", "x=1;v=1", M_E);
     assert_trajectory("x'=v;v'=3*(f+f*k-x)-2*v;f=x^2/x", "x=1;v=1", M_E);
     assert_trajectory("x'=v;v'=t*t+k*t+1", "x=0", 1.0 / 12 + 1.0 / 6 + 0.5);
 }
 
-static void functions(void **state)
+PROBLEM_TEST(functions)
 {
-    (void)state;
     assert_trajectory("x'=v;v'=k*exp(x)/2", "v=1", 2 * M_LN2);
     assert_trajectory("x'=v;v'=-2*tanh(t)*v", "v=1", tanh(1));
     assert_trajectory("x'=v;v'=-sin(atan2(x,k))*sqrt(k+x^2)", "v=1", sin(1));
 }
 
-static void equal_terms_cancel_exactly(void **state)
+PROBLEM_TEST(equal_terms_cancel_exactly)
 {
-    (void)state;
     assert_trajectory("z'=0.3*(x*u-y*w);x'=u;u'=-x;y'=w;w'=-y", "x=0.7;y=0.7;u=0.1;w=0.1", 0);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(powers_of_a_position),
-        PROBLEM_TEST(powers_of_other_states),
-        PROBLEM_TEST(a_position_whose_rate_is_a_position),
-        PROBLEM_TEST(sums_of_positions_and_velocities),
-        PROBLEM_TEST(functions),
-        PROBLEM_TEST(equal_terms_cancel_exactly),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -46,9 +46,8 @@ static void assert_all_follow(const tb_law *laws, size_t count)
     }
 }
 
-static void continuous_families(void **state)
+TEST(continuous_families)
 {
-    (void)state;
     const tb_law laws[] = {
         LAW(TB_UNIFORM, 1, 2),       LAW(TB_NORMAL, 2, 1),        LAW(TB_LAPLACE, 2, 1),
         LAW(TB_TRIANGULAR, 0, 1, 4), LAW(TB_TRIANGULAR, 0, 1, 1), LAW(TB_EXPONENTIAL, 3),
@@ -58,9 +57,8 @@ static void continuous_families(void **state)
     assert_all_follow(laws, COUNT(laws));
 }
 
-static void truncated_normals(void **state)
+TEST(truncated_normals)
 {
-    (void)state;
     const double ends[][2] = {{-1, 1.2}, {-0.01, 3},        {0, INFINITY}, {-INFINITY, 1},
                               {1, 2},    {-INFINITY, -1e9}, {40, 40.001},  {-1e-5, 2e-5}};
     for (size_t i = 0; i < COUNT(ends); i++) {
@@ -68,9 +66,8 @@ static void truncated_normals(void **state)
     }
 }
 
-static void discrete_families(void **state)
+TEST(discrete_families)
 {
-    (void)state;
     const tb_law laws[] = {LAW(TB_BERNOULLI, 0.2),      LAW(TB_BERNOULLI, 0.9),
                            LAW(TB_BINOMIAL, 12, 0.4),   LAW(TB_BINOMIAL, 21, 0.5),
                            LAW(TB_BINOMIAL, 70, 0.83),  LAW(TB_BINOMIAL, 1e9, 0.3),
@@ -83,9 +80,8 @@ static void discrete_families(void **state)
 }
 
 /* A stream shifted by one batch, or one seed, must be a stranger. */
-static void neighbouring_streams_are_uncorrelated(void **state)
+TEST(neighbouring_streams_are_uncorrelated)
 {
-    (void)state;
     double by_batch = 0, by_seed = 0;
     for (uint64_t i = 0; i < DRAWS; i++) {
         tb_random own = tb_random_stream(0, i), again = own;
@@ -99,25 +95,12 @@ static void neighbouring_streams_are_uncorrelated(void **state)
     assert_near(by_seed, 0, 4 * sqrt(DRAWS));
 }
 
-static void every_family_draws_its_example(void **state)
+TEST(every_family_draws_its_example)
 {
-    (void)state;
     tb_law law;
     for (tb_family family = 0; family < TB_FAMILY_COUNT; family++) {
         if (example_of(&law, family)) {
             assert_draws_follow(law);
         }
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(continuous_families),
-        cmocka_unit_test(truncated_normals),
-        cmocka_unit_test(discrete_families),
-        cmocka_unit_test(neighbouring_streams_are_uncorrelated),
-        cmocka_unit_test(every_family_draws_its_example),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -32,9 +32,8 @@ static void assert_contains(const tb_probability *probability, double truth, dou
     assert_true(probability->interval[1] - probability->interval[0] <= relative_width * truth);
 }
 
-static void test_each_replicate_is_a_net(void **state)
+TEST(test_each_replicate_is_a_net)
 {
-    (void)state;
     enum { DIMENSIONS = 60, BATCHES = 32, POINTS = BATCHES * TB_LANES / TB_REPLICATES };
     tb_arena arena = {0};
     tb_sequence sequence;
@@ -56,9 +55,8 @@ static void test_each_replicate_is_a_net(void **state)
     tb_arena_free(&arena);
 }
 
-static void test_moments_of_every_kind_of_law(void **state)
+PROBLEM_TEST(test_moments_of_every_kind_of_law)
 {
-    (void)state;
     /* E cos(3x) and E cos(6x), from the characteristic functions. */
     const struct {
         tb_law law;
@@ -83,9 +81,8 @@ static void test_moments_of_every_kind_of_law(void **state)
 }
 
 /* Most of the time, every replicate has four of the rare value where it should have 4.1. */
-static void test_replicates_that_agree_by_chance_are_not_believed(void **state)
+PROBLEM_TEST(test_replicates_that_agree_by_chance_are_not_believed)
 {
-    (void)state;
     for (int k = 0; k < 6; k++) {
         const double p = 0.002 + 1e-5 * k;
         tb_problem *problem = sampled(text_of("sqrt((x-%.17g)^2)", p), 0.01);
@@ -95,9 +92,8 @@ static void test_replicates_that_agree_by_chance_are_not_believed(void **state)
     }
 }
 
-static void test_a_good_map_is_the_control_variate(void **state)
+PROBLEM_TEST(test_a_good_map_is_the_control_variate)
 {
-    (void)state;
     tb_problem *problem = sampled("exp(x+y+z)", 1e-5);
     problem->moments = 3;
     add_source(problem, "x;y;z", LAW(TB_NORMAL, 0.1));
@@ -119,9 +115,8 @@ static double kepler_x(double speed, double time)
     return a * (cos(anomaly) - e);
 }
 
-static void test_a_wrapped_orbit_is_straight_in_elements(void **state)
+PROBLEM_TEST(test_a_wrapped_orbit_is_straight_in_elements)
 {
-    (void)state;
     enum { NODES = 20000 };
     const double time = 600, half_width = 0.01;
     tb_problem *problem = model_problem("two_body", "x=1;vy=1.05;mu=1", time, 0);
@@ -144,9 +139,8 @@ static void test_a_wrapped_orbit_is_straight_in_elements(void **state)
     assert_honest(result->points, mean, square - mean * mean, 1e-4);
 }
 
-static void test_the_method_is_chosen_or_forced(void **state)
+PROBLEM_TEST(test_the_method_is_chosen_or_forced)
 {
-    (void)state;
     tb_problem *mild = sampled("exp(x)", 1e-3),
                *rough = sampled("sin(40*x)*sin(40*y)*sin(40*z)", 0.02);
     add_source(mild, "x", LAW(TB_NORMAL, 0.1));
@@ -165,9 +159,8 @@ static void test_the_method_is_chosen_or_forced(void **state)
     assert_mentions(failure_of(bare, TB_INVALID).detail, "cannot be sampled");
 }
 
-static void test_samples_answer_where_there_is_no_map(void **state)
+PROBLEM_TEST(test_samples_answer_where_there_is_no_map)
 {
-    (void)state;
     tb_problem *problem = sampled("sqrt(x^2+y^2)", 1e-3);
     problem->method = TB_METHOD_AUTO;
     add_source(problem, "x;y", LAW(TB_NORMAL, 1));
@@ -178,9 +171,8 @@ static void test_samples_answer_where_there_is_no_map(void **state)
     failure_of(problem, TB_SINGULAR);
 }
 
-static void test_lost_trajectories_are_owned_up_to(void **state)
+PROBLEM_TEST(test_lost_trajectories_are_owned_up_to)
 {
-    (void)state;
     tb_problem *problem = sampled("sqrt(x)", 1e-3);
     add_source(problem, "x", LAW(TB_UNIFORM, -1, 4));
     const tb_result *result = answer(problem);
@@ -195,9 +187,8 @@ static void test_lost_trajectories_are_owned_up_to(void **state)
 }
 
 /* The radius of two normals has no map, and Rayleigh's law. */
-static void test_decisions_from_real_trajectories(void **state)
+PROBLEM_TEST(test_decisions_from_real_trajectories)
 {
-    (void)state;
     tb_problem *problem = sampled("x", 0.01);
     problem->outputs = &(tb_named_expression){"r", "sqrt(x^2+y^2)"};
     add_source(problem, "x;y", LAW(TB_NORMAL, 1));
@@ -218,9 +209,8 @@ static void test_decisions_from_real_trajectories(void **state)
     }
 }
 
-static void test_sobol_indices_of_the_ishigami_function(void **state)
+PROBLEM_TEST(test_sobol_indices_of_the_ishigami_function)
 {
-    (void)state;
     tb_problem *problem = sampled("sin(x)+7*sin(y)^2+0.1*z^4*sin(x)", 0.01);
     add_source(problem, "x;y;z", LAW(TB_UNIFORM, -M_PI, M_PI));
     problem->keep_sobol = true;
@@ -235,9 +225,8 @@ static void test_sobol_indices_of_the_ishigami_function(void **state)
     }
 }
 
-static void test_the_best_answer_is_given_when_time_runs_out(void **state)
+PROBLEM_TEST(test_the_best_answer_is_given_when_time_runs_out)
 {
-    (void)state;
     tb_problem *problem = sampled("cos(3*x)", 1e-6);
     add_source(problem, "x", LAW(TB_NORMAL, 1));
     const tb_result *result = NULL;
@@ -246,22 +235,4 @@ static void test_the_best_answer_is_given_when_time_runs_out(void **state)
     assert_true(has_warning(result, "low_accuracy"));
     assert_mentions(result->warnings[0].detail, "time limit");
     assert_honest(result->points, exp(-4.5), (1 + exp(-18)) / 2 - exp(-9), INFINITY);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_each_replicate_is_a_net),
-        PROBLEM_TEST(test_moments_of_every_kind_of_law),
-        PROBLEM_TEST(test_replicates_that_agree_by_chance_are_not_believed),
-        PROBLEM_TEST(test_a_good_map_is_the_control_variate),
-        PROBLEM_TEST(test_a_wrapped_orbit_is_straight_in_elements),
-        PROBLEM_TEST(test_the_method_is_chosen_or_forced),
-        PROBLEM_TEST(test_samples_answer_where_there_is_no_map),
-        PROBLEM_TEST(test_lost_trajectories_are_owned_up_to),
-        PROBLEM_TEST(test_decisions_from_real_trajectories),
-        PROBLEM_TEST(test_sobol_indices_of_the_ishigami_function),
-        PROBLEM_TEST(test_the_best_answer_is_given_when_time_runs_out),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -21,9 +21,8 @@ static double direct_sum(const tb_moment_layout *layout, size_t monomial, const 
     return sum;
 }
 
-static void merged_points_have_their_moments(void **state)
+TEST(merged_points_have_their_moments)
 {
-    (void)state;
     tb_arena arena = {0};
     tb_moment_layout layout;
     tb_moment_set total, parts[POINTS];
@@ -52,10 +51,4 @@ static void merged_points_have_their_moments(void **state)
         assert_near(moments.mean[i], mean[i], 1e-14);
     }
     tb_arena_free(&arena);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {cmocka_unit_test(merged_points_have_their_moments)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

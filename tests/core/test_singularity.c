@@ -16,9 +16,8 @@ static double ellipse_through(double complex z, double from, double to)
     return (cabs(z - from) + cabs(z - to)) / (to - from);
 }
 
-static void the_next_step_keeps_the_ellipse(void **state)
+TEST(the_next_step_keeps_the_ellipse)
 {
-    (void)state;
     const double complex poles[] = {1.3 + 0.3 * I, 1 + 0.5 * I, 0.5 + 0.6 * I, -0.2 + 0.4 * I};
     for (size_t p = 0; p < COUNT(poles); p++) {
         tb_lanes row;
@@ -30,9 +29,8 @@ static void the_next_step_keeps_the_ellipse(void **state)
     }
 }
 
-static void rounding_and_rough_rows_foretell_nothing(void **state)
+TEST(rounding_and_rough_rows_foretell_nothing)
 {
-    (void)state;
     tb_lanes zero = {{0}}, cubic, fast, broken;
     for (int l = 0; l < TB_LANES; l++) {
         cubic.at[l] = pow(tb_gauss.time.at[l], 3) / 8;
@@ -43,13 +41,4 @@ static void rounding_and_rough_rows_foretell_nothing(void **state)
     assert_near(ratio_for(&cubic), 0, 0);
     assert_near(ratio_for(&fast), 0, 0);
     assert_near(ratio_for(&broken), 0, 0);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_next_step_keeps_the_ellipse),
-        cmocka_unit_test(rounding_and_rough_rows_foretell_nothing),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -78,9 +78,8 @@ static void split_and_check(tb_split_part parts[2], tb_law law)
     assert_true(parts[0].mean < 0 && parts[1].mean > 0);
 }
 
-static void parts_recombine_along_every_path(void **state)
+TEST(parts_recombine_along_every_path)
 {
-    (void)state;
     static const char *const paths[] = {"00000", "11111", "011", "100"};
     for (size_t i = 0; i < COUNT(laws) * COUNT(paths); i++) {
         tb_split_part part = {laws[i / COUNT(paths)], .sigma = 1};
@@ -102,9 +101,8 @@ static tb_split_part descend(tb_law law, int side, int depth)
     return parts[side];
 }
 
-static void far_tails_have_no_memory(void **state)
+TEST(far_tails_have_no_memory)
 {
-    (void)state;
     const tb_law memoryless[] = {LAW(TB_EXPONENTIAL, 3), LAW(TB_GEOMETRIC, 0.01)};
     for (size_t i = 0; i < COUNT(memoryless); i++) {
         const tb_law tail = descend(memoryless[i], 1, 200).law;
@@ -118,9 +116,8 @@ static void far_tails_have_no_memory(void **state)
     }
 }
 
-static void shares_and_supports_agree_with_the_distribution_function(void **state)
+TEST(shares_and_supports_agree_with_the_distribution_function)
 {
-    (void)state;
     for (size_t i = 0; i < COUNT(laws); i++) {
         tb_variate variate;
         assert_true(tb_variate_init(&variate, &laws[i]));
@@ -140,9 +137,8 @@ static void shares_and_supports_agree_with_the_distribution_function(void **stat
     }
 }
 
-static void keys_depend_on_the_shape_and_the_cut_alone(void **state)
+TEST(keys_depend_on_the_shape_and_the_cut_alone)
 {
-    (void)state;
     const tb_split_part parts[] = {descend(LAW(TB_GAMMA, 1.5, 7), 1, 3),
                                    descend(LAW(TB_CHI_SQUARED, 3), 1, 3),
                                    descend(LAW(TB_CHI_SQUARED, 3), 1, 2)};
@@ -158,9 +154,8 @@ static void keys_depend_on_the_shape_and_the_cut_alone(void **state)
     }
 }
 
-static void every_family_splits_its_example(void **state)
+TEST(every_family_splits_its_example)
 {
-    (void)state;
     tb_law law;
     tb_split_part parts[2];
     for (tb_family family = 0; family < TB_FAMILY_COUNT; family++) {
@@ -168,16 +163,4 @@ static void every_family_splits_its_example(void **state)
             split_and_check(parts, law);
         }
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(parts_recombine_along_every_path),
-        cmocka_unit_test(far_tails_have_no_memory),
-        cmocka_unit_test(shares_and_supports_agree_with_the_distribution_function),
-        cmocka_unit_test(keys_depend_on_the_shape_and_the_cut_alone),
-        cmocka_unit_test(every_family_splits_its_example),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

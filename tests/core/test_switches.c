@@ -49,9 +49,8 @@ static void assert_closed_form(const tb_problem *problem, const char *closed_for
     assert_near(got->points[0].error.mean, 0, 1e-8);
 }
 
-static void an_impulse_has_an_uncertain_time_and_size(void **state)
+PROBLEM_TEST(an_impulse_has_an_uncertain_time_and_size)
 {
-    (void)state;
     const tb_switch burn = {"fired", "t-when", NEW_SPEED("v+kick"), NEW_SPEED("v-kick")};
     const struct tb_dynamics_extras extras = {.switches = &burn, .switch_count = 1};
     tb_problem *problem =
@@ -63,9 +62,8 @@ static void an_impulse_has_an_uncertain_time_and_size(void **state)
     assert_closed_form(problem, "x*cos(t-7)-kick*sin(t-when);-x*sin(t-7)-kick*cos(t-when)");
 }
 
-static void a_point_on_a_switch_comes_before_it(void **state)
+PROBLEM_TEST(a_point_on_a_switch_comes_before_it)
 {
-    (void)state;
     const tb_switch burns[] = {{"first", "t", NEW_SPEED("v+1"), NULL},
                                {"second", "t-0.3", NEW_SPEED("v+10"), NULL},
                                {"third", "t-0.3", NEW_SPEED("v+100"), NULL}};
@@ -80,18 +78,16 @@ static void a_point_on_a_switch_comes_before_it(void **state)
     }
 }
 
-static void a_force_acts_between_two_uncertain_times(void **state)
+PROBLEM_TEST(a_force_acts_between_two_uncertain_times)
 {
-    (void)state;
     const tb_switch ends[] = {{"on", "t-from", NULL, NULL}, {"off", "t-from-span", NULL, NULL}};
     const struct tb_dynamics_extras extras = {.switches = ends, .switch_count = 2};
     tb_problem *problem = motion_of("-x+(on-off)*f", "x=0;from=1;span=0.5;f=2", 4, 5);
     assert_closed_form(with(problem, &extras, "from;span;f"), "f*(cos(t-from-span)-cos(t-from))");
 }
 
-static void a_surface_in_the_states_switches_each_trajectory_in_its_own_time(void **state)
+PROBLEM_TEST(a_surface_in_the_states_switches_each_trajectory_in_its_own_time)
 {
-    (void)state;
     const tb_switch wall = {"past", "x-1", NULL, NULL};
     const struct tb_dynamics_extras extras = {.switches = &wall, .switch_count = 1};
     tb_problem *problem = with(motion_of("-past*k*v", "x=0;v=2;k=0.3", 3, 7), &extras, "x;v;k");
@@ -103,9 +99,8 @@ static void a_surface_in_the_states_switches_each_trajectory_in_its_own_time(voi
     assert_closed_form(problem, "(1-x)/v+log(v)/k");
 }
 
-static void an_impact_ends_the_nominal_and_counts_samples(void **state)
+PROBLEM_TEST(an_impact_ends_the_nominal_and_counts_samples)
 {
-    (void)state;
     const struct tb_dynamics_extras extras = {.central_body.ground = INFINITY,
                                               .impact = "x",
                                               .impact_cause = "It lands",
@@ -118,9 +113,8 @@ static void an_impact_ends_the_nominal_and_counts_samples(void **state)
     assert_near((double)solve(problem)->points[0].monte_carlo->failed, 1000, 100);
 }
 
-static void an_ephemeris_is_a_function_of_time(void **state)
+PROBLEM_TEST(an_ephemeris_is_a_function_of_time)
 {
-    (void)state;
     enum { SEGMENTS = 12, DEGREE = 14 };
     double coefficients[SEGMENTS][DEGREE + 1];
     for (int k = 0; k < SEGMENTS; k++) {
@@ -140,9 +134,8 @@ static void an_ephemeris_is_a_function_of_time(void **state)
     assert_closed_form(problem, "v*exp(sin(2-z));cos(2-z)");
 }
 
-static void views_and_the_initial_map_stand_between_users_and_the_states(void **state)
+PROBLEM_TEST(views_and_the_initial_map_stand_between_users_and_the_states)
 {
-    (void)state;
     const struct tb_view views[] = {
         {"size", "sqrt(x^2+y^2)", NULL},
         {"phase", "atan2(y0,x0)+atan2(y*x0-x*y0,x*x0+y*y0)", "atan2(y,x)"},
@@ -183,9 +176,8 @@ static const struct tb_dynamics_extras friction = {.switches = &moving, .switch_
 /* Dry friction stops the block at t = 2 v, and then pushes toward v = 0 from both sides. */
 #define BLOCK "0.5-(2*forward-1)"
 
-static void dry_friction_chatters_where_the_block_stops(void **state)
+PROBLEM_TEST(dry_friction_chatters_where_the_block_stops)
 {
-    (void)state;
     tb_problem *problem = motion_of(BLOCK, "v=1", 5, 2);
     problem->dynamics.extras = &friction;
     expand_in(problem, "v");
@@ -196,9 +188,8 @@ static void dry_friction_chatters_where_the_block_stops(void **state)
     assert_near(time_named(failure_of(problem, TB_NOT_CONVERGED).detail), 2, 1e-9);
 }
 
-static void samples_that_chatter_are_counted_as_failed(void **state)
+PROBLEM_TEST(samples_that_chatter_are_counted_as_failed)
 {
-    (void)state;
     tb_problem *problem = motion_of(BLOCK, "v=1", 1.9, 2);
     problem->dynamics.extras = &friction;
     add_source(problem, "v", LAW(TB_UNIFORM, -0.1, 0.1));
@@ -206,20 +197,4 @@ static void samples_that_chatter_are_counted_as_failed(void **state)
     const tb_result *result = solve(problem);
     assert_near((double)result->points->monte_carlo->failed, 500, 4.5 * sqrt(2000 * 0.25 * 0.75));
     assert_true(has_warning(result, "samples_lost"));
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(an_impulse_has_an_uncertain_time_and_size),
-        PROBLEM_TEST(a_point_on_a_switch_comes_before_it),
-        PROBLEM_TEST(a_force_acts_between_two_uncertain_times),
-        PROBLEM_TEST(a_surface_in_the_states_switches_each_trajectory_in_its_own_time),
-        PROBLEM_TEST(an_impact_ends_the_nominal_and_counts_samples),
-        PROBLEM_TEST(an_ephemeris_is_a_function_of_time),
-        PROBLEM_TEST(views_and_the_initial_map_stand_between_users_and_the_states),
-        PROBLEM_TEST(dry_friction_chatters_where_the_block_stops),
-        PROBLEM_TEST(samples_that_chatter_are_counted_as_failed),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

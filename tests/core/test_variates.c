@@ -19,9 +19,8 @@ static tb_tails tails_of(tb_law law, double x)
     return tb_variate_tails(&variate, (x - outcome.mean) / outcome.sigma);
 }
 
-static void tails_match_closed_forms(void **state)
+TEST(tails_match_closed_forms)
 {
-    (void)state;
     assert_relative(tails_of(LAW(TB_UNIFORM, 2, 6), 3).below, 0.25, 1e-14);
     assert_relative(tails_of(LAW(TB_NORMAL, 1, 0), 10).above, 7.619853024160527e-24, 1e-12);
     assert_relative(tails_of(LAW(TB_LAPLACE, sqrt(2), 0), -30).below, exp(-30) / 2, 1e-12);
@@ -41,9 +40,8 @@ static void tails_match_closed_forms(void **state)
 }
 
 /* Each step of the distribution function is the probability of one count. */
-static void huge_counts_step_by_their_probabilities(void **state)
+TEST(huge_counts_step_by_their_probabilities)
 {
-    (void)state;
     const double means[] = {5e4, 1e6};
     for (size_t i = 0; i < COUNT(means); i++) {
         const double mean = means[i], k = mean + round(5 * sqrt(mean)), n = 4 * mean;
@@ -57,9 +55,8 @@ static void huge_counts_step_by_their_probabilities(void **state)
     }
 }
 
-static void quantiles_invert_the_tails(void **state)
+TEST(quantiles_invert_the_tails)
 {
-    (void)state;
     const tb_law laws[] = {LAW(TB_UNIFORM, 0, 1),
                            LAW(TB_NORMAL, 1, 0),
                            LAW(TB_LAPLACE, 1, 0),
@@ -88,9 +85,8 @@ static void quantiles_invert_the_tails(void **state)
     assert_relative(tb_variate_upper_quantile(&exponential, 1e-200), 200 * log(10) - 1, 1e-13);
 }
 
-static void gauss_rules_give_the_moments_back(void **state)
+TEST(gauss_rules_give_the_moments_back)
 {
-    (void)state;
     const tb_law laws[] = {LAW(TB_NORMAL, 1, 0), LAW(TB_UNIFORM, 0, 1), LAW(TB_GAMMA, 0.5, 1),
                            LAW(TB_POISSON, 0.7), LAW(TB_BINOMIAL, 3, 0.2)};
     for (size_t i = 0; i < COUNT(laws); i++) {
@@ -121,9 +117,8 @@ static void assert_extent(tb_law law, unsigned degree, double low, double high, 
     assert_int_equal(support.bounded, bounded);
 }
 
-static void effective_support_is_the_support_or_three_sigma(void **state)
+TEST(effective_support_is_the_support_or_three_sigma)
 {
-    (void)state;
     assert_extent(LAW(TB_UNIFORM, 0, 1), 8, -sqrt(3), sqrt(3), true);
     assert_extent(LAW(TB_NORMAL, 2, 1), 8, -3, 3, false);
     assert_extent(LAW(TB_EXPONENTIAL, 2), 8, -1, -log(0.00135) - 1, false);
@@ -135,16 +130,4 @@ static void effective_support_is_the_support_or_three_sigma(void **state)
     assert_extent(MGF("exp(s^2/2)"), 6, -sqrt(3), sqrt(3), false);
     assert_extent(MGF("exp(s^2/2)"), 2, -1, 1, false);
     assert_extent(MGF("0.8 + 0.2*exp(s)"), 8, -0.5, 2, true);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(tails_match_closed_forms),
-        cmocka_unit_test(huge_counts_step_by_their_probabilities),
-        cmocka_unit_test(quantiles_invert_the_tails),
-        cmocka_unit_test(gauss_rules_give_the_moments_back),
-        cmocka_unit_test(effective_support_is_the_support_or_three_sigma),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

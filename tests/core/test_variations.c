@@ -17,9 +17,8 @@ static void check(const char *equations, const char *values, const char *variabl
     check_orders(problem, closed_form);
 }
 
-static void states_that_are_each_others_rates(void **state)
+PROBLEM_TEST(states_that_are_each_others_rates)
 {
-    (void)state;
     check("x'=v;v'=-x", "x=1;v=2", "x;v", 20, "x*cos(t)+v*sin(t);v*cos(t)-x*sin(t)");
     check("v'=-x/2;x'=2*v", "x=1;v=2", "x;v", -20, "v*cos(t)-x*sin(t)/2;x*cos(t)+2*v*sin(t)");
     check("x'=y;y'=z;z'=x", "x=1;y=1;z=1", "x", 3,
@@ -27,30 +26,26 @@ static void states_that_are_each_others_rates(void **state)
     check("x'=x", "x=1", "x", 3, "x*exp(t)");
 }
 
-static void positions_that_share_a_velocity(void **state)
+PROBLEM_TEST(positions_that_share_a_velocity)
 {
-    (void)state;
     check("x'=v;y'=3*v;v'=-k^2*x", "x=1;y=5;k=2", "x;y;k", 7,
           "x*cos(k*t);y+3*x*(cos(k*t)-1);-k*x*sin(k*t)");
 }
 
-static void a_velocity_that_is_read(void **state)
+PROBLEM_TEST(a_velocity_that_is_read)
 {
-    (void)state;
     check("x'=v;v'=-k*v^2", "v=1;k=0.5", "x;v;k", 9, "x+log(1+k*v*t)/k;v/(1+k*v*t)");
     check("x'=v;v'=-x;w'=v^2", "x=1", "x", 9, "x*cos(t);-x*sin(t);x^2*(t/2-sin(2*t)/4)");
 }
 
-static void a_rate_that_is_a_parameter(void **state)
+PROBLEM_TEST(a_rate_that_is_a_parameter)
 {
-    (void)state;
     check("x'=v;v'=g;s'=-2*g", "g=3", "g;v", 4, "v*t+g*t^2/2;v+g*t;-2*g*t");
 }
 
 /* Few parameters are integrated directly, in groups, and many through the transition matrix. */
-static void any_number_of_parameters(void **state)
+PROBLEM_TEST(any_number_of_parameters)
 {
-    (void)state;
     const char *force = "0", *values = "x=1", *variables = "x", *closed_form = "x*cos(t)";
     for (int k = 2; k <= 15; k++) {
         force = text_of("%s+p%d*cos(%d*t)", force, k, k);
@@ -64,17 +59,15 @@ static void any_number_of_parameters(void **state)
     }
 }
 
-static void a_column_decays_past_underflow(void **state)
+PROBLEM_TEST(a_column_decays_past_underflow)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=-k*x", "x=1;k=1", 2000, 1);
     expand_in(problem, "x;k");
     assert_near(coefficient(solve(problem), 0, 0, "x"), 0, 1e-290);
 }
 
-static void a_parameter_times_a_state_of_rounding_noise(void **state)
+PROBLEM_TEST(a_parameter_times_a_state_of_rounding_noise)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=p;y'=sin(t)^2+cos(t)^2-1+p*y+q", "p=0.7;q=0", 4, 1);
     expand_in(problem, "p;q");
     const tb_result *result = solve_within(problem, 200);
@@ -83,9 +76,8 @@ static void a_parameter_times_a_state_of_rounding_noise(void **state)
 }
 
 /* Down a chain, stage n holds the Poisson probability of n. */
-static void columns_down_a_long_chain(void **state)
+PROBLEM_TEST(columns_down_a_long_chain)
 {
-    (void)state;
     enum { STAGES = 40 };
     const char *equations = "x0'=-x0", *variables = "x0";
     for (int i = 1; i < STAGES; i++) {
@@ -102,9 +94,8 @@ static void columns_down_a_long_chain(void **state)
     }
 }
 
-static void order_one_begins_order_two(void **state)
+PROBLEM_TEST(order_one_begins_order_two)
 {
-    (void)state;
     tb_problem *problem = model_problem("cr3bp", "x=1.091;z=-0.2014;vy=-0.2092;mu=0.01215", 4, 1);
     expand_in(problem, "x;y;z;vx;vy;vz;mu");
     const tb_result *first = solve(problem);
@@ -113,20 +104,4 @@ static void order_one_begins_order_two(void **state)
     for (size_t i = 0; i < first->output_count; i++) {
         assert_same_row(first, map_row(first, 0, i), map_row(second, 0, i), 1e-10);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(states_that_are_each_others_rates),
-        PROBLEM_TEST(positions_that_share_a_velocity),
-        PROBLEM_TEST(a_velocity_that_is_read),
-        PROBLEM_TEST(a_rate_that_is_a_parameter),
-        PROBLEM_TEST(any_number_of_parameters),
-        PROBLEM_TEST(a_column_decays_past_underflow),
-        PROBLEM_TEST(a_parameter_times_a_state_of_rounding_noise),
-        PROBLEM_TEST(columns_down_a_long_chain),
-        PROBLEM_TEST(order_one_begins_order_two),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -35,9 +35,8 @@ static const char *loss_warning(const tb_result *result)
     return "";
 }
 
-static void every_sample_counts_once(void **state)
+PROBLEM_TEST(every_sample_counts_once)
 {
-    (void)state;
     static const unsigned counts[] = {2, 3, 17, 33, 512, 1001};
     const tb_law law = LAW(TB_NORMAL, 1, 0);
     tb_variate variate;
@@ -67,9 +66,8 @@ static void every_sample_counts_once(void **state)
 }
 
 /* The map of a linear flow is exact, so only noise separates the two sets of moments. */
-static void a_linear_flow_agrees_within_the_noise(void **state)
+PROBLEM_TEST(a_linear_flow_agrees_within_the_noise)
 {
-    (void)state;
     static const char *const names[] = {"baseline", "avx2", "avx512"};
     tb_problem *problem = problem_of("x'=v;v'=-x", "x=1;v=2", 1, 1);
     set_times(problem, LIST(2, -1));
@@ -104,7 +102,7 @@ static void a_linear_flow_agrees_within_the_noise(void **state)
 }
 
 /* For a uniform input, ignoring the estimated mean would double the third moment's error. */
-static void standard_errors_match_the_scatter(void **state)
+PROBLEM_TEST(standard_errors_match_the_scatter)
 {
     enum { SEEDS = 200 };
     double claimed[5] = {0}, seen[5] = {0};
@@ -122,9 +120,8 @@ static void standard_errors_match_the_scatter(void **state)
     }
 }
 
-static void a_large_mean_cancels_nothing(void **state)
+PROBLEM_TEST(a_large_mean_cancels_nothing)
 {
-    (void)state;
     const tb_law law = LAW(TB_LAPLACE, 1e-3, 0);
     const tb_monte_carlo *near = run_of(still("x=0", law, 5000, 3));
     const tb_monte_carlo *far = run_of(still("x=1e7", law, 5000, 3));
@@ -136,18 +133,16 @@ static void a_large_mean_cancels_nothing(void **state)
     }
 }
 
-static void no_spread_gives_no_ratio(void **state)
+PROBLEM_TEST(no_spread_gives_no_ratio)
 {
-    (void)state;
     const tb_monte_carlo *run = run_of(still("x=0.1", LAW(TB_DEGENERATE, 0), 100, 0));
     assert_true(run->moments.mean[0] == 0.1 && run->moments.central[2][0] == 0);
     assert_true(run->standard_error.mean[0] == 0 && isnan(run->relative_error[2]));
 }
 
 /* A quarter of the samples have no root; those left are uniform on [0, 3]. */
-static void failed_samples_are_counted(void **state)
+PROBLEM_TEST(failed_samples_are_counted)
 {
-    (void)state;
     tb_problem *problem = still("x=1", LAW(TB_UNIFORM, -2, 2), 10001, 2);
     set_outputs(problem, "sqrt(x)");
     const tb_result *result = solve(problem);
@@ -159,9 +154,8 @@ static void failed_samples_are_counted(void **state)
 }
 
 /* x falls to 0 at t = x(0), which for a quarter of the samples is past the end of the search. */
-static void missed_samples_are_counted(void **state)
+PROBLEM_TEST(missed_samples_are_counted)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=-1", "x=2", 1, 1);
     problem->times = NULL;
     problem->time_count = 0;
@@ -176,9 +170,8 @@ static void missed_samples_are_counted(void **state)
     assert_mentions(loss_warning(result), text_of("%u missed", (unsigned)run->missed));
 }
 
-static void impossible_runs_are_refused(void **state)
+PROBLEM_TEST(impossible_runs_are_refused)
 {
-    (void)state;
     const tb_law normal = LAW(TB_NORMAL, 1, 0);
     const tb_error error = failure_of(still("x=0", MGF("exp(s^2/2)"), 100, 0), TB_INVALID);
     assert_string_equal(error.place, "/verify");
@@ -222,9 +215,8 @@ static bool dawdle(void *user, double progress)
     return ++pool->polls != pool->stop_at;
 }
 
-static void spare_threads_change_no_digit(void **state)
+PROBLEM_TEST(spare_threads_change_no_digit)
 {
-    (void)state;
     tb_problem *problem = problem_of("x'=v;v'=-sin(x)", "x=1", 2, 1);
     add_source(problem, "x;v", LAW(TB_NORMAL, 0.1, 0));
     problem->moments = 4;
@@ -247,20 +239,4 @@ static void spare_threads_change_no_digit(void **state)
     problem->verify.samples = TB_MAX_SAMPLES;
     assert_int_equal(attempt(&result, problem, &context, &error), TB_STOPPED);
     assert_int_equal(pool.left, 3);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        PROBLEM_TEST(every_sample_counts_once),
-        PROBLEM_TEST(a_linear_flow_agrees_within_the_noise),
-        PROBLEM_TEST(standard_errors_match_the_scatter),
-        PROBLEM_TEST(a_large_mean_cancels_nothing),
-        PROBLEM_TEST(no_spread_gives_no_ratio),
-        PROBLEM_TEST(failed_samples_are_counted),
-        PROBLEM_TEST(missed_samples_are_counted),
-        PROBLEM_TEST(spare_threads_change_no_digit),
-        PROBLEM_TEST(impossible_runs_are_refused),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,9 +4,8 @@
 
 #include <string.h>
 
-static void grows_and_stays_terminated(void **state)
+TEST(grows_and_stays_terminated)
 {
-    (void)state;
     buffer out = {0};
     buffer_append(&out, NULL, 0);
     assert_string_equal(out.data, "");
@@ -21,9 +20,8 @@ static void grows_and_stays_terminated(void **state)
     assert_null(out.data);
 }
 
-static void repeats_its_own_bytes_while_growing(void **state)
+TEST(repeats_its_own_bytes_while_growing)
 {
-    (void)state;
     buffer out = {0};
     buffer_append_text(&out, "abc");
     for (int i = 0; i < 12; i++) {
@@ -36,9 +34,8 @@ static void repeats_its_own_bytes_while_growing(void **state)
     buffer_free(&out);
 }
 
-static void failure_is_sticky(void **state)
+TEST(failure_is_sticky)
 {
-    (void)state;
     buffer out = {0};
     buffer_append_text(&out, "kept");
     assert_false(buffer_reserve(&out, SIZE_MAX));
@@ -51,9 +48,8 @@ static void failure_is_sticky(void **state)
 
 #define BAD "\xEF\xBF\xBD"
 
-static void quotes_json_strings(void **state)
+TEST(quotes_json_strings)
 {
-    (void)state;
     static const char *const cases[][2] = {
         {"", "\"\""},
         {"a\"b\\c\n\x01", "\"a\\\"b\\\\c\\n\\u0001\""},
@@ -69,15 +65,4 @@ static void quotes_json_strings(void **state)
         assert_string_equal(out.data, cases[i][1]);
         buffer_free(&out);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(grows_and_stays_terminated),
-        cmocka_unit_test(repeats_its_own_bytes_while_growing),
-        cmocka_unit_test(failure_is_sticky),
-        cmocka_unit_test(quotes_json_strings),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

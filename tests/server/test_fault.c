@@ -5,9 +5,8 @@
 #include <jansson.h>
 #include <string.h>
 
-static void writes_a_problem_document(void **state)
+TEST(writes_a_problem_document)
 {
-    (void)state;
     fault problem;
     assert_false(fault_set(&problem, 400, "malformed", "/a", "Bad \"%s\".", "x"));
     problem.line = 2;
@@ -21,9 +20,8 @@ static void writes_a_problem_document(void **state)
     buffer_free(&out);
 }
 
-static void takes_the_librarys_errors(void **state)
+TEST(takes_the_librarys_errors)
 {
-    (void)state;
     fault problem = {.line = 3};
     fault_from_error(&problem, &(tb_error){TB_TOO_LARGE, "/order", "100%s too large."});
     assert_int_equal(problem.status, 422);
@@ -35,9 +33,8 @@ static void takes_the_librarys_errors(void **state)
     assert_int_equal(problem.status, 503);
 }
 
-static void a_detail_cut_inside_a_character_is_still_json(void **state)
+TEST(a_detail_cut_inside_a_character_is_still_json)
 {
-    (void)state;
     buffer text = {0};
     for (int i = 0; i < 1000; i++) {
         buffer_append_text(&text, "\xC2\xB5");
@@ -52,14 +49,4 @@ static void a_detail_cut_inside_a_character_is_still_json(void **state)
     json_decref(parsed);
     buffer_free(&out);
     buffer_free(&text);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(writes_a_problem_document),
-        cmocka_unit_test(takes_the_librarys_errors),
-        cmocka_unit_test(a_detail_cut_inside_a_character_is_still_json),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

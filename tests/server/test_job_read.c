@@ -38,9 +38,8 @@ static void expect_refusal(const refusal_case *want, const char *code, const job
     expect(&refusal, code, want);
 }
 
-static void malformed_text(void **state)
+TEST(malformed_text)
 {
-    (void)state;
     static const struct {
         const char *text;
         int line, column;
@@ -59,9 +58,8 @@ static void malformed_text(void **state)
                         "The request must be an object, not 7.");
 }
 
-static void invalid_fields(void **state)
+TEST(invalid_fields)
 {
-    (void)state;
     static const refusal_case cases[] = {
         {"{'uncertainity': []}", "/uncertainity", "Did you mean \"uncertainty\"?"},
         {"{'a/b~c': 1}", "/a~1b~0c", "Use one of: name, dynamics,"},
@@ -124,9 +122,8 @@ static void invalid_fields(void **state)
 #define UNIFORM "'on': 'x', 'distribution': 'uniform'"
 #define JOINT "'on': ['x', 'v'], 'distribution': 'multivariate_normal', 'covariance': "
 
-static void invalid_sources(void **state)
+TEST(invalid_sources)
 {
-    (void)state;
     static const refusal_case cases[] = {
         {NORMAL, "/on", "missing"},
         {NORMAL ", 'on': []", "/on", "nothing"},
@@ -155,9 +152,8 @@ static void invalid_sources(void **state)
     }
 }
 
-static void long_texts(void **state)
+TEST(long_texts)
 {
-    (void)state;
     char changes[512];
     snprintf(changes, sizeof changes, "{'parameters': {'%0300d': true}}", 0);
     expect_refusal(&(refusal_case){changes, "/parameters", "a number"}, "invalid",
@@ -166,9 +162,8 @@ static void long_texts(void **state)
     expect_refusal(&(refusal_case){changes, "/name", "256"}, "invalid", &job_default_limits);
 }
 
-static void limits(void **state)
+TEST(limits)
 {
-    (void)state;
     job_limits small = job_default_limits;
     small.times = 100;
     small.result_bytes = 200000;
@@ -182,9 +177,8 @@ static void limits(void **state)
     }
 }
 
-static void library_faults_point_into_the_request(void **state)
+TEST(library_faults_point_into_the_request)
 {
-    (void)state;
     static const char *const cases[][2] = {
         {"/u/0/lower", "/u/0/half_width"},
         {"/u/0/on/0", "/u/0/on"},
@@ -210,9 +204,8 @@ static void library_faults_point_into_the_request(void **state)
     document_free(&request);
 }
 
-static void invalid_table_requests(void **state)
+TEST(invalid_table_requests)
 {
-    (void)state;
     static const refusal_case cases[] = {
         {"{\"distribution\":\"normal\",\"sigma\":1}", "/degree", "missing"},
         {"{\"distribution\":\"normal\",\"sigma\":1,\"degree\":73}", "/degree", "2 to 72"},
@@ -228,18 +221,4 @@ static void invalid_table_requests(void **state)
         assert_null(key);
         expect(&refusal, "invalid", &cases[i]);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(malformed_text),
-        cmocka_unit_test(invalid_fields),
-        cmocka_unit_test(invalid_sources),
-        cmocka_unit_test(long_texts),
-        cmocka_unit_test(limits),
-        cmocka_unit_test(library_faults_point_into_the_request),
-        cmocka_unit_test(invalid_table_requests),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

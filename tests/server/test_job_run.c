@@ -53,9 +53,8 @@ static double number(const json_t *value, const char *path)
     return json_is_number(found) ? json_number_value(found) : NAN;
 }
 
-static void each_family_gets_its_fields(void **state)
+TEST(each_family_gets_its_fields)
 {
-    (void)state;
     const double half_normal = sqrt(2 / M_PI);
     const struct {
         const char *law;
@@ -94,9 +93,8 @@ static void each_family_gets_its_fields(void **state)
     }
 }
 
-static void covariance_forms_agree(void **state)
+TEST(covariance_forms_agree)
 {
-    (void)state;
     static const char *const forms[] = {"[[4, 1, 2], [1, 9, 3], [2, 3, 16]]",
                                         "[[4], [1, 9], [2, 3, 16]]", "[4, 1, 9, 2, 3, 16]"};
     static const double packed[] = {4, 1, 2, 9, 3, 16};
@@ -120,9 +118,8 @@ static void covariance_forms_agree(void **state)
     }
 }
 
-static void ranges_have_exact_ends(void **state)
+TEST(ranges_have_exact_ends)
 {
-    (void)state;
     json_t *result = run("{'start': 1, 'state': {'v': 2, 'x': 5},"
                          "'times': {'from': 0.7, 'to': -0.1, 'count': 5}}");
     assert_int_equal(json_array_size(dig(result, "points")), 5);
@@ -134,9 +131,8 @@ static void ranges_have_exact_ends(void **state)
     json_decref(result);
 }
 
-static void every_point_has_the_whole_map(void **state)
+TEST(every_point_has_the_whole_map)
 {
-    (void)state;
     json_t *result = run("{'times': [1, 3], 'order': 2, 'include': ['map'], 'expand_in': ['v'],"
                          "'outputs': [{'name': 'square', 'expression': 'x^2'}]}");
     const json_t *map = dig(result, "points/1/map");
@@ -150,9 +146,8 @@ static void every_point_has_the_whole_map(void **state)
     json_decref(result);
 }
 
-static void built_in_models_take_definitions(void **state)
+TEST(built_in_models_take_definitions)
 {
-    (void)state;
     json_t *result = run("{'dynamics': {'model': 'two_body', 'define': {'spin': 'x*vy - y*vx'}},"
                          "'state': [1, 0, 0, 0, 1.1, 0], 'parameters': {'mu': 1, 'mass': 2},"
                          "'outputs': [{'name': 'momentum', 'expression': 'mass*spin'}]}");
@@ -160,9 +155,8 @@ static void built_in_models_take_definitions(void **state)
     json_decref(result);
 }
 
-static void integers_beyond_int64_are_reals(void **state)
+TEST(integers_beyond_int64_are_reals)
 {
-    (void)state;
     json_t *result = run_text("{\"dynamics\": {\"model\": \"custom\", \"states\": [\"x\"],"
                               "\"equations\": [\"0\"]}, \"state\": [132712440018000000000],"
                               "\"times\": [1], \"order\": 4.0}");
@@ -172,9 +166,8 @@ static void integers_beyond_int64_are_reals(void **state)
 }
 
 /* run_text holds the size estimate against the text, which here is mostly sampled tensors. */
-static void sampled_moments_are_within_the_estimate(void **state)
+TEST(sampled_moments_are_within_the_estimate)
 {
-    (void)state;
     json_t *result =
         run("{'uncertainty': [{'on': ['x', 'v'], 'distribution': 'normal', 'sigma': 1e-9}],"
             "'times': {'from': 1, 'to': 3, 'count': 40}, 'order': 1, 'moments': 6,"
@@ -184,9 +177,8 @@ static void sampled_moments_are_within_the_estimate(void **state)
     json_decref(result);
 }
 
-static void models_are_described(void **state)
+TEST(models_are_described)
 {
-    (void)state;
     buffer out = {0};
     job_write_models(&out);
     json_t *listing = json_loads(out.data, 0, NULL);
@@ -195,19 +187,4 @@ static void models_are_described(void **state)
     assert_int_equal(json_array_size(dig(listing, "models/0/equations")), 6);
     json_decref(listing);
     buffer_free(&out);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(each_family_gets_its_fields),
-        cmocka_unit_test(covariance_forms_agree),
-        cmocka_unit_test(ranges_have_exact_ends),
-        cmocka_unit_test(every_point_has_the_whole_map),
-        cmocka_unit_test(built_in_models_take_definitions),
-        cmocka_unit_test(integers_beyond_int64_are_reals),
-        cmocka_unit_test(sampled_moments_are_within_the_estimate),
-        cmocka_unit_test(models_are_described),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -27,9 +27,8 @@ static job *read_using(const char *source, const char *stored, fault *refusal)
     return work;
 }
 
-static void scales_multiply(void **state)
+TEST(scales_multiply)
 {
-    (void)state;
     fault problem;
     job *work = read_using(
         "'on': 'v', 'use': 'team', 'scale': 5",
@@ -47,9 +46,8 @@ static void scales_multiply(void **state)
     job_free(work);
 }
 
-static void faults_point_at_use(void **state)
+TEST(faults_point_at_use)
 {
-    (void)state;
     static const char *const cases[][3] = {
         {"'on': 'x', 'use': 'other'", "", "No distribution is stored as \"other\""},
         {"'on': 'x', 'use': 'team', 'distribution': 'normal'", "", "not both"},
@@ -69,9 +67,8 @@ static void faults_point_at_use(void **state)
     assert_int_equal(refusal.status, 503);
 }
 
-static void stored_text_is_canonical(void **state)
+TEST(stored_text_is_canonical)
 {
-    (void)state;
     static const char text[] =
         "\xEF\xBB\xBF{\"sigma\": 0.10, \"mean\": [], \"distribution\": \"Gaussian\"}";
     buffer out = {0};
@@ -81,9 +78,8 @@ static void stored_text_is_canonical(void **state)
     buffer_free(&out);
 }
 
-static void nonsense_is_not_stored(void **state)
+TEST(nonsense_is_not_stored)
 {
-    (void)state;
     static const char *const cases[][2] = {
         {"{\"distribution\":\"normal\",\"sigma\":-1}", "/sigma"},
         {"{\"distribution\":\"normal\",\"sigma\":1,\"on\":\"x\"}", "/on"},
@@ -100,9 +96,8 @@ static void nonsense_is_not_stored(void **state)
     }
 }
 
-static void families_are_described(void **state)
+TEST(families_are_described)
 {
-    (void)state;
     buffer out = {0};
     job_write_families(&out);
     json_t *list = json_loads(out.data, JSON_DECODE_INT_AS_REAL, NULL);
@@ -115,14 +110,4 @@ static void families_are_described(void **state)
     json_decref(normal);
     json_decref(list);
     buffer_free(&out);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(scales_multiply),          cmocka_unit_test(faults_point_at_use),
-        cmocka_unit_test(stored_text_is_canonical), cmocka_unit_test(nonsense_is_not_stored),
-        cmocka_unit_test(families_are_described),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,5 @@
 /* Short ways to write jobs in tests. */
-#ifndef TESTS_SERVER_TEST_JOB_SUPPORT_H
-#define TESTS_SERVER_TEST_JOB_SUPPORT_H
+#pragma once
 
 #include "check.h"
 
@@ -44,5 +43,3 @@ static inline char *job_with(const char *changes)
     assert_non_null(text);
     return text;
 }
-
-#endif

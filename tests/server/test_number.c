@@ -58,9 +58,8 @@ static void check_with_neighbours(double value)
     check_value(nextafter(value, INFINITY));
 }
 
-static void known_texts(void **state)
+TEST(known_texts)
 {
-    (void)state;
     static const struct {
         double value;
         const char *text;
@@ -91,9 +90,8 @@ static void known_texts(void **state)
     }
 }
 
-static void powers_and_their_neighbours(void **state)
+TEST(powers_and_their_neighbours)
 {
-    (void)state;
     for (int power = -1073; power <= 1023; power++) {
         check_with_neighbours(ldexp(1, power));
     }
@@ -107,9 +105,8 @@ static void powers_and_their_neighbours(void **state)
     }
 }
 
-static void random_values(void **state)
+TEST(random_values)
 {
-    (void)state;
     uint64_t seed = 1;
     for (int i = 0; i < 50000; i++) {
         const uint64_t bits = next_random(&seed);
@@ -125,24 +122,12 @@ static void random_values(void **state)
     }
 }
 
-static void lists(void **state)
+TEST(lists)
 {
-    (void)state;
     buffer out = {0};
     number_append_list(&out, NULL, 0);
     number_append_list(&out, (const double[]){1.5, NAN, -2e-9}, 3);
     number_append(&out, 7);
     assert_string_equal(out.data, "[][1.5,null,-2e-9]7");
     buffer_free(&out);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(known_texts),
-        cmocka_unit_test(powers_and_their_neighbours),
-        cmocka_unit_test(random_values),
-        cmocka_unit_test(lists),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

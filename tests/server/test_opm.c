@@ -54,9 +54,8 @@ static void assert_refused(const char *message, const char *part)
     }
 }
 
-static void reads_kvn_as_tools_write_it(void **state)
+TEST(reads_kvn_as_tools_write_it)
 {
-    (void)state;
     const orbit_message message =
         read_state("\xEF\xBB\xBF\r\nCOMMENT x = 1\r" STATE "META_STOP\nUSER_DEFINED_A = b\n"
                    "GM = 398600.9 [km**3/s**2]\nMASS = 0\nCOV_REF_FRAME =\n"
@@ -67,9 +66,8 @@ static void reads_kvn_as_tools_write_it(void **state)
     assert_int_equal(message.covariance_frame, TB_JOB_FRAME);
 }
 
-static void reads_xml_with_namespaces_in_a_wrapper(void **state)
+TEST(reads_xml_with_namespaces_in_a_wrapper)
 {
-    (void)state;
     read_state("\n<?xml version='1.0' encoding='UTF-16'?><n:ndm xmlns:n='urn:n'>"
                "<n:omm><X>9</X></n:omm><n:opm version='3.0'><body><segment><metadata>"
                "<OBJECT_NAME>A &amp; B</OBJECT_NAME><CENTER_NAME>Earth</CENTER_NAME>"
@@ -79,9 +77,8 @@ static void reads_xml_with_namespaces_in_a_wrapper(void **state)
                "</stateVector></data></segment></body></n:opm></n:ndm>");
 }
 
-static void reads_the_optional_blocks(void **state)
+TEST(reads_the_optional_blocks)
 {
-    (void)state;
     const orbit_message message =
         read_state(STATE "MASS = 1\nSOLAR_RAD_AREA = 2\nSOLAR_RAD_COEFF = 3\n" COVARIANCE
                          "CZ_DOT_Z_DOT=2100\n" BURN BURN);
@@ -106,9 +103,8 @@ static void reads_the_optional_blocks(void **state)
         TB_TNW);
 }
 
-static void names_the_line_of_each_fault(void **state)
+TEST(names_the_line_of_each_fault)
 {
-    (void)state;
     static const char *const cases[][2] = {
         {"", "line 1: CCSDS_OPM_VERS is missing"},
         {"CCSDS_OPM_VERS = 1.0", "line 1: CCSDS_OPM_VERS is 1.0"},
@@ -143,9 +139,8 @@ static void names_the_line_of_each_fault(void **state)
     }
 }
 
-static void limits_the_manoeuvres(void **state)
+TEST(limits_the_manoeuvres)
 {
-    (void)state;
     buffer text = {0};
     buffer_append_text(&text, STATE);
     for (int i = 0; i <= 100; i++) {
@@ -155,26 +150,12 @@ static void limits_the_manoeuvres(void **state)
     buffer_free(&text);
 }
 
-static void tells_messages_from_json(void **state)
+TEST(tells_messages_from_json)
 {
-    (void)state;
     static const char wide[] = "\xFF\xFE\n\0C\0C\0S\0D\0S\0_\0";
     assert_true(opm_recognise(wide, sizeof wide - 1));
     assert_true(opm_recognise("COMMENT a", 9));
     assert_true(opm_recognise(" <opm/>", 7));
     assert_false(opm_recognise("{\"opm\":\"CCSDS_\"}", 16));
     assert_false(opm_recognise("", 0));
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(reads_kvn_as_tools_write_it),
-        cmocka_unit_test(reads_xml_with_namespaces_in_a_wrapper),
-        cmocka_unit_test(reads_the_optional_blocks),
-        cmocka_unit_test(names_the_line_of_each_fault),
-        cmocka_unit_test(limits_the_manoeuvres),
-        cmocka_unit_test(tells_messages_from_json),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -12,9 +12,8 @@ static bool read_flag(options *given, char *name, char *value, fault *problem)
     return options_read(given, COUNT(arguments), arguments, problem);
 }
 
-static void addresses_are_accepted(void **state)
+TEST(addresses_are_accepted)
 {
-    (void)state;
     char *cases[][2] = {
         {"127.0.0.1:8080", "127.0.0.1:8080"},
         {"127.8.9.1:0", "127.8.9.1:0"},
@@ -30,9 +29,8 @@ static void addresses_are_accepted(void **state)
     }
 }
 
-static void malformed_addresses_are_refused(void **state)
+TEST(malformed_addresses_are_refused)
 {
-    (void)state;
     char *cases[][2] = {
         {"127.0.0.1", "port"}, {"127.0.0.1:65536", "port"}, {"127.0.0.1:", "port"},
         {":80", "port"},       {"127.0.0.1:-1", "port"},    {"::1:80", "port"},
@@ -45,9 +43,8 @@ static void malformed_addresses_are_refused(void **state)
     }
 }
 
-static void sizes_take_binary_units(void **state)
+TEST(sizes_take_binary_units)
 {
-    (void)state;
     options given;
     fault problem;
     assert_true(read_flag(&given, "--max-body", "3M", &problem));
@@ -56,9 +53,8 @@ static void sizes_take_binary_units(void **state)
     assert_false(read_flag(&given, "--max-body", "-3", &problem));
 }
 
-static void durations_take_units(void **state)
+TEST(durations_take_units)
 {
-    (void)state;
     options given;
     fault problem;
     const struct {
@@ -75,9 +71,8 @@ static void durations_take_units(void **state)
     }
 }
 
-static void a_variable_fills_in_for_its_flag(void **state)
+TEST(a_variable_fills_in_for_its_flag)
 {
-    (void)state;
     options given;
     fault problem;
     setenv("TENSORBIT_WORKERS", "7", 1);
@@ -86,16 +81,4 @@ static void a_variable_fills_in_for_its_flag(void **state)
     assert_true(read_flag(&given, "--workers", "3", &problem));
     assert_int_equal(given.workers, 3);
     unsetenv("TENSORBIT_WORKERS");
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(addresses_are_accepted),
-        cmocka_unit_test(malformed_addresses_are_refused),
-        cmocka_unit_test(sizes_take_binary_units),
-        cmocka_unit_test(durations_take_units),
-        cmocka_unit_test(a_variable_fills_in_for_its_flag),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

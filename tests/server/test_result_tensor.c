@@ -54,9 +54,8 @@ static void check_tensor(tensor_writer *writer, tensor_layout layout, size_t dim
     buffer_free(&out);
 }
 
-static void entries_read_back_in_either_layout(void **state)
+TEST(entries_read_back_in_either_layout)
 {
-    (void)state;
     for (tensor_layout layout = LAYOUT_DENSE; layout <= LAYOUT_PACKED; layout++) {
         for (size_t dimension = 1; dimension <= WIDEST; dimension++) {
             tensor_writer writer;
@@ -67,12 +66,4 @@ static void entries_read_back_in_either_layout(void **state)
             tensor_writer_free(&writer);
         }
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(entries_read_back_in_either_layout),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

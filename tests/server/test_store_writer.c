@@ -62,30 +62,19 @@ static void submit_during_a_commit(store_change *changes, const store_change *un
     }
 }
 
-static void pending_changes_share_one_commit(void **state)
+TEST(pending_changes_share_one_commit)
 {
-    (void)state;
     static store_change changes[CHANGES];
     submit_during_a_commit(changes, NULL);
     assert_int_equal(fake.commits, 2);
     assert_int_equal(fake.sizes[1], CHANGES - 1);
 }
 
-static void a_failing_change_fails_alone(void **state)
+TEST(a_failing_change_fails_alone)
 {
-    (void)state;
     static store_change changes[CHANGES];
     submit_during_a_commit(changes, &changes[3]);
     for (size_t i = 0; i < CHANGES; i++) {
         assert_int_equal(changes[i].status, i == 3 ? STORE_UNAVAILABLE : STORE_OK);
     }
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(pending_changes_share_one_commit),
-        cmocka_unit_test(a_failing_change_fails_alone),
-    };
-    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -6,6 +6,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 static char folder[] = "/tmp/tensorbit-test-XXXXXX";
@@ -20,6 +21,7 @@ static const char *path_of(const char *name)
 static int open_store(void **state)
 {
     fault problem;
+    memcpy(strrchr(folder, '-'), "-XXXXXX", sizeof "-XXXXXX");
     *state = mkdtemp(folder) ? store_open(path_of("store.db"), STORE_FOR_DAEMON, &problem) : NULL;
     return *state == NULL;
 }
@@ -49,7 +51,7 @@ static void expect(const tb_table_cache *tables, const char *key, unsigned degre
     tb_moment_table_free(table);
 }
 
-static void a_late_lower_degree_replaces_nothing(void **state)
+TEST_WITH(a_late_lower_degree_replaces_nothing, open_store, remove_store)
 {
     table_cache *cache = table_cache_create(*state);
     const tb_table_cache *tables = table_cache_for_jobs(cache);
@@ -61,7 +63,7 @@ static void a_late_lower_degree_replaces_nothing(void **state)
     table_cache_free(cache);
 }
 
-static void tables_pushed_out_of_memory_come_back(void **state)
+TEST_WITH(tables_pushed_out_of_memory_come_back, open_store, remove_store)
 {
     table_cache *cache = table_cache_create(*state);
     const tb_table_cache *tables = table_cache_for_jobs(cache);
@@ -75,9 +77,8 @@ static void tables_pushed_out_of_memory_come_back(void **state)
     table_cache_free(cache);
 }
 
-static void any_damage_is_noticed(void **state)
+TEST_WITH(any_damage_is_noticed, open_store, remove_store)
 {
-    (void)state;
     char key[] = "key";
     table_record record = {.key = key};
     tb_moment_table *table = tb_moment_table_create(5);
@@ -95,14 +96,4 @@ static void any_damage_is_noticed(void **state)
     assert_false(table_is_intact(&record));
     buffer_free(&record.data);
     tb_moment_table_free(table);
-}
-
-int main(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_late_lower_degree_replaces_nothing),
-        cmocka_unit_test(tables_pushed_out_of_memory_come_back),
-        cmocka_unit_test(any_damage_is_noticed),
-    };
-    return cmocka_run_group_tests(tests, open_store, remove_store);
 }

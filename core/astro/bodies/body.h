@@ -1,6 +1,5 @@
 /* Bodies, as centres and as third bodies. What a body lacks is zero or NULL. Lengths are in km. */
-#ifndef TB_BODIES_BODY_H
-#define TB_BODIES_BODY_H
+#pragma once
 
 #include "astro/frames/axes.h"
 
@@ -56,5 +55,3 @@ const tb_body_model *tb_centre(tb_body number);
 /* Whether the frame is the centre's own, the job's or a local one. */
 bool tb_frame_suits(tb_frame frame, const tb_body_model *centre);
 bool tb_is_third_body(const tb_body_model *body, const tb_body_model *centre);
-
-#endif

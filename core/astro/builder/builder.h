@@ -3,8 +3,7 @@
  * A vector "_a" is the three definitions _a_x, _a_y and _a_z. The integrated position and velocity
  * are the vectors _r and _v. Inner names start with an underscore. A builder that fails stays
  * usable and keeps its first error, so writers need check nothing. */
-#ifndef TB_BUILDER_BUILDER_H
-#define TB_BUILDER_BUILDER_H
+#pragma once
 
 #include "base/error.h"
 #include "base/index.h"
@@ -85,5 +84,3 @@ void tb_builder_view(tb_builder *builder, struct tb_view view);
  * after a failure. */
 void tb_builder_evaluate(double *values, tb_builder *builder, const char *const *names,
                          size_t count, const double *state, double time);
-
-#endif

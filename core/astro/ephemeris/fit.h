@@ -1,6 +1,5 @@
 /* Fits ephemeris segments to the positions of bodies and to the Earth's frames of date. */
-#ifndef TB_EPHEMERIS_FIT_H
-#define TB_EPHEMERIS_FIT_H
+#pragma once
 
 #include "astro/bodies/body.h"
 
@@ -15,5 +14,3 @@ typedef struct {
  * the vector _NAME, in km from the orbit's centre in GCRF. TB_TOO_LARGE for too long a span. */
 tb_status tb_ephemeris_fit(tb_ephemeris *ephemeris, tb_builder *builder, const tb_orbit *orbit,
                            const tb_ephemeris_request *request, tb_error *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* Gravity, and the forces that a problem may name. docs/forces.md gives the models and their
  * sources. */
-#ifndef TB_FORCES_FORCE_H
-#define TB_FORCES_FORCE_H
+#pragma once
 
 #include "astro/ephemeris/fit.h"
 
@@ -59,5 +58,3 @@ double tb_oblateness(const tb_orbit *orbit);
  * or "". A coefficient is a parameter, such as C_2_0, if the builder has one of that name.
  * `*series` is the field's, if there is one, and lasts as long as the builder. */
 const char *tb_write_gravity(tb_environment *environment, const tb_harmonics **series);
-
-#endif

@@ -1,6 +1,5 @@
 /* Frames, as expression text. */
-#ifndef TB_FRAMES_AXES_H
-#define TB_FRAMES_AXES_H
+#pragma once
 
 #include "astro/builder/builder.h"
 
@@ -38,5 +37,3 @@ tb_kinematics tb_write_out_of(tb_builder *builder, const char *name, tb_axes axe
 
 /* The names of the six components. */
 const char *const *tb_components(tb_builder *builder, tb_kinematics state);
-
-#endif

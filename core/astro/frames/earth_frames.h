@@ -1,6 +1,5 @@
 /* The Earth's measured orientation and its frames, as functions of time. */
-#ifndef TB_FRAMES_EARTH_FRAMES_H
-#define TB_FRAMES_EARTH_FRAMES_H
+#pragma once
 
 #include <tensorbit/orbit.h>
 
@@ -46,5 +45,3 @@ tb_epoch tb_terrestrial_time(const tb_orbit *orbit, double t);
  * 2006/2000A model at t. */
 tb_attitude tb_attitude_from_pole(const tb_orbit *orbit, tb_frame frame, double t,
                                   const double pole[3]);
-
-#endif

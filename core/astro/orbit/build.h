@@ -1,7 +1,6 @@
 /* The inside of tb_orbit_problem_create. The states are integrated in the centre's
  * inertial frame; the user's frames are reached by the initial map and by views. */
-#ifndef TB_ORBIT_BUILD_H
-#define TB_ORBIT_BUILD_H
+#pragma once
 
 #include "astro/forces/force.h"
 
@@ -41,5 +40,3 @@ void tb_orbit_offer_harmonics(tb_orbit_problem *built);
 tb_frame tb_orbit_element_frame(const tb_orbit_problem *built);
 /* Whether an element's name is free for its view, rather than the user's own. */
 bool tb_orbit_shows(const tb_orbit_problem *built, const char *name);
-
-#endif

@@ -1,6 +1,5 @@
 /* Keplerian and equinoctial elements, in and out, as expression text. Angles are in degrees. */
-#ifndef TB_ORBIT_ELEMENTS_H
-#define TB_ORBIT_ELEMENTS_H
+#pragma once
 
 #include "astro/frames/axes.h"
 
@@ -21,5 +20,3 @@ const char *const *tb_element_names(size_t *count);
 
 /* Why an element has no Taylor series on an orbit of that eccentricity and inclination, or NULL. */
 const char *tb_element_fault(const char *element, double eccentricity, double inclination);
-
-#endif

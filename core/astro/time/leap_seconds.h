@@ -1,6 +1,5 @@
 /* TAI less UTC. */
-#ifndef TB_TIME_LEAP_SECONDS_H
-#define TB_TIME_LEAP_SECONDS_H
+#pragma once
 
 #include <tensorbit/epoch.h>
 
@@ -19,5 +18,3 @@ struct tb_leap_seconds {
 
 /* On the UTC day of that Modified Julian Date; before the table, its first value. */
 double tb_leap_offset(const tb_leap_seconds *table, double day);
-
-#endif

@@ -1,6 +1,5 @@
 /* What a family provides. Each is one file of this folder, and a row of table.c. */
-#ifndef TB_FAMILIES_FAMILY_H
-#define TB_FAMILIES_FAMILY_H
+#pragma once
 
 #include "distributions/numerics/multiprecision.h"
 #include "distributions/numerics/random.h"
@@ -125,5 +124,3 @@ static inline double tb_draw_uniform(const tb_variate *variate, tb_random *rando
     (void)variate;
     return 2 * tb_random_uniform(random) - 1;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* A distribution given by its moment generating function. */
-#ifndef TB_FAMILIES_MGF_H
-#define TB_FAMILIES_MGF_H
+#pragma once
 
 #include "distributions/families/family.h"
 
@@ -17,5 +16,3 @@ tb_status tb_mgf_parse(tb_mgf **mgf, tb_arena *arena, const char *text, size_t v
                        tb_budget *budget, tb_error *error);
 /* Refills `raw`, whose precision and degree are set, for the sum of direction[i] X_i. */
 tb_status tb_mgf_along(tb_raw_moments *raw, tb_mgf *mgf, mpfr_srcptr direction, tb_error *error);
-
-#endif

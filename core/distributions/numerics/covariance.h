@@ -1,6 +1,5 @@
 /* Whitening: a covariance as a loading on independent standard inputs. */
-#ifndef TB_NUMERICS_COVARIANCE_H
-#define TB_NUMERICS_COVARIANCE_H
+#pragma once
 
 #include "base/arena.h"
 
@@ -20,5 +19,3 @@ typedef struct {
  * TB_MAX_COVARIANCE_SIZE. The loading lives in `arena`. A fault has an empty place. */
 tb_status tb_whiten(tb_whitening *whitening, tb_arena *arena, const double *covariance,
                     const char *const *names, size_t size, tb_error *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* The Cholesky factor of a Hankel matrix of moments, which also tells whether a distribution has
  * them. */
-#ifndef TB_NUMERICS_HANKEL_H
-#define TB_NUMERICS_HANKEL_H
+#pragma once
 
 #include "distributions/numerics/multiprecision.h"
 
@@ -31,5 +30,3 @@ typedef enum {
  * `*at_fault` is the degree of the first moment at fault. */
 tb_hankel_outcome tb_hankel_factor(tb_moment_table *table, unsigned *at_fault,
                                    const tb_hankel *hankel, tb_mpfr_arena *storage);
-
-#endif

@@ -1,6 +1,5 @@
 /* MPFR numbers that live in an arena: a failed allocation is reported, and one call frees all. */
-#ifndef TB_NUMERICS_MULTIPRECISION_H
-#define TB_NUMERICS_MULTIPRECISION_H
+#pragma once
 
 #include "base/arena.h"
 
@@ -35,5 +34,3 @@ enum { TB_DIGITS_SIZE = 32 };
 
 /* Writes `value` in the fewest digits, from 15 up, that read back as it. Returns `text`. */
 char *tb_round_trip_digits(char text[TB_DIGITS_SIZE], double value);
-
-#endif

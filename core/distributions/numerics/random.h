@@ -1,7 +1,6 @@
 /* Streams of random numbers (Blackman and Vigna's xoshiro256++, started from a hash), and the ways
  * of drawing that families share. */
-#ifndef TB_NUMERICS_RANDOM_H
-#define TB_NUMERICS_RANDOM_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -60,5 +59,3 @@ typedef struct {
 } tb_proposal;
 
 tb_proposal tb_random_propose(const tb_hat *h, tb_random *random);
-
-#endif

@@ -1,6 +1,5 @@
 /* Series in s about 0, in extended precision, with poles allowed along the way. */
-#ifndef TB_NUMERICS_SERIES_H
-#define TB_NUMERICS_SERIES_H
+#pragma once
 
 #include "distributions/numerics/multiprecision.h"
 #include "expr/graph.h"
@@ -66,5 +65,3 @@ tb_series tb_series_function(tb_series_context *context, tb_node_kind kind, tb_s
 /* x to a power that does not depend on s. */
 tb_series tb_series_power(tb_series_context *context, tb_series x, tb_series exponent);
 tb_series tb_series_atan2(tb_series_context *context, tb_series y, tb_series x);
-
-#endif

@@ -1,7 +1,6 @@
 /* Special functions behind the distribution functions. Each takes its argument's distance from the
  * centre separately, so that huge parameters cancel nothing. */
-#ifndef TB_NUMERICS_SPECIAL_H
-#define TB_NUMERICS_SPECIAL_H
+#pragma once
 
 /* P(X <= x) and P(X > x). A small one keeps its relative accuracy. */
 typedef struct {
@@ -26,5 +25,3 @@ tb_tails tb_normal_integral(double x);
 tb_tails tb_gamma_integral(double a, double x, double excess);
 /* The regularised incomplete beta function at x, where y = 1 - x and excess = (a + b) x - a. */
 tb_tails tb_beta_integral(double a, double b, double x, double y, double excess);
-
-#endif

@@ -3,8 +3,7 @@
  *
  * Gauss nodes integrate a wave long after they have ceased to resolve it, so no estimate from their
  * values can find the longest step. The field's own spectrum gives it beforehand. */
-#ifndef TB_ARC_FIELD_SPECTRUM_H
-#define TB_ARC_FIELD_SPECTRUM_H
+#pragma once
 
 #include "base/arena.h"
 #include "poly/harmonics.h"
@@ -32,5 +31,3 @@ void tb_field_spectrum_roughness(double *roughness, const tb_field_spectrum *spe
  * the point mass's impulse. */
 unsigned tb_field_spectrum_cut(const tb_field_spectrum *spectrum, double distance, double sweep,
                                double share);
-
-#endif

@@ -1,6 +1,5 @@
 /* What prediction.c, orbit_arc.c and step_error.c share. */
-#ifndef TB_ARC_INTERNAL_H
-#define TB_ARC_INTERNAL_H
+#pragma once
 
 #include "integrate/arc/orbit_arc.h"
 
@@ -49,5 +48,3 @@ void tb_arc_change(double *change, const tb_orbit_arc *arc, const tb_rule *rule,
                    const tb_lanes *acceleration);
 /* The relative error of that change, or 0 if it is estimated to be small. Sets end_acceleration. */
 double tb_arc_error(tb_orbit_arc *arc, const double *change, double backstep);
-
-#endif

@@ -6,8 +6,7 @@
  *
  * The tape has a central body. Its inputs are the six states, time, and numbers that stay as they
  * are. Its roots are the six rates, and then any surfaces' expressions. */
-#ifndef TB_ARC_ORBIT_ARC_H
-#define TB_ARC_ORBIT_ARC_H
+#pragma once
 
 #include "integrate/arc/field_spectrum.h"
 #include "integrate/arc/stages.h"
@@ -81,5 +80,3 @@ typedef struct {
 /* Solves the predicted arc under all forces, and fills its end. The end's acceleration is good
  * enough to go back by that share of the step. */
 tb_arc_outcome tb_orbit_arc_solve(tb_orbit_arc *arc, double backstep);
-
-#endif

@@ -3,8 +3,7 @@
  *
  * The tape's inputs are the six states, time, and numbers that stay as they are. Its roots are the
  * six rates, and then any surfaces' expressions. */
-#ifndef TB_ARC_STAGES_H
-#define TB_ARC_STAGES_H
+#pragma once
 
 #include "kernels/kernels.h"
 
@@ -50,5 +49,3 @@ static inline void tb_stages_run(const tb_stages *stages, tb_lanes *value, tb_sl
 /* Fills out[axis] with the acceleration less its native attraction and its terms in time alone.
  * That leaves the point mass, drag, radiation and thrust. */
 void tb_stages_sum_plain(const tb_stages *stages, tb_lanes *out, const tb_lanes *value);
-
-#endif

@@ -3,8 +3,7 @@
  * The expression is held as a Legendre series, which bounds it and its slope. An interval of the
  * step that may hold a root, and is not monotone, is halved, and evaluated afresh on the arc if the
  * nodes have not resolved it. So two close roots are both seen, and a jump is told from a root. */
-#ifndef TB_ARC_SURFACE_ROOT_H
-#define TB_ARC_SURFACE_ROOT_H
+#pragma once
 
 #include "integrate/arc/orbit_arc.h"
 
@@ -24,5 +23,3 @@ tb_surface_root tb_find_surface_root(tb_orbit_arc *arc, uint32_t root, int side,
 
 /* The expression's value at states[the six, then time]. */
 double tb_surface_value(tb_orbit_arc *arc, uint32_t root, const double *states);
-
-#endif

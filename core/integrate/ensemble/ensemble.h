@@ -1,7 +1,6 @@
 /* An ensemble: TB_LANES real trajectories integrated together along a schedule, each to its own
  * crossings. One ensemble serves one thread, for any number of integrations. */
-#ifndef TB_ENSEMBLE_ENSEMBLE_H
-#define TB_ENSEMBLE_ENSEMBLE_H
+#pragma once
 
 #include "integrate/ensemble/schedule.h"
 #include "system/system.h"
@@ -55,5 +54,3 @@ tb_arrivals tb_ensemble_read(tb_ensemble *ensemble, tb_lanes *outputs, size_t po
 
 /* When a lane reached a point of the last integration; NaN if it did not. */
 double tb_ensemble_time(const tb_ensemble *ensemble, size_t point, int lane);
-
-#endif

@@ -1,7 +1,6 @@
 /* An event locator: one real trajectory, integrated ahead of the flow to find its switches, its
  * impact and its event. */
-#ifndef TB_ENSEMBLE_EVENT_LOCATOR_H
-#define TB_ENSEMBLE_EVENT_LOCATOR_H
+#pragma once
 
 #include "integrate/ensemble/roots.h"
 #include "integrate/ensemble/trajectory.h"
@@ -41,5 +40,3 @@ tb_status tb_locator_next_switch(tb_event_locator *locator, uint32_t *switched, 
 double tb_locator_time(const tb_event_locator *locator);
 /* Of an orbit. */
 double tb_locator_mode(const tb_event_locator *locator, uint32_t switched);
-
-#endif

@@ -1,6 +1,5 @@
 /* A tape, compiled into the recurrences that extend its power series in time by one order. */
-#ifndef TB_ENSEMBLE_RECURRENCES_H
-#define TB_ENSEMBLE_RECURRENCES_H
+#pragma once
 
 #include "kernels/kernels.h"
 
@@ -11,5 +10,3 @@ double tb_recurrences_bytes(const tb_tape *tape);
  * all powers and functions then get whole series. A product or sum that has only one use may be
  * folded into it, and gets its value alone. False without memory. */
 bool tb_recurrences_compile(tb_taylor *taylor, tb_arena *arena);
-
-#endif

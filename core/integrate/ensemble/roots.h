@@ -1,7 +1,6 @@
 /* The roots of an event's expression along a stepper's trajectories, step by step. They are
  * isolated on the step's polynomial, so any number within one step are all found. */
-#ifndef TB_ENSEMBLE_ROOTS_H
-#define TB_ENSEMBLE_ROOTS_H
+#pragma once
 
 #include "integrate/ensemble/stepper.h"
 
@@ -23,5 +22,3 @@ typedef struct {
 
 /* Reports the roots of the step in hand, each active lane's in the order met. */
 void tb_find_roots(tb_root_finder *finder, const tb_stepper *stepper);
-
-#endif

@@ -1,6 +1,5 @@
 /* A schedule: where along a trajectory the points of a result lie. */
-#ifndef TB_ENSEMBLE_SCHEDULE_H
-#define TB_ENSEMBLE_SCHEDULE_H
+#pragma once
 
 #include "jet/jet.h"
 #include "system/ode.h"
@@ -49,5 +48,3 @@ typedef struct {
  * Fails with TB_EVENT_NOT_FOUND, TB_EVENT_TANGENT, or as tb_flow_advance does. */
 tb_status tb_schedule_at_event(tb_schedule *schedule, tb_arena *arena,
                                const tb_event_search *search, const tb_seed *seed, tb_error *error);
-
-#endif

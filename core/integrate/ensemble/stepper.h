@@ -2,8 +2,7 @@
  *
  * It shares nothing but the tape with the flow, so each checks the other. An event's
  * expression is resolved as accurately as the states. */
-#ifndef TB_ENSEMBLE_STEPPER_H
-#define TB_ENSEMBLE_STEPPER_H
+#pragma once
 
 #include "kernels/kernels.h"
 
@@ -47,5 +46,3 @@ static inline tb_lanes *tb_stepper_series(const tb_stepper *stepper, size_t slot
 {
     return stepper->taylor.series + slot * stepper->taylor.stride;
 }
-
-#endif

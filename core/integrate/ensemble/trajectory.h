@@ -3,8 +3,7 @@
  *
  * Every step moves time on or crosses a surface, and only so many crossings may fall on one time.
  */
-#ifndef TB_ENSEMBLE_TRAJECTORY_H
-#define TB_ENSEMBLE_TRAJECTORY_H
+#pragma once
 
 #include "integrate/arc/orbit_arc.h"
 #include "system/ode.h"
@@ -53,5 +52,3 @@ static inline double tb_trajectory_time(const tb_trajectory *trajectory)
 {
     return trajectory->inputs[TB_ORBIT_STATES];
 }
-
-#endif

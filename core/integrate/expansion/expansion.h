@@ -1,6 +1,5 @@
 /* The outputs' Taylor maps at every point of a schedule. */
-#ifndef TB_EXPANSION_EXPANSION_H
-#define TB_EXPANSION_EXPANSION_H
+#pragma once
 
 #include "integrate/ensemble/ensemble.h"
 #include "integrate/expansion/propagator.h"
@@ -40,5 +39,3 @@ tb_status tb_expand(tb_expansion *expansion, tb_arena *arena, tb_expander *expan
 const double *tb_expansion_map(const tb_expansion *expansion, size_t point);
 /* For the real trajectories that the maps stand for. */
 tb_ensemble_setup tb_expansion_setup(const tb_expansion *expansion);
-
-#endif

@@ -3,8 +3,7 @@
  *
  * At a switch the map is projected onto the surface under the old dynamics, jumps, and is projected
  * back to a common time under the new. So each trajectory changes at its own time. */
-#ifndef TB_EXPANSION_PROPAGATOR_H
-#define TB_EXPANSION_PROPAGATOR_H
+#pragma once
 
 #include "integrate/ensemble/event_locator.h"
 #include "integrate/flow/crossing.h"
@@ -34,5 +33,3 @@ tb_status tb_propagator_start(tb_propagator *propagator, const tb_seed *seed, do
                               tb_error *error);
 /* Goes on to a time no further than the end. The map is then that of its flow. */
 tb_status tb_propagator_advance(tb_propagator *propagator, double time, tb_error *error);
-
-#endif

@@ -7,8 +7,7 @@
  *
  * The tape's inputs are the states and time (moving), the parameters, and last the delay (moving).
  * Its roots are the delay times each state's rate, and then the surfaces' expressions. */
-#ifndef TB_FLOW_CROSSING_H
-#define TB_FLOW_CROSSING_H
+#pragma once
 
 #include "jet/jet.h"
 
@@ -47,5 +46,3 @@ const double *tb_crossing_to_time(tb_crossing *crossing, const tb_seed *seed, co
  * in the seed. It costs one projection. The order is at most TB_MOST_RETURN_ORDER. */
 const double *tb_crossing_through(tb_crossing *crossing, const tb_seed *seed, const double *map,
                                   uint32_t root, uint32_t mode);
-
-#endif

@@ -1,6 +1,5 @@
 /* The limits on steps, and the ways in which an integration fails, that the integrators share. */
-#ifndef TB_FLOW_FAILURE_H
-#define TB_FLOW_FAILURE_H
+#pragma once
 
 #include "base/error.h"
 #include "base/numeric.h"
@@ -50,5 +49,3 @@ static inline tb_status tb_fail_overflow(tb_error *error, double time)
 
 /* TB_NOT_CONVERGED once the pace so far shows that the end is out of reach. */
 tb_status tb_check_forecast(double steps, double start, double time, double end, tb_error *error);
-
-#endif

@@ -2,8 +2,7 @@
  *
  * The tape's inputs are the states (moving), then time (fixed), then any parameters that vary
  * (affine) and modes (fixed). Its roots are the states' time derivatives. */
-#ifndef TB_FLOW_FLOW_H
-#define TB_FLOW_FLOW_H
+#pragma once
 
 #include "jet/jet.h"
 
@@ -41,5 +40,3 @@ double tb_flow_rejected(const tb_flow *flow);
 /* The largest relative error of a step's nominal that was let pass as rounding in the equations,
  * which no shorter step would cure. */
 double tb_flow_rounding(const tb_flow *flow);
-
-#endif

@@ -3,8 +3,7 @@
  * A function's Legendre coefficients fall as r^n, where z = (r + 1/r) / 2 is its nearest
  * singularity and the step runs from -1 to 1. Quadrature's error depends on |r| alone, so two steps
  * are equally accurate if z lies on ellipses of the same shape, with foci at their ends. */
-#ifndef TB_FLOW_SINGULARITY_H
-#define TB_FLOW_SINGULARITY_H
+#pragma once
 
 #include "kernels/kernels.h"
 
@@ -13,5 +12,3 @@
  * errors count against scale[i]. */
 double tb_singularity_step_ratio(const tb_kernels *kernels, const tb_lanes *rows,
                                  const double *scale, size_t count);
-
-#endif

@@ -1,8 +1,7 @@
 /* The inside of a flow: what the stages of one step share. In order, the stages are nominal.c,
  * transition.c (its linearisation) and degrees.c (the map). At order 1, variations.c may stand for
  * the last two. error_control.c checks each at once, so a bad step is dropped early. */
-#ifndef TB_FLOW_STEP_H
-#define TB_FLOW_STEP_H
+#pragma once
 
 #include "integrate/arc/orbit_arc.h"
 #include "integrate/flow/flow.h"
@@ -150,5 +149,3 @@ typedef struct {
 /* Of that degree's integrands, by flow->spectra, against flow->scale. `noise` is each state's
  * allowance for rounding, or NULL. */
 tb_spectral_error tb_step_spectral_error(const tb_flow *flow, unsigned degree, const double *noise);
-
-#endif

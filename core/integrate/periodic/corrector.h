@@ -1,6 +1,5 @@
 /* Moves the nodes of a shooting until its arcs join. */
-#ifndef TB_PERIODIC_CORRECTOR_H
-#define TB_PERIODIC_CORRECTOR_H
+#pragma once
 
 #include "integrate/periodic/cyclic_qr.h"
 #include "integrate/periodic/shooting.h"
@@ -23,5 +22,3 @@ double tb_corrector_bytes(size_t n);
 bool tb_corrector_init(tb_corrector *corrector, tb_arena *arena, tb_shooting *shooting);
 /* Closes the orbit, with its first node as near the guess as may be. False if it stays open. */
 bool tb_corrector_run(tb_corrector *corrector, tb_strategy strategy);
-
-#endif

@@ -1,7 +1,6 @@
 /* Least squares on a cyclic block-bidiagonal system: each equation ties one block of n unknowns to
  * the next. Givens rotations triangularise it, so the conditioning is never squared. */
-#ifndef TB_PERIODIC_CYCLIC_QR_H
-#define TB_PERIODIC_CYCLIC_QR_H
+#pragma once
 
 #include "base/arena.h"
 
@@ -23,5 +22,3 @@ void tb_cyclic_qr_couple(tb_cyclic_qr *qr, size_t block, size_t i, const double 
 void tb_cyclic_qr_damp(tb_cyclic_qr *qr, size_t block, size_t i, double weight, double value);
 /* Fills u[block][n]. Every unknown must have been damped, with a positive weight. */
 void tb_cyclic_qr_solve(const tb_cyclic_qr *qr, double *u);
-
-#endif

@@ -1,6 +1,5 @@
 /* Periodic orbits: differential correction at a fixed period, and their stability. */
-#ifndef TB_PERIODIC_PERIODIC_H
-#define TB_PERIODIC_PERIODIC_H
+#pragma once
 
 #include "jet/jet.h"
 
@@ -18,5 +17,3 @@ double tb_periodic_bytes(const tb_shape *dynamics);
  * Fails with TB_NOT_CONVERGED, TB_NO_MEMORY or TB_STOPPED. */
 tb_status tb_periodic_correct(tb_periodic *orbit, tb_arena *arena, const tb_orbit_guess *guess,
                               tb_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Multiple shooting: each arc starts from its own node, so none amplifies errors much. */
-#ifndef TB_PERIODIC_SHOOTING_H
-#define TB_PERIODIC_SHOOTING_H
+#pragma once
 
 #include "integrate/flow/flow.h"
 #include "integrate/periodic/periodic.h"
@@ -41,5 +40,3 @@ bool tb_shooting_integrate(tb_shooting *shooting);
 double tb_shooting_closure(tb_shooting *shooting, const double *state);
 /* The largest scaled difference of two states. */
 double tb_shooting_distance(const tb_shooting *shooting, const double *a, const double *b);
-
-#endif

@@ -1,6 +1,5 @@
 /* An orbit's Floquet multipliers, and its stability indices as in docs/periodic-orbits.md. */
-#ifndef TB_PERIODIC_STABILITY_H
-#define TB_PERIODIC_STABILITY_H
+#pragma once
 
 #include <complex.h>
 #include <stdbool.h>
@@ -13,5 +12,3 @@ bool tb_eigenvalues(double complex *values, double complex *matrix, size_t n);
 /* Fills up to n indices, largest first, and returns their number. Reorders multipliers[n]. */
 size_t tb_stability_indices(double *indices, double complex *multipliers, size_t n,
                             bool autonomous);
-
-#endif

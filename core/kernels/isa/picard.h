@@ -1,6 +1,5 @@
 /* Picard iteration at the Gauss nodes: of a tape's equations, and of linear ones. */
-#ifndef TB_KERNELS_ISA_PICARD_H
-#define TB_KERNELS_ISA_PICARD_H
+#pragma once
 
 #include "kernels/isa/vector.h"
 
@@ -311,5 +310,3 @@ static unsigned solve_linear(tb_lanes *x, tb_lanes *rate, const tb_linear_proble
     }
     return 0;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* One degree of a product of polynomials, a tile at a time: see poly/factors.h. A tile's sums stay
  * in registers, and each coefficient that is loaded serves several of them. */
-#ifndef TB_KERNELS_ISA_PRODUCT_H
-#define TB_KERNELS_ISA_PRODUCT_H
+#pragma once
 
 #include "kernels/isa/vector.h"
 
@@ -200,5 +199,3 @@ INLINE void multiply_as(tb_lanes *out, const tb_product *product, product_kind k
         }
     }
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The terms of a tb_taylor, run for one order of the series or for two at once. */
-#ifndef TB_KERNELS_ISA_RECURRENCES_H
-#define TB_KERNELS_ISA_RECURRENCES_H
+#pragma once
 
 #include "kernels/isa/vector.h"
 
@@ -203,5 +202,3 @@ INLINE void run_term_twice(const tb_taylor_term *term, int j, const double *inve
     }
     store_term(part, 2, term, j, integral);
 }
-
-#endif

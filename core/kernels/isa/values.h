@@ -1,6 +1,5 @@
 /* The value of one operation of a tape, in every lane. */
-#ifndef TB_KERNELS_ISA_VALUES_H
-#define TB_KERNELS_ISA_VALUES_H
+#pragma once
 
 #include "kernels/isa/vector.h"
 
@@ -85,5 +84,3 @@ INLINE void evaluate_op(tb_lanes *out, const tb_tape *tape, const tb_op *op, con
         }
     }
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* Vectors of the width of one register, TB_WIDTH doubles. Compilers handle wider ones badly, so
  * lanes and blocks are walked as short arrays of these, in loops that unroll. */
-#ifndef TB_KERNELS_ISA_VECTOR_H
-#define TB_KERNELS_ISA_VECTOR_H
+#pragma once
 
 #include "kernels/kernels.h"
 
@@ -234,5 +233,3 @@ INLINE bool lanes_zero(const tb_lanes *a)
     }
     return vec_total(sum) == 0;
 }
-
-#endif

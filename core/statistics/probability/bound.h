@@ -1,6 +1,5 @@
 /* An upper bound on a probability, from the moments alone. */
-#ifndef TB_PROBABILITY_BOUND_H
-#define TB_PROBABILITY_BOUND_H
+#pragma once
 
 #include "statistics/probability/condition.h"
 
@@ -8,5 +7,3 @@
  * unless the condition is linear. False without memory. */
 bool tb_bound_find(double *bound, const tb_condition *condition, const tb_result *result,
                    const tb_point *point, const tb_kernels *kernels);
-
-#endif

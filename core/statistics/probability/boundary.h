@@ -1,8 +1,7 @@
 /* The map's own error in a probability. While it is estimated, a boundary learns how much
  * probability lies at each distance from the failure boundary, and keeps the draws nearest to it.
  * Real trajectories from those show how far it really lies from where the map puts it. */
-#ifndef TB_PROBABILITY_BOUNDARY_H
-#define TB_PROBABILITY_BOUNDARY_H
+#pragma once
 
 #include "statistics/probability/limit_state.h"
 
@@ -36,5 +35,3 @@ void tb_boundary_note(tb_boundary *boundary, int lane, double score, double weig
 /* Widens the interval by the probability that the map may put on the wrong side. Returns how many
  * of the trajectories from the boundary were lost. */
 size_t tb_boundary_widen(tb_boundary *boundary, tb_probability *probability);
-
-#endif

@@ -1,6 +1,5 @@
 /* Conditions: comparisons of expressions, joined by and, or and not. */
-#ifndef TB_PROBABILITY_CONDITION_H
-#define TB_PROBABILITY_CONDITION_H
+#pragma once
 
 #include "system/system.h"
 
@@ -33,5 +32,3 @@ typedef struct tb_condition {
  * of a fault. */
 tb_status tb_condition_compile(tb_condition *condition, tb_arena *arena, const tb_system *system,
                                const tb_variables *variables, const char *text, tb_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The density of greatest entropy that has an output's moments, on a bounded grid. */
-#ifndef TB_PROBABILITY_ENTROPY_H
-#define TB_PROBABILITY_ENTROPY_H
+#pragma once
 
 #include <tensorbit/result.h>
 
@@ -10,5 +9,3 @@ enum { TB_ENTROPY_NODES = 257 };
  * Returns the highest moment that it matches: fewer are used where no density has them all. */
 unsigned tb_entropy_density(tb_density *density, const tb_result *result, const tb_point *point,
                             size_t output);
-
-#endif

@@ -1,7 +1,6 @@
 /* A limit-state function scores a condition at one point. A clause holds where its score is
  * positive, and the score tells how far away that is, in units of each comparison's own spread. */
-#ifndef TB_PROBABILITY_LIMIT_STATE_H
-#define TB_PROBABILITY_LIMIT_STATE_H
+#pragma once
 
 #include "statistics/probability/condition.h"
 #include "statistics/probability/output_sampler.h"
@@ -24,5 +23,3 @@ bool tb_limit_state_init(tb_limit_state *limit_state, tb_arena *arena, tb_output
 /* Scores the sampler's batch: as the sampler reads it, or with outputs[output] given, on those.
  * Returns the score of the whole. */
 const tb_lanes *tb_limit_state_score(tb_limit_state *limit_state, const tb_lanes *outputs);
-
-#endif

@@ -1,6 +1,5 @@
 /* Each output's own distribution, from weighted draws that reach far into the tails. */
-#ifndef TB_PROBABILITY_MARGINAL_H
-#define TB_PROBABILITY_MARGINAL_H
+#pragma once
 
 #include "statistics/probability/output_sampler.h"
 
@@ -26,5 +25,3 @@ size_t tb_density_nodes(const tb_system *system);
  * `arena`. False without memory. */
 bool tb_marginals_estimate(tb_point *point, tb_tail_support *support, tb_arena *arena,
                            tb_output_sampler *sampler, size_t index, tb_levels levels);
-
-#endif

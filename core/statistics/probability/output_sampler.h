@@ -1,6 +1,5 @@
 /* Draws the inputs and reads the outputs, of a map or of samples, a batch at a time. */
-#ifndef TB_PROBABILITY_OUTPUT_SAMPLER_H
-#define TB_PROBABILITY_OUTPUT_SAMPLER_H
+#pragma once
 
 #include "map/piecewise.h"
 
@@ -58,5 +57,3 @@ void tb_output_sampler_draw(tb_output_sampler *sampler, uint64_t seed, uint64_t 
  * Each weight has mean 1 and is at most 2. */
 void tb_output_sampler_draw_wide(tb_output_sampler *sampler, tb_lanes *weight, uint64_t seed,
                                  uint64_t batch);
-
-#endif

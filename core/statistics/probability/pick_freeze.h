@@ -1,7 +1,6 @@
 /* Sobol indices of several maps, or of samples, by pick-freeze sampling: Saltelli's estimator for
  * the first-order indices, and Jansen's for the totals. */
-#ifndef TB_PROBABILITY_PICK_FREEZE_H
-#define TB_PROBABILITY_PICK_FREEZE_H
+#pragma once
 
 #include "moments/sobol.h"
 #include "statistics/probability/output_sampler.h"
@@ -13,5 +12,3 @@ size_t tb_pick_freeze_draws(const tb_output_sampler *sampler, const tb_sobol_gro
 /* Fills the indices of all finished points, which start at zero. False without memory. */
 bool tb_pick_freeze_estimate(tb_point *points, tb_output_sampler *sampler,
                              const tb_sobol_groups *groups);
-
-#endif

@@ -1,6 +1,5 @@
 /* The probability of a condition, by sampling what a sampler reads. */
-#ifndef TB_PROBABILITY_PROBABILITY_H
-#define TB_PROBABILITY_PROBABILITY_H
+#pragma once
 
 #include "statistics/probability/condition.h"
 #include "statistics/probability/output_sampler.h"
@@ -14,5 +13,3 @@ double tb_probability_bytes(const tb_system *system, const tb_inputs *inputs,
  */
 bool tb_probability_estimate(tb_probability *probability, size_t *lost, tb_output_sampler *sampler,
                              const tb_condition *condition, size_t point, double shares);
-
-#endif

@@ -1,8 +1,7 @@
 /* Evaluates the outputs of a sampled solution, a batch of TB_LANES draws at a time: by a point's
  * control variate where that is close enough to the real flow, and otherwise by real trajectories.
  */
-#ifndef TB_PROBABILITY_SAMPLE_READER_H
-#define TB_PROBABILITY_SAMPLE_READER_H
+#pragma once
 
 #include "statistics/sampling/samples.h"
 
@@ -37,5 +36,3 @@ void tb_sample_reader_place(tb_sample_reader *reader, const tb_lanes *deviation)
 void tb_sample_reader_recall(tb_sample_reader *reader, size_t batch);
 /* A lane is NaN if its trajectory was lost, or if the run has stopped. */
 void tb_sample_reader_read(tb_sample_reader *reader, tb_lanes *value, size_t point, size_t output);
-
-#endif

@@ -2,8 +2,7 @@
  * levels of its score, each about a fifth as likely as the last, by Markov chains that stay inside
  * a level. A pilot run fixes the levels and the chains' steps; independent runs then give unbiased
  * estimates, whose scatter gives the error. */
-#ifndef TB_PROBABILITY_SUBSET_H
-#define TB_PROBABILITY_SUBSET_H
+#pragma once
 
 #include "statistics/probability/boundary.h"
 
@@ -19,5 +18,3 @@ double tb_subset_bytes(const tb_inputs *inputs);
  * and notes draws in it, unless `runs` is 0. False without memory. */
 bool tb_subset_estimate_of(tb_subset_estimate *estimate, tb_arena *arena, tb_boundary *boundary,
                            double goal, double budget);
-
-#endif

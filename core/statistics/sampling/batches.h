@@ -1,6 +1,5 @@
 /* Batches of a design's draws, and the real trajectories from them. */
-#ifndef TB_SAMPLING_BATCHES_H
-#define TB_SAMPLING_BATCHES_H
+#pragma once
 
 #include "integrate/ensemble/ensemble.h"
 #include "statistics/sampling/design.h"
@@ -44,5 +43,3 @@ double tb_batches_integration_bytes(const tb_system *system, const tb_inputs *in
 tb_status tb_batches_integrate(const tb_batches *batches, const tb_design *design,
                                const tb_ensemble_setup *setup, const tb_spare_threads *spare,
                                tb_tracker *tracker, tb_error *error);
-
-#endif

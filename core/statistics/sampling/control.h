@@ -1,7 +1,6 @@
 /* Control variates: cheap stand-ins for the real trajectories, made from one map. One is the map
  * itself. For an orbit, another is the same map in equinoctial elements, converted back exactly. */
-#ifndef TB_SAMPLING_CONTROL_H
-#define TB_SAMPLING_CONTROL_H
+#pragma once
 
 #include "integrate/expansion/expansion.h"
 #include "statistics/sampling/equinoctial.h"
@@ -45,5 +44,3 @@ void tb_control_place(tb_control *control, const tb_lanes *deviation);
 /* Fills outputs[output] at a point. Where the control has no value, they are not finite. */
 void tb_control_read(tb_lanes *outputs, tb_control *control, size_t point,
                      tb_control_choice choice);
-
-#endif

@@ -4,8 +4,7 @@
  * The inputs that matter most get the most even Sobol coordinates, and normals are first rotated so
  * that few of them matter. Unbounded inputs are drawn too wide, and the weights undo that: the
  * tails, where a moment's error lies, are then well sampled. */
-#ifndef TB_SAMPLING_DESIGN_H
-#define TB_SAMPLING_DESIGN_H
+#pragma once
 
 #include "kernels/kernels.h"
 #include "statistics/sampling/latent.h"
@@ -47,5 +46,3 @@ bool tb_design_init(tb_design *design, tb_arena *arena, const tb_design_request 
 /* Fills deviation[variable], and weights whose mean is 1. */
 void tb_design_draw(tb_lanes *deviation, tb_lanes *weight, const tb_design *design,
                     tb_lanes *scratch, uint64_t batch);
-
-#endif

@@ -3,8 +3,7 @@
  *
  * The elements are a, ex, ey, hx, hy and the mean longitude in radians, on axes along the nominal's
  * own radius, track and normal. There the nominal has no inclination, so no orbit is retrograde. */
-#ifndef TB_SAMPLING_EQUINOCTIAL_H
-#define TB_SAMPLING_EQUINOCTIAL_H
+#pragma once
 
 #include "jet/readout.h"
 
@@ -26,5 +25,3 @@ bool tb_equinoctial_expand(tb_element_map *map, tb_readout *readout, double *inp
 /* Fills states[6] from elements[6] on the map's axes. A lane that is no ellipse gets NaN. */
 void tb_equinoctial_to_states(tb_lanes *states, const tb_element_map *map, const tb_lanes *elements,
                               const tb_lanes *mu);
-
-#endif

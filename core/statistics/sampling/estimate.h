@@ -3,8 +3,7 @@
  * With a control variate C, the mean of a monomial of the outputs Y is that of Y less that of C
  * over the real trajectories, plus C's own. The map's own is exact. That of the elements comes from
  * many more draws, for which the map may in turn be a control variate. */
-#ifndef TB_SAMPLING_ESTIMATE_H
-#define TB_SAMPLING_ESTIMATE_H
+#pragma once
 
 #include "adapt/partition.h"
 #include "statistics/sampling/control.h"
@@ -55,5 +54,3 @@ void tb_estimate_assess(tb_estimate *estimate, const tb_basis *basis, const tb_d
  * spread beyond rounding gets none. scratch[monomial] is workspace. */
 void tb_estimate_moments(tb_moments *out, const tb_estimate *estimate,
                          const tb_moment_layout *layout, double *scratch);
-
-#endif

@@ -1,6 +1,5 @@
 /* What samples cost, and how many more an accuracy needs. Work is as tb_piece_work counts it. */
-#ifndef TB_SAMPLING_FORECAST_H
-#define TB_SAMPLING_FORECAST_H
+#pragma once
 
 #include "statistics/sampling/samples.h"
 
@@ -25,5 +24,3 @@ double tb_samples_saving(const tb_samples *samples);
 
 /* The largest probability, at any point, of a trajectory that is lost. */
 double tb_samples_lost(const tb_samples *samples);
-
-#endif

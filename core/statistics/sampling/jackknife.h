@@ -1,6 +1,5 @@
 /* Moments of a sample, with standard errors from leaving out one group at a time. */
-#ifndef TB_SAMPLING_JACKKNIFE_H
-#define TB_SAMPLING_JACKKNIFE_H
+#pragma once
 
 #include "moments/shift.h"
 
@@ -20,5 +19,3 @@ bool tb_jackknife_init(tb_jackknife *jackknife, tb_arena *arena, const tb_moment
  * has any. False if a moment overflows. */
 bool tb_jackknife_estimate(tb_monte_carlo *out, tb_jackknife *jackknife, tb_moment_set *groups,
                            size_t count);
-
-#endif

@@ -3,8 +3,7 @@
  *
  * A block has one coordinate that picks its row or component, and then those that its components
  * share. */
-#ifndef TB_SAMPLING_LATENT_H
-#define TB_SAMPLING_LATENT_H
+#pragma once
 
 #include "base/tracker.h"
 #include "distributions/joint.h"
@@ -30,5 +29,3 @@ bool tb_latent_init(tb_latent *latent, tb_arena *arena, const tb_inputs *inputs,
 
 /* Fills z[input] from u[coordinate]. */
 void tb_latent_apply(tb_lanes *z, const tb_latent *latent, const tb_lanes *u);
-
-#endif

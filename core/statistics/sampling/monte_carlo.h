@@ -1,7 +1,6 @@
 /* The samples of one Monte Carlo run, in chunks that depend on their count alone.
  * Workers may fill the chunks in any order and on any threads, and the bits come out the same. */
-#ifndef TB_SAMPLING_MONTE_CARLO_H
-#define TB_SAMPLING_MONTE_CARLO_H
+#pragma once
 
 #include "adapt/request.h"
 #include "distributions/sampler.h"
@@ -39,5 +38,3 @@ tb_monte_carlo_worker *tb_monte_carlo_worker_create(tb_arena *arena, const tb_mo
 /* Fills one chunk, once. Progress is reported as if those before it were done. False if the tracker
  * stopped the run. */
 bool tb_monte_carlo_worker_fill(tb_monte_carlo_worker *worker, size_t chunk, tb_tracker *tracker);
-
-#endif

@@ -1,6 +1,5 @@
 /* A one-variable distribution as a rising function of a standard normal u, tabulated for speed. */
-#ifndef TB_SAMPLING_NORMAL_TRANSFORM_H
-#define TB_SAMPLING_NORMAL_TRANSFORM_H
+#pragma once
 
 #include "base/arena.h"
 #include "distributions/variate.h"
@@ -26,5 +25,3 @@ double tb_normal_transform_at(const tb_normal_transform *transform, double u);
 double tb_normal_at(tb_tails tails);
 /* How many of the rising `jumps` lie below u. */
 size_t tb_jumps_below(const double *jumps, size_t count, double u);
-
-#endif

@@ -1,6 +1,5 @@
 /* Shares chunks of work among as many threads as the caller can spare. */
-#ifndef TB_SAMPLING_PARALLEL_H
-#define TB_SAMPLING_PARALLEL_H
+#pragma once
 
 #include "base/arena.h"
 #include "base/tracker.h"
@@ -24,5 +23,3 @@ double tb_parallel_bytes(double worker_bytes);
 /* The tracker is polled on the calling thread alone. Fails with TB_NO_MEMORY or TB_STOPPED. */
 tb_status tb_run_in_parallel(const tb_chunked_work *work, const tb_spare_threads *spare,
                              tb_tracker *tracker, tb_error *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* What the first few real trajectories decide at each point: the centre of its sums, and its
  * control variate. */
-#ifndef TB_SAMPLING_PILOT_H
-#define TB_SAMPLING_PILOT_H
+#pragma once
 
 #include "adapt/partition.h"
 #include "statistics/sampling/batches.h"
@@ -14,5 +13,3 @@ void tb_pilot_centre(double *centre, const tb_batches *pilot, size_t point, cons
  * piece. False without memory. */
 bool tb_pilot_choose_control(tb_estimate *estimate, tb_control *control, const tb_partition *map,
                              const tb_moment_layout *layout, const tb_batches *pilot, size_t point);
-
-#endif

@@ -1,6 +1,5 @@
 /* All that real trajectories need in order to answer a request, with a map's help or without. */
-#ifndef TB_SAMPLING_REAL_FLOW_H
-#define TB_SAMPLING_REAL_FLOW_H
+#pragma once
 
 #include "adapt/partition.h"
 
@@ -18,5 +17,3 @@ double tb_real_flow_bytes(const tb_system *system);
  * trajectory is integrated, and TB_SINGULAR means that it does not reach every point. */
 tb_status tb_real_flow_init(tb_real_flow *flow, tb_arena *arena, const tb_workspace *workspace,
                             const tb_event *event, const tb_partition *map, tb_error *error);
-
-#endif

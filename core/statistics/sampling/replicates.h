@@ -1,7 +1,6 @@
 /* Weighted sums of the outputs' monomials over replicated samples, and the error that the spread
  * of the replicates implies. */
-#ifndef TB_SAMPLING_REPLICATES_H
-#define TB_SAMPLING_REPLICATES_H
+#pragma once
 
 #include "kernels/kernels.h"
 #include "moments/shift.h"
@@ -43,5 +42,3 @@ void tb_tally_move(tb_tally *tally, tb_replicate_sums *sums);
 tb_error_estimate tb_replicates_error(const tb_replicate_sums *sums,
                                       const tb_replicate_sums *control, const double *central,
                                       double weight, const double *scale, size_t outputs);
-
-#endif

@@ -2,8 +2,7 @@
  * the accuracy. No clock enters, so the same request gives the same digits on any number of
  * threads.
  */
-#ifndef TB_SAMPLING_SAMPLES_H
-#define TB_SAMPLING_SAMPLES_H
+#pragma once
 
 #include "statistics/sampling/pilot.h"
 #include "statistics/sampling/real_flow.h"
@@ -74,5 +73,3 @@ static inline tb_control_choice tb_samples_whole_map(const tb_samples *s)
 {
     return (tb_control_choice){TB_CONTROL_MAP, s->map->expander.algebra.basis.order};
 }
-
-#endif

@@ -2,8 +2,7 @@
  *
  * Lane l of batch b holds point 2 b + l / TB_REPLICATES of replicate l % TB_REPLICATES. Each point
  * is uniform on the unit cube, and the first 2^m batches of a replicate are evenly spread. */
-#ifndef TB_SAMPLING_SEQUENCE_H
-#define TB_SAMPLING_SEQUENCE_H
+#pragma once
 
 #include "base/arena.h"
 #include "kernels/lanes.h"
@@ -28,5 +27,3 @@ void tb_sequence_uniform(tb_lanes *x, const tb_sequence *sequence, size_t dimens
                          uint64_t batch);
 /* The same through the standard normal's quantile function, which is good to 1.2e-9 of itself. */
 void tb_sequence_normal(tb_lanes *u, const tb_sequence *sequence, size_t dimension, uint64_t batch);
-
-#endif

@@ -1,6 +1,5 @@
 /* Monte Carlo on the real dynamics, as a check of the propagated moments. */
-#ifndef TB_SAMPLING_VERIFY_H
-#define TB_SAMPLING_VERIFY_H
+#pragma once
 
 #include "adapt/request.h"
 #include "integrate/ensemble/ensemble.h"
@@ -19,5 +18,3 @@ typedef struct {
 /* Gives each point, whose moments are complete, its monte_carlo, in `arena`. */
 tb_status tb_verify_points(tb_point *points, tb_arena *arena, const tb_verification *task,
                            tb_error *error);
-
-#endif
