@@ -157,7 +157,9 @@ static void after_job_read(exchange *call)
                              after_build);
             return;
         }
-        reply_unavailable(call, no_room);
+        if (!map_cache_is_busy(&item->owner->cache)) {
+            reply_unavailable(call, no_room);
+        }
     }
     end_building(item);
 }
@@ -177,7 +179,7 @@ static void try_to_start(evaluator *self, pending *item)
     } else if (item->slot && !self->is_evaluating) {
         item->is_on_pool = self->is_evaluating = true;
         exchange_offload(item->call, evaluate_maps, after_evaluation);
-    } else if (!item->slot && !self->is_building) {
+    } else if (!item->slot && !self->is_building && !map_cache_is_busy(&self->cache)) {
         item->is_on_pool = self->is_building = true;
         exchange_offload(item->call, read_job_again, after_job_read);
     }

@@ -39,6 +39,15 @@ static map_slot *free_slot(map_cache *cache)
     return NULL;
 }
 
+bool map_cache_is_busy(const map_cache *cache)
+{
+    size_t used = 0;
+    while (used < MAP_CACHE_SLOTS && cache->slots[used].users > 0) {
+        used++;
+    }
+    return used == MAP_CACHE_SLOTS;
+}
+
 map_slot *map_cache_acquire(map_cache *cache, const identifier *id)
 {
     for (map_slot *slot = cache->slots; slot < cache->slots + MAP_CACHE_SLOTS; slot++) {

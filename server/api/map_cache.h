@@ -30,3 +30,5 @@ map_slot *map_cache_add(map_cache *cache, const identifier *id, job *work);
 void map_cache_release(map_cache *cache, map_slot *slot);
 /* Of those without users, drops the stale; or all, if asked to or if a job waits for memory. */
 void map_cache_sweep(map_cache *cache, bool all);
+/* Whether every slot has a user, so that another job must wait for an evaluation to end. */
+bool map_cache_is_busy(const map_cache *cache);

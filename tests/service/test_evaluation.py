@@ -111,14 +111,15 @@ def test_a_bare_mgf_is_evaluated_but_not_drawn_from(daemon):
 
 
 def test_more_jobs_than_are_cached_are_answered_at_once(daemon):
+    # Long evaluations, so that maps are built faster than they are used.
     paths = {start: route(daemon, decay(start)) for start in range(12)}
     with contextlib.ExitStack() as stack:
         replies = [
-            (start, stack.enter_context(daemon.begin("POST", path, {"deviations": 0})))
+            (start, stack.enter_context(daemon.begin("POST", path, {"deviations": [[0]] * 9000})))
             for start, path in [*paths.items()] * 2
         ]
         for start, finish in replies:
-            assert finish().json["values"] == [pytest.approx([start / math.e])]
+            assert finish().json["values"][-1] == pytest.approx([start / math.e])
 
 
 def test_cached_maps_and_jobs_share_the_memory(serve):
