@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 # Where the slope of log density turns, and over what width, in km.
-BENDS = [(13, 8), (40, 20), (65, 25), (90, 15), (108, 12), (122, 14), (160, 50), (250, 100)]
-BENDS += [(400, 160), (550, 200), (750, 250), (1100, 500), (2000, 1000)]
-QUIET_BENDS = 3  # the lowest, which solar activity leaves alone
+CORNERS = [(13, 8), (40, 20), (65, 25), (90, 15), (108, 12), (122, 14), (160, 50), (250, 100)]
+CORNERS += [(400, 160), (550, 200), (750, 250), (1100, 500), (2000, 1000)]
+QUIET_CORNERS = 3  # the lowest, which solar activity leaves alone
 TERMS = 9
 
 
@@ -38,19 +38,19 @@ def mean_density(heights: Array, f107: float, ap: float) -> Array:
 
 
 def design(heights: Array, f107: float, ap: float) -> Array:
-    """Columns: 1, the height, then each bend times each term of activity."""
+    """Columns: 1, the height, then each corner times each term of activity."""
     f = (f107 - 150) / (f107 + 150)
     g = (ap - 15) / (ap + 60)
     terms = np.array([1, f, f * f, f**3, g, g * g, g**3, f * g, f * f * g])
-    bends = np.array([heights - at + np.hypot(heights - at, width) for at, width in BENDS]).T
-    return np.column_stack([np.ones_like(heights), heights, np.kron(bends, terms)])
+    corners = np.array([heights - at + np.hypot(heights - at, width) for at, width in CORNERS]).T
+    return np.column_stack([np.ones_like(heights), heights, np.kron(corners, terms)])
 
 
 def freedoms() -> Array:
     """Spans the coefficients with which activity changes neither the lowest nor the last slope."""
-    unit = np.eye(2 + len(BENDS) * TERMS)
-    table = unit[2:].reshape(len(BENDS), TERMS, -1)
-    active = (table[QUIET_BENDS:-1, 1:] - table[-1, 1:]).reshape(-1, len(unit))
+    unit = np.eye(2 + len(CORNERS) * TERMS)
+    table = unit[2:].reshape(len(CORNERS), TERMS, -1)
+    active = (table[QUIET_CORNERS:-1, 1:] - table[-1, 1:]).reshape(-1, len(unit))
     return np.vstack([unit[:2], table[:, 0], active]).T
 
 
@@ -82,7 +82,7 @@ def report_errors(coefficients: Array) -> None:
 def main() -> None:
     coefficients = fit()
     print(f"{coefficients[0]:.10g}, {coefficients[1]:.10g}")
-    for (at, width), row in zip(BENDS, coefficients[2:].reshape(-1, TERMS), strict=True):
+    for (at, width), row in zip(CORNERS, coefficients[2:].reshape(-1, TERMS), strict=True):
         print(f"{{{at}, {width}, {{{', '.join(f'{c:.8g}' for c in np.trim_zeros(row))}}}}},")
     report_errors(coefficients)
     heights = np.array([0, 30, 60, 90, 120, 200, 300, 400, 550, 700, 1000, 2000.0])

@@ -1,5 +1,5 @@
-/* Where a map bends most: the top degrees of its few most nonlinear outputs, which are the best
- * sign of where the degrees beyond them are large. */
+/* Where a map is most nonlinear: the top degrees of its few most nonlinear outputs, which are the
+ * best sign of where the degrees beyond them are large. */
 #pragma once
 
 #include "integrate/expansion/expansion.h"

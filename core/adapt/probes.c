@@ -87,7 +87,7 @@ static void prepare_proposals(proposals *c, size_t f)
         ratio[(FIRST_TILT + 2) * n + a] = tilt * tilt;
         ratio[(FIRST_TILT + 3) * n + a] = 1 / (tilt * tilt);
     }
-    /* The longer an input's tail and the more the map bends along it, the more it matters. */
+    /* The longer an input's tail and the more nonlinear the map along it, the more it matters. */
     double moment = 0;
     for (size_t a = 0; a < n; a++) {
         moment += atoms->weight[a] * ratio[OUTLIER * n + a];

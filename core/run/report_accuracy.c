@@ -96,7 +96,7 @@ static void warn_if_outside(tb_report *report, const tb_problem *problem)
         report, "outside_convergence",
         "The inputs reach outside the map's radius of convergence at %zu of %zu points; the "
         "margin is %.2g at t = %.9g.%s The moments there may be far off, and a higher order "
-        "will not mend them. %s the inputs, or "
+        "will not correct them. %s the inputs, or "
         "check with `verify`.",
         count, result->point_count, worst->convergence.margin, worst->t,
         worst->convergence.margin == 0

@@ -4,11 +4,11 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+import accuracy
 import maps
 import orbits
 import replicas
 import service
-import trust
 from rig import Rig
 
 TABLES: list[Callable[[Rig], None]] = [
@@ -20,8 +20,8 @@ TABLES: list[Callable[[Rig], None]] = [
     maps.kernels,
     maps.scaling,
     maps.memory,
-    trust.error,
-    trust.splitting,
+    accuracy.error,
+    accuracy.splitting,
     orbits.gravity,
     orbits.earth,
     service.throughput,

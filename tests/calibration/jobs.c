@@ -9,7 +9,7 @@ typedef struct {
     const char *name, *equations; /* a built-in model has no equations */
     const char *values;
     const char *uncertain[NAMES];
-    double time, spread; /* the longest flight, and a sigma that strains a map over it */
+    double time, spread; /* the longest span, and a sigma that strains a map over it */
     tb_event event;
 } scene;
 

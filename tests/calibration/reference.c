@@ -2,7 +2,7 @@
 
 #include "run/solution.h"
 
-enum { MOST_NODES = 36, MOST_INPUTS = 5, MOST_OUTPUTS = 7, MOST_FLIGHTS = 50000 };
+enum { MOST_NODES = 36, MOST_INPUTS = 5, MOST_OUTPUTS = 7, MOST_TRAJECTORIES = 50000 };
 static const double negligible_weight = 1e-22;
 static const double least_spread = 1e-10;
 static const double tolerable_loss = 1e-13;
@@ -117,7 +117,7 @@ static bool integrate(sums *s, const quadrature *q, unsigned count)
         total *= rules[j].count;
     }
     *s = (sums){0};
-    for (size_t at = 0; at < total && total <= MOST_FLIGHTS;) {
+    for (size_t at = 0; at < total && total <= MOST_TRAJECTORIES;) {
         tb_lanes z[MOST_INPUTS] = {0}, weight = {{0}};
         for (int l = 0; l < TB_LANES && at < total; at++) {
             weight.at[l] = 1;

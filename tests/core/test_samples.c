@@ -187,7 +187,7 @@ PROBLEM_TEST(test_lost_trajectories_are_owned_up_to)
 }
 
 /* The radius of two normals has no map, and Rayleigh's law. */
-PROBLEM_TEST(test_decisions_from_real_trajectories)
+PROBLEM_TEST(test_statistics_from_real_trajectories)
 {
     tb_problem *problem = sampled("x", 0.01);
     problem->outputs = &(tb_named_expression){"r", "sqrt(x^2+y^2)"};

@@ -75,7 +75,7 @@ def orbits_table(orbits: list[Orbit]) -> str:
     )
 
 
-def misses_table(orbits: list[Orbit]) -> str:
+def residuals_table(orbits: list[Orbit]) -> str:
     return table(
         ["Orbit", *(f"{distance:g} R" for distance in DISTANCES)],
         ([orbit.name, *map(short, orbit.errors)] for orbit in orbits),
@@ -87,7 +87,7 @@ def rewrite(page: Path, measured: list[Errors], orbits: list[Orbit]) -> None:
         "claims": claims_table(measured),
         "orders": orders_table(measured),
         "orbits": orbits_table(orbits),
-        "misses": misses_table(orbits),
+        "residuals": residuals_table(orbits),
     }
     text = page.read_text()
     for name, content in tables.items():

@@ -5,6 +5,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from moment_errors import Errors
+from PIL import Image
 from radii import DISTANCES, Orbit
 
 TITLES = ("Mean", "Covariance", "Third central moment")
@@ -19,9 +20,10 @@ def tidy(axes: Axes) -> None:
 
 
 def save(figure: Figure, path: Path) -> None:
-
     figure.axes[-1].legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    figure.savefig(path, dpi=90, metadata={"Software": None})
+    figure.savefig(path, dpi=90)
+    # A palette takes a third of the bytes.
+    Image.open(path).convert("RGB").quantize(dither=Image.Dither.NONE).save(path, optimize=True)
 
 
 def plot_over_time(errors: Errors, path: Path) -> None:
@@ -38,12 +40,12 @@ def plot_over_time(errors: Errors, path: Path) -> None:
     save(figure, path)
 
 
-def plot_misses(orbits: list[Orbit], path: Path) -> None:
+def plot_residuals(orbits: list[Orbit], path: Path) -> None:
     figure = Figure(figsize=(6.5, 3.5), layout="constrained")
     axes = figure.add_subplot()
     for orbit, colour in zip(orbits, COLOURS, strict=True):
         axes.loglog(DISTANCES, orbit.errors, ".-", color=colour, label=orbit.name)
     axes.axvline(1, color="0.4", linestyle=":")
-    axes.set(xlabel="initial offset, in radii", ylabel="miss over displacement")
+    axes.set(xlabel="initial offset, in radii", ylabel="residual over displacement")
     tidy(axes)
     save(figure, path)

@@ -26,7 +26,7 @@ class Orbit:
     stability: list[float]
     radius: float  # the least over the states
     ratio_radius: float
-    errors: Array  # [distance]: the largest miss over the largest real displacement
+    errors: Array  # [distance]: the largest residual over the largest real displacement
 
 
 def directions() -> Array:
@@ -73,8 +73,8 @@ def measure_orbit(runner: Runner, name: str) -> Orbit:
         offsets = directions() * distance * radius
         starts = ({"state": list(periodic["state"] + offset)} for offset in offsets)
         real = runner.follow(job | {"times": [point["t"]]}, starts)[:, 0]
-        miss = np.linalg.norm(evaluate(point["map"], offsets) - real, axis=1)
-        return float(miss.max() / np.linalg.norm(real - point["nominal"], axis=1).max())
+        residuals = np.linalg.norm(evaluate(point["map"], offsets) - real, axis=1)
+        return float(residuals.max() / np.linalg.norm(real - point["nominal"], axis=1).max())
 
     errors = np.array([error(distance) for distance in DISTANCES])
     ratio_radius = least(point["convergence"]["ratio_radius"])

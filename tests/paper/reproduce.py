@@ -5,7 +5,7 @@ from pathlib import Path
 
 from moment_errors import measure_errors
 from page import rewrite
-from plots import plot_misses, plot_over_time
+from plots import plot_residuals, plot_over_time
 from radii import measure_orbits
 from runner import ROOT, Runner
 
@@ -24,7 +24,7 @@ def main() -> None:
 
     docs = ROOT / "docs"
     rewrite(docs / "paper.md", measured, orbits)
-    plot_misses(orbits, docs / "plots" / "radius.png")
+    plot_residuals(orbits, docs / "plots" / "radius.png")
     for errors in measured:
         if len(errors.times) > 1:
             plot_over_time(errors, docs / "plots" / f"{errors.experiment.title.lower()}.png")

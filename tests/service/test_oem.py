@@ -92,7 +92,7 @@ def test_names_stay_text():
 
 
 @pytest.mark.parametrize(
-    ("job", "mend"),
+    ("job", "remedy"),
     [
         (TWO_BODY, "earth"),
         (JOB | {"outputs": STATES[:3]}, "outputs"),
@@ -101,7 +101,7 @@ def test_names_stay_text():
         (AT_EVENT | {"outputs": ["x", "y", "z", "vx", "vy", "vz"]}, "event"),
     ],
 )
-def test_a_result_that_is_no_ephemeris_is_refused(daemon, job, mend):
+def test_a_result_that_is_no_ephemeris_is_refused(daemon, job, remedy):
     reply = daemon.call("GET", f"/v1/jobs/{daemon.finish(job)['id']}/result?format=oem")
     assert reply.status == 422
-    assert mend in reply.json["detail"]
+    assert remedy in reply.json["detail"]

@@ -30,13 +30,13 @@ YARDSTICK: Json = {
 }
 YARDSTICK_REVOLUTIONS = 15.2
 
-# Shares of the yardstick's flight, chosen so that the median job takes a little less than expected.
-SKY_A_DAY = 0.1
+# Shares of the yardstick's integration, chosen so that the median job takes a little less than expected.
+EPHEMERIS_A_DAY = 0.1
 TRAJECTORIES, MAP = 0.6, 0.25  # a day in low orbit; the map at order 3 in 7 variables
 ECCENTRIC_STEPS = 3  # more steps a revolution, for each unit of eccentricity
 USUAL_ORDER = 4  # for an accuracy
 # Pieces and samples have a budget, which docs/sampling.md gives: so many maps, or a fixed amount.
-SEARCH_MAPS, SEARCH_FLIGHTS = 6, 40
+SEARCH_MAPS, SEARCH_INTEGRATIONS = 6, 40
 SLACK = 8
 
 
@@ -45,7 +45,7 @@ class Yardstick:
     """Processor seconds: of starting and reading the files, and of the rest."""
 
     set_up: float
-    flight: float
+    integration: float
 
     def expected(self, case: Case, searched: bool) -> float:
         """`searched` says that the job's accuracy took more than one map."""
@@ -57,10 +57,10 @@ class Yardstick:
         order = job.get("order", USUAL_ORDER)
         products = math.comb(2 * variables + order, order) / math.comb(2 * 7 + 3, 3)
         a_day = TRAJECTORIES * field**2 + MAP * products * field
-        flights = SKY_A_DAY * span / DAY + a_day * revolutions / YARDSTICK_REVOLUTIONS
+        integrations = EPHEMERIS_A_DAY * span / DAY + a_day * revolutions / YARDSTICK_REVOLUTIONS
         if searched:
-            flights = max(SEARCH_MAPS * flights, SEARCH_FLIGHTS)
-        return self.set_up + self.flight * flights
+            integrations = max(SEARCH_MAPS * integrations, SEARCH_INTEGRATIONS)
+        return self.set_up + self.integration * integrations
 
 
 def measure_yardstick(program: Program) -> Yardstick:

@@ -47,8 +47,8 @@ static tb_rotation rotation(tb_builder *builder, const tb_orbit *orbit, double t
 /* The air is the mean of NRLMSISE-00 (Picone, Hedin, Drob and Aikin, Journal of Geophysical
  * Research 107, 2002) over the globe, the day and the year, as tools/fit_atmosphere.py fits it.
  *
- * Log density is a straight line in height with rounded bends, so it is analytic at every height
- * and stays straight beyond the fit. Each bend's size is a polynomial in solar activity. */
+ * Log density is a straight line in height with rounded corners, so it is analytic at every height
+ * and stays straight beyond the fit. Each corner's size is a polynomial in solar activity. */
 enum { TERMS = 9 };
 
 /* _flux and _storm stay between -1 and 1, which keeps a far draw of f107 or ap tame. */
@@ -61,7 +61,7 @@ static const double log_slope = -0.1020598398;  /* per km */
 static const struct {
     double height, width; /* km */
     double size[TERMS];
-} bends[] = {
+} corners[] = {
     {13, 8, {-0.045669407}},
     {40, 20, {0.066635142}},
     {65, 25, {-0.061370618}},
@@ -145,12 +145,12 @@ static const char *write_size(tb_builder *builder, const double *size)
 static void write_density(tb_builder *builder, const char *out)
 {
     offer_activity(builder);
-    for (size_t k = 0; k < sizeof bends / sizeof *bends; k++) {
+    for (size_t k = 0; k < sizeof corners / sizeof *corners; k++) {
         const tb_native_function ramp = {
-            .kind = TB_NATIVE_RAMP, .corner = bends[k].height, .width = bends[k].width};
-        tb_builder_add_term(builder,
-                            (struct tb_native_text){.function = ramp,
-                                                    .factor = write_size(builder, bends[k].size)});
+            .kind = TB_NATIVE_RAMP, .corner = corners[k].height, .width = corners[k].width};
+        tb_builder_add_term(
+            builder, (struct tb_native_text){.function = ramp,
+                                             .factor = write_size(builder, corners[k].size)});
     }
     tb_define_native(builder, "_bends", "_altitude", 1);
     tb_define(builder, out, "exp(%s+%s*_altitude+_bends)", tb_number(builder, log_offset),

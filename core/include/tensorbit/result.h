@@ -46,7 +46,7 @@ typedef struct {
     double *radius;       /* [output]: Cauchy-Hadamard, in the variables' own units */
     double *ratio_radius; /* [output]: by the ratio test */
     double margin;        /* the radius over the inputs' reach: below 1, they reach outside it */
-    double truncation;    /* the map's worst miss at that reach, in standard deviations */
+    double truncation;    /* the map's largest residual at that reach, in standard deviations */
 } tb_convergence;
 
 /* The same moments, from real trajectories. */

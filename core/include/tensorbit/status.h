@@ -25,7 +25,7 @@ enum { TB_PLACE_SIZE = 192, TB_DETAIL_SIZE = 512 };
 typedef struct {
     tb_status status;
     char place[TB_PLACE_SIZE];   /* path to the fault, as "/uncertainty/1/on"; "" for the whole */
-    char detail[TB_DETAIL_SIZE]; /* the cause and the mend, in a sentence or two */
+    char detail[TB_DETAIL_SIZE]; /* the cause and the remedy, in a sentence or two */
 } tb_error;
 
 /* Something that the caller should know about an answer that was still given. */
