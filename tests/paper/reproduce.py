@@ -5,7 +5,7 @@ from pathlib import Path
 
 from moment_errors import measure_errors
 from page import rewrite
-from plots import plot_residuals, plot_over_time
+from plots import plot_over_time, plot_residuals
 from radii import measure_orbits
 from runner import ROOT, Runner
 

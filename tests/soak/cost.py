@@ -30,7 +30,7 @@ YARDSTICK: Json = {
 }
 YARDSTICK_REVOLUTIONS = 15.2
 
-# Shares of the yardstick's integration, chosen so that the median job takes a little less than expected.
+# Shares of the yardstick's integration, such that the median job takes a little less than expected.
 EPHEMERIS_A_DAY = 0.1
 TRAJECTORIES, MAP = 0.6, 0.25  # a day in low orbit; the map at order 3 in 7 variables
 ECCENTRIC_STEPS = 3  # more steps a revolution, for each unit of eccentricity

@@ -135,7 +135,8 @@ def main() -> int:
     program = Program(arguments.build / "tensorbit", folder)
     yardstick = cost.measure_yardstick(program)
     print(
-        f"The yardstick takes {yardstick.set_up:.3f} s to set up, {yardstick.integration:.3f} s to integrate."
+        f"The yardstick takes {yardstick.set_up:.3f} s to set up, "
+        f"and {yardstick.integration:.3f} s to integrate."
     )
     print(f"Each job is kept as {folder}/NUMBER.json.")
     for number in numbers:
