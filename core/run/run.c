@@ -1,7 +1,4 @@
-/* Runs a plan: its maps or samples, the moments, their errors, and whatever else was asked
- * for. */
-#include "adapt/convergence.h"
-#include "adapt/drift.h"
+/* Runs a plan: its maps or samples, the moments, their errors, and whatever else was asked for. */
 #include "run/report.h"
 
 #include <stdlib.h>
