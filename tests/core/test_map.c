@@ -83,8 +83,8 @@ PROBLEM_TEST(pieces_outlive_their_result_and_compose_on_either_side)
     assert_decays(before, 2.01, 0.9, 1e-6);
     assert_ok(tb_map_compose(&all, before, before, &origin, &error), error);
     assert_decays(all, 4.02, 0.8, 1e-6);
-    tb_map *const maps[] = {split, single, after, before, all};
-    for (size_t i = 0; i < COUNT(maps); i++) {
+    tb_map *const maps[] = {split, single, after, before, all, NULL};
+    for (size_t i = 0; maps[i]; i++) {
         tb_map_free(maps[i]);
     }
 }
