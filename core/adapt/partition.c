@@ -82,7 +82,6 @@ static void pool(tb_partition *partition, size_t rows)
         }
     }
     for (size_t row = 0; row < rows; row++) {
-
         const double rounding =
             whole[row].map_spread > 0 ? 0 : rounding_noise * partition->root->expansion.scale[row];
         whole[row].mean += first[row].mean;
@@ -113,7 +112,7 @@ void tb_partition_assess(tb_partition *partition)
             sum.covariance += share.covariance;
         }
         partition->errors[p] = sum;
-        partition->worst = tb_max(tb_max(sum.mean, sum.covariance), partition->worst);
+        partition->worst = tb_max(tb_worst_error(sum), partition->worst);
     }
 }
 
@@ -122,7 +121,7 @@ double tb_partition_error_of(const tb_partition *partition, const tb_piece *piec
     double own_error = 0;
     for (size_t p = 0; p < partition->expander.system->point_count; p++) {
         const tb_error_estimate share = share_of(partition, piece, p, with_drift);
-        own_error = tb_max(tb_max(share.mean, share.covariance), own_error);
+        own_error = tb_max(tb_worst_error(share), own_error);
     }
     return own_error;
 }

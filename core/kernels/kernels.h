@@ -329,3 +329,12 @@ struct tb_kernels {
 TB_DECLARE_KERNELS(baseline);
 TB_DECLARE_KERNELS(avx2);
 TB_DECLARE_KERNELS(avx512);
+
+/* Fills deviation[variable] with loading[variable][input] times z[input]. */
+static inline void tb_apply_loading(tb_lanes *deviation, const double *loading, size_t variables,
+                                    const tb_lanes *z, size_t inputs, const tb_kernels *kernels)
+{
+    for (size_t v = 0; v < variables; v++) {
+        kernels->series->mix(&deviation[v], loading + v * inputs, z, inputs);
+    }
+}

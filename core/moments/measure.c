@@ -238,8 +238,6 @@ tb_effective_support tb_measure_reach(const tb_measure *measure, size_t input)
 void tb_measure_deviate(tb_lanes *deviation, const tb_measure *measure, size_t variables,
                         const tb_lanes *z, const tb_kernels *kernels)
 {
-    const size_t inputs = measure->inputs->input_count;
-    for (size_t v = 0; v < variables; v++) {
-        kernels->series->mix(&deviation[v], measure->loading + v * inputs, z, inputs);
-    }
+    tb_apply_loading(deviation, measure->loading, variables, z, measure->inputs->input_count,
+                     kernels);
 }

@@ -67,8 +67,6 @@ double *tb_variables_loading(const tb_variables *variables, tb_arena *arena,
 void tb_variables_deviate(tb_lanes *deviation, const tb_variables *variables, const tb_lanes *z,
                           const tb_kernels *kernels)
 {
-    const size_t width = variables->inputs.input_count;
-    for (size_t v = 0; v < variables->count; v++) {
-        kernels->series->mix(&deviation[v], variables->loading + v * width, z, width);
-    }
+    tb_apply_loading(deviation, variables->loading, variables->count, z,
+                     variables->inputs.input_count, kernels);
 }

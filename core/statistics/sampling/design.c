@@ -229,7 +229,5 @@ void tb_design_draw(tb_lanes *deviation, tb_lanes *weight, const tb_design *desi
         weight->at[l] = volume * exp(exponent.at[l]);
     }
     tb_latent_apply(z, &design->latent, scratch);
-    for (size_t v = 0; v < design->variables; v++) {
-        design->kernels->series->mix(&deviation[v], design->loading + v * inputs, z, inputs);
-    }
+    tb_apply_loading(deviation, design->loading, design->variables, z, inputs, design->kernels);
 }
